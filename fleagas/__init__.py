@@ -1,0 +1,55 @@
+"""Entanglement spreading in the XXZ chain: the flea gas beside the exact theory.
+
+The names in ``__all__`` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from fleagas.checks import SolverError
+    from fleagas.models.rods import HardRods
+    from fleagas.models.states import Cell, Dimer, Ferro, Junction, Neel, Rods, Thermal
+    from fleagas.models.xxz import XXZ
+    from fleagas.runs.simulate import simulate
+    from fleagas.scenario import Scenario
+    from fleagas.theory.predict import predict
+
+__all__ = [
+    "XXZ",
+    "Cell",
+    "Dimer",
+    "Ferro",
+    "HardRods",
+    "Junction",
+    "Neel",
+    "Rods",
+    "Scenario",
+    "SolverError",
+    "Thermal",
+    "predict",
+    "simulate",
+]
+
+# Names load on first use, so that the command line starts without numba or xarray.
+_HOMES = {
+    "SolverError": "checks",
+    "HardRods": "models.rods",
+    **dict.fromkeys(["Cell", "Dimer", "Ferro", "Junction", "Neel", "Rods", "Thermal"], "models.states"),
+    "XXZ": "models.xxz",
+    "simulate": "runs.simulate",
+    "Scenario": "scenario",
+    "predict": "theory.predict",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fleagas' has no attribute {name!r}")
+    return getattr(import_module(f"fleagas.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,55 @@
+"""The crossing rule: drift, then exchange neighbors that are out of order until none is.
+
+Each exchange lowers a quadratic form that is bounded below, so the sorting ends. A particle's displacement is
+v_bare · t plus its jumps, counted by net crossings, which is the dressing equation itself.
+"""
+
+import numpy as np
+from numba import uint32, uint64
+
+from fleagas.arrays import FloatArray
+from fleagas.gas.jit import kernel
+from fleagas.gas.particles import Gas, jumps
+
+
+@kernel
+def advance(gas: Gas, table: FloatArray, step: float) -> int:
+    """Move the gas by one step, and return the number of exchanges.
+
+    Bond k joins slots k and k + 1. Rounds take the odd and the even bonds in turn: the bonds of a round
+    share no particle, so the processor overlaps their work, and the lists grow without a branch.
+    """
+    particles, x, number = gas
+    one, bonds = uint64(1), len(x) - 1
+    for slot in range(1, bonds):
+        x[uint32(slot)] += particles[number[uint32(slot)]].velocity * step
+
+    crossed, following = np.empty(bonds + 2, np.uint32), np.empty(bonds + 2, np.uint32)
+    count, exchanges, rounds = uint64(0), 0, 0
+    while count > 0 or rounds < 2:
+        if rounds < 2:  # any bond may be out of order after the drift
+            count = uint64(0)
+            for bond in range(1 + rounds, bonds, 2):
+                crossed[count] = bond
+                count += uint64(x[uint32(bond)] > x[uint32(bond + 1)])
+
+        for entry in range(count):
+            k = uint64(crossed[entry])
+            left, right = number[k], number[k + one]
+            forward, backward = jumps(table, particles[left], particles[right])
+            x[k], x[k + one] = x[k + one] - backward, x[k] + forward
+            number[k], number[k + one] = right, left
+        exchanges += np.int64(count)
+        rounds += 1
+
+        if rounds >= 2:  # from here on, only the bonds beside an exchange can be
+            found, seen = uint64(0), uint64(0)
+            for entry in range(count):
+                k = uint64(crossed[entry])
+                following[found] = k - one
+                found += uint64((x[k - one] > x[k]) & (k - one != seen))
+                seen = k + one
+                following[found] = seen
+                found += uint64(x[seen] > x[seen + one])
+            crossed, following, count = following, crossed, found
+    return exchanges

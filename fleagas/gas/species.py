@@ -1,0 +1,67 @@
+"""From macrostates to the arrays that the kernels take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline, PchipInterpolator
+
+from fleagas import results
+from fleagas.arrays import FloatArray
+from fleagas.cache import remembered
+from fleagas.gas.particles import PARTICLE, Particles, Source
+from fleagas.models.base import Macrostate, Model, string_column
+from fleagas.models.states import State
+
+CELLS = 512
+"""Rapidities take this many values, so that a scattering is a look-up. The error is of order 1/CELLS²."""
+
+
+@dataclass(frozen=True, eq=False)
+class Species:
+    modes: Particles
+    cumulative: FloatArray
+    paired: np.ndarray
+    table: FloatArray
+    energy: FloatArray
+
+    @property
+    def source(self) -> Source:
+        return Source(self.modes, self.cumulative, self.paired, CELLS)
+
+
+@remembered(megabytes=64)
+def species(model: Model, sides: tuple[State, ...]) -> Species:
+    bulks = [model.macrostate(state) for state in sides]
+    strings, rapidity = string_column(max(bulk.strings for bulk in bulks)), results.rapidities(model, CELLS)
+    modes = np.zeros((len(bulks), len(strings), CELLS), PARTICLE)
+    modes["string"], modes["cell"] = strings, np.arange(CELLS)
+    modes["velocity"] = model.bare_velocity(strings, rapidity)
+    modes["reach"] = 1 / model.bare_density(strings, rapidity)
+
+    births = np.zeros(modes.shape)
+    for side, bulk in enumerate(bulks):
+        own = np.s_[side, : bulk.strings]
+        births[own] = density = _in_cells(bulk, bulk.density)
+        modes["rank"][own] = CubicSpline(model.grid.nodes, bulk.velocities, axis=1)(rapidity)
+        if bulk.paired:
+            modes["entropy"][own] = _in_cells(bulk, bulk.entropy) / np.maximum(density, 1e-30)
+            births[side, :, rapidity < 0] = 0
+
+    halves = [0, -1]  # one bulk fills both
+    return Species(
+        modes.reshape(len(bulks), -1)[halves],
+        np.cumsum(births.reshape(len(bulks), -1), axis=1)[halves],
+        np.array([bulk.paired for bulk in bulks])[halves],
+        model.scattering(len(strings), rapidity - rapidity[0]).astype(np.float32),
+        model.bare_energy(strings, rapidity),
+    )
+
+
+def _in_cells(bulk: Macrostate, values: FloatArray) -> FloatArray:
+    """The integral over each cell, so that a peak narrower than a cell keeps its weight."""
+    weights = bulk.model.grid.weights
+    edges = np.concatenate([[0], np.cumsum(weights)]) / weights.sum()
+    running = np.pad(np.cumsum(values * weights, axis=1), ((0, 0), (1, 0)))
+    with np.errstate(over="ignore"):
+        integral = PchipInterpolator(edges, running, axis=1)
+    return np.maximum(np.diff(integral(np.linspace(0, 1, CELLS + 1))), 0)

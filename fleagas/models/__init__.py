@@ -1,0 +1,1 @@
+"""The models, their initial states and their macrostates."""

@@ -1,0 +1,198 @@
+"""What a model provides, and the macrostate that the theory and the gas both start from.
+
+A mode is a string length n ≥ 1 and a rapidity λ. Arrays over modes have the axes (string, rapidity).
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicSpline
+from scipy.special import entr
+
+from fleagas import checks
+from fleagas.arrays import FloatArray, IntArray
+from fleagas.models.states import CellState, State
+
+SERIES_TOLERANCE = 1e-8
+"""How accurately a homogeneous state is dressed."""
+
+
+class Grid(NamedTuple):
+    """A quadrature over rapidity. The nodes ascend, and reversing them negates them."""
+
+    nodes: FloatArray
+    weights: FloatArray
+
+
+class Model(ABC):
+    """An integrable model: its bare particles, how they scatter, and how a macrostate dresses them."""
+
+    max_rapidity: ClassVar[float]
+    periodic: ClassVar[bool]
+    """Whether −max_rapidity and +max_rapidity are the same point."""
+    max_string: ClassVar[int]
+    reported_strings: ClassVar[int]
+    """How many strings have their velocities in a result."""
+
+    @property
+    @abstractmethod
+    def grid(self) -> Grid: ...
+
+    @property
+    @abstractmethod
+    def vacuum_energy(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def jump_scale(self) -> float:
+        """The order of a jump's length."""
+
+    @abstractmethod
+    def check(self, state: State) -> None:
+        """Refuse a state that is not one of this model."""
+
+    @abstractmethod
+    def macrostate(self, state: State) -> "Macrostate":
+        """The steady state that `state` relaxes to."""
+
+    @abstractmethod
+    def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
+        """The density of levels in the vacuum, a."""
+
+    @abstractmethod
+    def bare_velocity(self, string: IntArray, rapidity: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def bare_energy(self, string: IntArray, rapidity: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def scattering(self, strings: int, separation: FloatArray) -> FloatArray:
+        """Rows C₀ … C_{2·strings}, such that Tₙₘ = C_{n+m} − C_{|n−m|} at each separation in rapidity.
+
+        Particle i jumps by Tᵢⱼ/aᵢ when it passes particle j.
+        """
+
+    @abstractmethod
+    def dress(self, holes: FloatArray, tolerance: float) -> tuple[FloatArray, FloatArray]:
+        """The total density ρᵗ and its current ρᵗv, given 1 − ϑ on the grid. Leading axes are a batch."""
+
+
+def string_column(strings: int) -> IntArray:
+    """1 … strings, shaped to broadcast against rapidities."""
+    return np.arange(1, strings + 1)[:, None]
+
+
+def level_entropy(holes: FloatArray) -> FloatArray:
+    """σ(ϑ) = −ϑ ln ϑ − (1−ϑ) ln(1−ϑ)."""
+    return entr(holes) + entr(1 - holes)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Macrostate:
+    """A steady state. Its scalars are per site.
+
+    The public part is `energy`, `magnetization`, `particle_density`, `entropy_density`,
+    `production_rate`, `max_velocity`, `sum_rule_error` and `velocity`.
+    """
+
+    model: Model
+    state: State
+    holes: FloatArray
+    """1 − ϑ, which keeps its digits where a cold state fills nearly every level."""
+    total_density: FloatArray
+    current: FloatArray
+    exact_energy: float
+    magnetization: float | None
+    """Sᶻ with its sign, which the densities do not fix. None for a model without spin."""
+
+    def __repr__(self) -> str:
+        return f"<Macrostate of {self.state} in {self.model}, with {self.strings} strings>"
+
+    @property
+    def strings(self) -> int:
+        return len(self.holes)
+
+    @property
+    def paired(self) -> bool:
+        """Whether the particles are born in entangled pairs."""
+        return isinstance(self.state, CellState)
+
+    @property
+    def filling(self) -> FloatArray:
+        return 1 - self.holes
+
+    @property
+    def density(self) -> FloatArray:
+        return self.filling * self.total_density
+
+    @property
+    def entropy(self) -> FloatArray:
+        return self.total_density * level_entropy(self.holes)
+
+    @property
+    def velocities(self) -> FloatArray:
+        return self.current / self.total_density
+
+    def integrate(self, values: FloatArray) -> float:
+        """Σₙ ∫ dλ."""
+        return float(np.sum(values @ self.model.grid.weights))
+
+    @property
+    def energy(self) -> float:
+        bare = self.model.bare_energy(string_column(self.strings), self.model.grid.nodes)
+        return self.model.vacuum_energy + self.integrate(bare * self.density)
+
+    @property
+    def sum_rule_error(self) -> float:
+        """How far the energy of the densities is from the exact energy."""
+        return abs(self.energy - self.exact_energy)
+
+    @property
+    def unflipped(self) -> float:
+        """1/2 − Σ n∫ρₙ. It exceeds |Sᶻ| by the spins in the strings that are too long to be kept."""
+        return 0.5 - self.integrate(string_column(self.strings) * self.density)
+
+    @property
+    def particle_density(self) -> float:
+        return self.integrate(self.density)
+
+    @property
+    def entropy_density(self) -> float:
+        return self.integrate(self.entropy)
+
+    @property
+    def production_rate(self) -> float | None:
+        """dS/dt across one cut, Σ∫ |v| s. None for a state that makes no pairs."""
+        return self.integrate(np.abs(self.current) * level_entropy(self.holes)) if self.paired else None
+
+    @cached_property
+    def max_velocity(self) -> float:
+        """The speed of the light cone."""
+        nodes = self.model.grid.nodes
+        curves = CubicSpline(nodes, self.velocities[: self.model.reported_strings], axis=1)
+        return float(np.abs(curves(np.linspace(-1, 1, 2049) * self.model.max_rapidity)).max())
+
+    def velocity(self, string: int, rapidity: ArrayLike) -> FloatArray:
+        """The dressed velocity of a string. In the XXZ chain it has period π in rapidity."""
+        model = self.model
+        string = checks.whole_number("string", string, 1, model.max_string)
+        rapidity, edge = np.asarray(rapidity, dtype=float), model.max_rapidity
+        allowed = np.isfinite(rapidity) if model.periodic else np.abs(rapidity) <= edge
+        if not allowed.all():
+            rule = "finite" if model.periodic else f"from {-edge:g} to {edge:g}"
+            raise checks.refusal("rapidity", rapidity[~allowed][0], rule)
+        if model.periodic:
+            rapidity = (rapidity + edge) % (2 * edge) - edge
+        steady = self if string <= self.strings else self.keeping(string)
+        return CubicSpline(model.grid.nodes, steady.velocities[string - 1])(rapidity)
+
+    def keeping(self, strings: int) -> "Macrostate":
+        """The same fillings, with long strings dropped or empty ones added."""
+        padding = ((0, max(strings - self.strings, 0)), (0, 0))
+        holes = np.pad(self.holes[:strings], padding, constant_values=1.0)
+        total_density, current = self.model.dress(holes, SERIES_TOLERANCE)
+        return replace(self, holes=holes, total_density=total_density, current=current)

@@ -1,0 +1,88 @@
+"""The steady state after a quench from a repeated two-site cell."""
+
+import numpy as np
+
+from fleagas.arrays import ComplexArray, FloatArray
+from fleagas.models.states import Amplitudes
+
+SPIN = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]) / 2
+
+# Beyond this real part, ϑ₁(u) has reached its limit, and its factors would soon overflow.
+FAR = 25.0
+
+
+class CellQuench:
+    """The exact energy, magnetization and fillings that follow from a cell."""
+
+    def __init__(self, amplitudes: Amplitudes, eta: float, rapidity: FloatArray) -> None:
+        cell = np.array(amplitudes, dtype=complex).view(float)
+        cell = cell / np.abs(cell).max()
+        self._cell = (cell / np.linalg.norm(cell)).view(complex).reshape(2, 2)
+        self._eta, self._rapidity = eta, rapidity
+
+        psi, couplings = self._cell, np.array([1, 1, np.cosh(eta)])
+        first = np.einsum("ij,aik,kj->a", psi.conj(), SPIN, psi).real
+        second = np.einsum("ij,ajl,il->a", psi.conj(), SPIN, psi).real
+        inside = np.einsum("ij,aik,ajl,kl->a", psi.conj(), SPIN, SPIN, psi).real
+        self.energy = float(couplings @ (inside + first * second) / 2)
+        self.magnetization = round(float(first[2] + second[2]) / 2, 14) + 0.0
+
+    def first_filling(self, u: ComplexArray) -> ComplexArray:
+        """ϑ₁ = 1/(1 + Y₁) at u = iλ, continued to complex u."""
+        eta, ((up_up, up_down), (down_up, down_down)) = self._eta, self._cell
+        ket = np.array(
+            [
+                (up_down - down_up) / (2 * np.cosh(eta / 2)),
+                -(up_down + down_up) / (2 * np.sinh(eta / 2)),
+                up_up / np.sinh(eta),
+                -down_down / np.sinh(eta),
+            ]
+        )
+
+        def boundary(abcd: ComplexArray, u: ComplexArray) -> ComplexArray:
+            """The matrix K(u), row by row."""
+            even, odd, double = abcd[0] * np.cosh(u), abcd[1] * np.sinh(u), np.sinh(2 * u)
+            return np.array([even + odd, abcd[2] * double, abcd[3] * double, even - odd])
+
+        def determinant(abcd: ComplexArray) -> ComplexArray:
+            k = boundary(abcd, u)
+            return k[0] * k[3] - k[1] * k[2]
+
+        def tau(u: ComplexArray) -> ComplexArray:
+            return np.sum(boundary(ket, u - eta / 2) * boundary(ket.conj(), -u - eta / 2), axis=0)
+
+        return (
+            (np.sinh(2 * u + 2 * eta) / np.sinh(2 * u + eta))
+            * (np.sinh(2 * u - 2 * eta) / np.sinh(2 * u - eta))
+            * (determinant(ket) / tau(u + eta / 2))
+            * (determinant(ket.conj()) / tau(u - eta / 2))
+        )
+
+    def holes(self, strings: int) -> FloatArray:
+        """1 − ϑₙ for the first strings, from the Y-system in its solved form.
+
+        Take b = ϑ₁ at the n points iλ + jη, for j = −(n−1)/2 … (n−1)/2. Then ϑₙ = Πb / |D|², where D is the
+        continuant Dⱼ₊₁ = Dⱼ − bⱼ Dⱼ₋₁ of all of them but the last. The Y-system itself takes differences of
+        nearly equal numbers near λ = 0 and ±π/2, and overflows for long strings.
+        """
+        positive = self._rapidity[len(self._rapidity) // 2 :]
+        shifts = np.minimum(np.arange(strings) * self._eta / 2, FAR)
+        above = self.first_filling(shifts[:, None] + 1j * positive)
+        one, zero = np.ones_like(above[0]), np.zeros_like(above[0])
+
+        def link(b: ComplexArray) -> ComplexArray:
+            """One step of the continuant, scaled so that the product carries the factor 1/√Πb."""
+            matrix = np.moveaxis(np.array([[one, -b], [one, zero]]), -1, 0)
+            return matrix / np.sqrt(np.maximum(np.abs(b), 1e-60))[:, None, None]
+
+        # Strings n and n + 2 share all points but the outer two, and ϑ₁(−ū) is the conjugate of ϑ₁(u).
+        filling = np.zeros((strings, len(positive)))
+        products = [link(above[0]), np.eye(2)]
+        for n in range(strings):
+            if n > 0:
+                products[n % 2] = link(above[n]) @ products[n % 2] @ link(above[n].conj())
+            filling[n] = np.abs(products[n % 2][:, 1].sum(axis=1)) ** -2.0
+            if n > 0 and filling[n - 1 : n + 1].max() < 1e-20:
+                break
+        holes = np.clip(1 - filling, 0, 1)
+        return np.concatenate([holes[:, ::-1], holes], axis=1)

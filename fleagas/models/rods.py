@@ -1,0 +1,73 @@
+"""Hard rods: the flea gas with one constant jump."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fleagas import checks
+from fleagas.arrays import FloatArray, IntArray
+from fleagas.models.base import Grid, Macrostate, Model
+from fleagas.models.states import Rods, State
+
+MAX_PACKING = 0.8
+
+
+@dataclass(frozen=True)
+class HardRods(Model):
+    """Rods of length `diameter` and unit mass. A rod's rapidity is its bare velocity."""
+
+    diameter: float = 1.0
+
+    max_rapidity = 1.0
+    periodic = False
+    max_string = 1
+    reported_strings = 1
+
+    def __post_init__(self) -> None:
+        checks.keep_number(self, "diameter", 0, 10)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid(*np.polynomial.legendre.leggauss(256))
+
+    @property
+    def vacuum_energy(self) -> float:
+        return 0.0
+
+    @property
+    def jump_scale(self) -> float:
+        return max(self.diameter, 1.0)
+
+    def check(self, state: State) -> None:
+        if not isinstance(state, Rods):
+            raise checks.refusal("state", state, "Rods(density) for hard rods")
+        if state.density * self.diameter > MAX_PACKING:
+            limit = f"at most {MAX_PACKING / self.diameter:.4g} for rods of diameter {self.diameter:g}"
+            raise checks.refusal("density", state.density, limit)
+
+    def macrostate(self, state: State) -> Macrostate:
+        self.check(state)
+        assert isinstance(state, Rods)
+        density = state.density * (1 + 3 * state.drift * self.grid.nodes[None, :]) / 2
+        holes = 1 - density / (1 - self.diameter * state.density)
+        return Macrostate(self, state, holes, *self.dress(holes, 0), state.density / 6, magnetization=None)
+
+    def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
+        return np.ones(np.broadcast(string, rapidity).shape)
+
+    def bare_velocity(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
+        return rapidity * np.ones_like(string)
+
+    def bare_energy(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
+        return self.bare_velocity(string, rapidity) ** 2 / 2
+
+    def scattering(self, strings: int, separation: FloatArray) -> FloatArray:
+        return np.outer([0, 0, self.diameter], np.ones_like(separation))
+
+    def dress(self, holes: FloatArray, tolerance: float) -> tuple[FloatArray, FloatArray]:
+        """ρᵗ = 1 − dρ and ρᵗv = v_bare − dρu, at density ρ and mean bare velocity u."""
+        nodes, weights = self.grid
+        covered = self.diameter * (1 - holes) * weights
+        free = 1 / (1 + covered.sum(axis=-1, keepdims=True))
+        return free * np.ones_like(holes), nodes - free * (covered * nodes).sum(axis=-1, keepdims=True)

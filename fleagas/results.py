@@ -1,0 +1,90 @@
+"""The shape of a result, which the theory and the gas share."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import fleagas
+from fleagas.arrays import FloatArray
+from fleagas.models.base import Model, string_column
+from fleagas.scenario import Scenario, to_plain
+
+RAPIDITY_BINS = 64
+RAYS_PER_SIDE = 40
+
+ENTANGLEMENT = ("entropy_a1", "entropy_a2", "mutual_information")
+MOTION = ("velocity", "shift", "wrong_shift")
+PROFILES = ("density", "energy", "magnetization")
+
+LONG_NAMES = {
+    "entropy_a1": "entanglement entropy of A1",
+    "entropy_a2": "entanglement entropy of A2",
+    "mutual_information": "mutual information of A1 and A2",
+    "velocity": "dressed velocity",
+    "bare_velocity": "bare velocity",
+    "shift": "shift per unit time from all collisions",
+    "wrong_shift": "shift per unit time from partners whose bare and dressed velocities are ordered differently",
+    "density": "particles per unit length",
+    "energy": "energy per unit length",
+    "magnetization": "magnetization per site",
+}
+
+
+def times(scenario: Scenario) -> FloatArray:
+    return np.linspace(0, scenario.t_max, scenario.frames + 1)
+
+
+def rapidities(model: Model, bins: int = RAPIDITY_BINS) -> FloatArray:
+    """The middles of equal bins."""
+    return model.max_rapidity * (2 * np.arange(bins) + 1 - bins) / bins
+
+
+def light_speed(scenario: Scenario) -> float:
+    return max(bulk.max_velocity for bulk in scenario.bulks())
+
+
+def rays(speed: float) -> FloatArray:
+    """Evenly spaced ζ = x/t that span a light cone. For the XXZ chain they are the multiples of 0.05."""
+    return np.arange(-RAYS_PER_SIDE, RAYS_PER_SIDE + 1) * 2 * math.ceil(speed / 2) / RAYS_PER_SIDE
+
+
+def spin_sign(scenario: Scenario) -> float | None:
+    """The sign of Sᶻ, or None where there is no profile to give.
+
+    The densities fix only |Sᶻ|, so they cannot say where two sides of opposite sign meet.
+    """
+    spins = [bulk.magnetization for bulk in scenario.bulks() if bulk.magnetization is not None]
+    if not spins or min(spins) < 0 < max(spins):
+        return None
+    return -1.0 if min(spins) < 0 else 1.0
+
+
+def dataset(scenario: Scenario, values: dict[str, FloatArray], **attributes: Any) -> xr.Dataset:
+    """Label arrays. `values` holds the quantities above, and may hold a NAME_err for each."""
+    model, junction = scenario.model, len(scenario.sides) == 2
+    strings, rapidity = string_column(model.reported_strings), rapidities(model)
+    dimensions: dict[str, tuple[str, ...]] = {
+        **dict.fromkeys(ENTANGLEMENT, ("t",)),
+        **dict.fromkeys(MOTION, ("side", "string", "rapidity")),
+        **dict.fromkeys(PROFILES, ("zeta",)),
+        "bare_velocity": ("string", "rapidity"),
+    }
+    variables = {}
+    for name, array in (values | {"bare_velocity": model.bare_velocity(strings, rapidity)}).items():
+        quantity = name.removesuffix("_err")
+        label = ("" if name == quantity else "standard error of the ") + LONG_NAMES[quantity]
+        variables[name] = xr.Variable(dimensions[quantity], np.array(array), {"long_name": label})
+
+    coordinates = {
+        "t": times(scenario),
+        "side": ["left", "right"][: len(scenario.sides)],
+        "string": strings[:, 0],
+        "rapidity": rapidity,
+        "zeta": rays(light_speed(scenario)),
+    }
+    attributes = {"scenario": json.dumps(to_plain(scenario)), **attributes, "version": fleagas.__version__}
+    result = xr.Dataset(variables, coordinates, attributes)
+    return result if junction else result.squeeze("side", drop=True)

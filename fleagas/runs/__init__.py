@@ -1,0 +1,1 @@
+"""Running ensembles: batches, statistics, executors and files."""

@@ -1,0 +1,115 @@
+"""What to compute."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from fleagas import checks
+from fleagas.models.base import Macrostate, Model
+from fleagas.models.rods import HardRods
+from fleagas.models.states import Cell, CellState, Dimer, Ferro, Junction, Neel, Rods, State, Thermal
+from fleagas.models.xxz import XXZ
+
+Interval = tuple[float, float]
+
+MAX_TIME = 1e5
+MAX_LENGTH = 1e7
+MAX_FRAMES = 2000
+
+KINDS: dict[str, type] = {
+    "xxz": XXZ,
+    "hard_rods": HardRods,
+    "neel": Neel,
+    "dimer": Dimer,
+    "ferro": Ferro,
+    "cell": Cell,
+    "thermal": Thermal,
+    "rods": Rods,
+    "junction": Junction,
+}
+"""The names under which models and states are stored."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A model, its initial state, two intervals and a duration.
+
+    Parameters
+    ----------
+    model : XXZ or HardRods
+    state : one state, or a Junction of two
+    a1, a2 : (start, end)
+        The intervals whose entanglement is measured. They may touch, but not overlap.
+    t_max, frames
+        Results are given at ``linspace(0, t_max, frames + 1)``.
+    length
+        The gas starts on [−length/2, length/2]. None is just long enough that the ends do not matter.
+    """
+
+    model: Model
+    state: State | Junction
+    a1: Interval = (-100.0, 0.0)
+    a2: Interval = (0.0, 100.0)
+    t_max: float = 150.0
+    frames: int = 60
+    length: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            raise checks.refusal("model", self.model, "XXZ(delta) or HardRods(diameter)")
+        for state in self.sides:
+            self.model.check(state)
+        for field in ("a1", "a2"):
+            object.__setattr__(self, field, _interval(field, getattr(self, field)))
+        if max(self.a1[0], self.a2[0]) < min(self.a1[1], self.a2[1]):
+            raise ValueError(
+                "a1 = ({:g}, {:g}) and a2 = ({:g}, {:g}) overlap: ".format(*self.a1, *self.a2)
+                + "they may touch, but one must end before the other starts"
+            )
+        checks.keep_number(self, "t_max", 1e-3, MAX_TIME)
+        object.__setattr__(self, "frames", checks.whole_number("frames", self.frames, 1, MAX_FRAMES))
+        if self.length is not None:
+            checks.keep_number(self, "length", 1, MAX_LENGTH)
+
+    @property
+    def sides(self) -> tuple[State, ...]:
+        """The state of each bulk: one, or the left and the right."""
+        return (self.state.left, self.state.right) if isinstance(self.state, Junction) else (self.state,)
+
+    @property
+    def entangled(self) -> bool:
+        """Whether every particle has a partner, so that the entanglement is defined."""
+        return all(isinstance(state, CellState) for state in self.sides)
+
+    def bulks(self) -> tuple[Macrostate, ...]:
+        return tuple(self.model.macrostate(state) for state in self.sides)
+
+
+def _interval(field: str, value: Any) -> Interval:
+    try:
+        start, end = value
+    except (TypeError, ValueError):
+        raise checks.refusal(field, value, "a pair (start, end)") from None
+    start, end = (checks.number(f"each end of {field}", x, -MAX_LENGTH, MAX_LENGTH) for x in (start, end))
+    if start >= end:
+        raise checks.refusal(field, value, "a pair (start, end) with start < end")
+    return start, end
+
+
+def to_plain(value: Any) -> Any:
+    """A scenario, or a part of one, as dictionaries, lists and numbers. `from_plain` reads it back."""
+    if dataclasses.is_dataclass(value):
+        kind = {"kind": name for name, cls in KINDS.items() if cls is type(value)}
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return kind | {name: to_plain(item) for name, item in fields.items() if item is not None}
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    return [to_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def from_plain(plain: dict[str, Any]) -> Any:
+    fields = {name: from_plain(item) if isinstance(item, dict) else item for name, item in plain.items()}
+    cls = KINDS[checks.choice("kind", fields.pop("kind"), KINDS)] if "kind" in fields else Scenario
+    if cls is Cell:
+        fields["amplitudes"] = [complex(*parts) for parts in fields["amplitudes"]]
+    return cls(**fields)
