@@ -1,119 +1,167 @@
-"""The cascade rule of the paper: event by event, where a jump can set off further collisions."""
+"""The cascade rule of the paper: event by event, where a jump can set off further collisions.
+
+Bond k joins slots k and k + 1. During a step, `position` holds x − v·t, so that an event costs nothing for
+the particles that it leaves alone.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numba import uint32
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.jit import inlined, kernel
+from fleagas.gas.jit import hot, kernel
 from fleagas.gas.particles import Gas, jumps
+
+
+class Queue(NamedTuple):
+    """A priority queue, as a tournament between the bonds. Node 1 holds the next event."""
+
+    due: FloatArray
+    bond: IntArray
+
+
+class Stack(NamedTuple):
+    """The jumps that wait for a deeper one to end, and the pairs that have collided in this cascade."""
+
+    jumper: IntArray
+    remaining: FloatArray
+    marks: IntArray
+    """Rows of (owner, other, the owner's previous row): a linked list for each particle."""
+
+
+class Progress(NamedTuple):
+    """Where the work stopped when the stack was full. Outside a cascade, `bond` is 0."""
+
+    now: float
+    bond: int
+    first: int
+    last: int
+    depth: int
+    marked: int
+    collisions: int
 
 
 @kernel
 def advance(gas: Gas, table: FloatArray, step: float) -> int:
-    """Move the gas through the time `step`, and return the number of collisions.
-
-    Until the end, `position` holds x − v·t, so that an event costs nothing for the particles it leaves alone.
-    The priority queue is a tournament: node 1 holds the next event, and the leaves are the bonds.
-    """
+    """Move the gas through the time `step`, and return the number of collisions."""
     particles, x, number = gas
     bonds = len(x) - 1
     slot_of, last_mark = np.empty(len(particles), np.uint32), np.zeros(len(particles), np.uint32)
+    queue = Queue(np.full(2 * bonds, np.inf), np.empty(2 * bonds, np.uint32))
     for slot in range(1, bonds):
-        slot_of[number[slot]] = slot
-    due, winner = np.full(2 * bonds, np.inf), np.empty(2 * bonds, np.uint32)
-    for bond in range(bonds):
-        winner[bonds + bond] = bond
-    for bond in range(1, bonds - 1):
-        due[bonds + bond] = _meeting_time(gas, bond)
-    for node in range(bonds - 1, 0, -1):
-        _play(due, winner, node)
+        slot_of[number[slot]] = queue.bond[bonds + slot] = slot
+    _reschedule(gas, queue, 1, bonds - 2)
 
-    collisions, now = 0, 0.0
-    # Jumps that wait for a deeper one to end, and the pairs that have collided in this cascade.
-    jumper, remaining, marks = np.empty(256, np.uint32), np.empty(256), np.empty((128, 3), np.uint32)
-    while due[1] < step:
-        now = max(now, due[1])
-        bond = first = last = np.int64(winner[1])
-        depth, marked = 0, 0
+    size, progress = 1024, Progress(0.0, 0, 0, 0, 0, 0, 0)
+    stack = Stack(np.empty(2 * size, np.uint32), np.empty(2 * size), np.empty((size, 3), np.uint32))
+    while True:
+        progress = _events(gas, table, step, queue, stack, slot_of, last_mark, progress)
+        if not progress.bond:
+            break
+        stack = Stack(_doubled(stack.jumper), _doubled(stack.remaining), _doubled(stack.marks))
+
+    for slot in range(1, bonds):
+        x[slot] += _speed(gas, slot) * step
+    return progress.collisions
+
+
+@hot
+def _events(
+    gas: Gas,
+    table: FloatArray,
+    step: float,
+    queue: Queue,
+    stack: Stack,
+    slot_of: IntArray,
+    last_mark: IntArray,
+    progress: Progress,
+) -> Progress:
+    """Run the cascades that are due before `step`, or until the stack is full."""
+    (particles, x, number), (jumper, remaining, marks) = gas, stack
+    now, bond, first, last, depth, marked, collisions = progress
+    while bond or queue.due[1] < step:
+        if not bond:
+            now, marked = max(now, queue.due[1]), 0
+            bond = first = last = np.int64(queue.bond[1])
+
         while bond:
-            left, right = number[bond], number[bond + 1]
-            x[bond], x[bond + 1] = x[bond + 1], x[bond]
-            number[bond], number[bond + 1], slot_of[left], slot_of[right] = right, left, bond + 1, bond
+            if marked + 1 == len(marks):
+                return Progress(now, bond, first, last, depth, marked, collisions)
             first, last = min(first, bond), max(last, bond)
-            if not _is_marked(marks, last_mark, left, right):
-                marked += 1
-                if marked == len(marks):
-                    marks, jumper, remaining = _doubled(marks), _doubled(jumper), _doubled(remaining)
-                _mark(marks, last_mark, marked, left, right)
+            here, there = uint32(bond), uint32(bond + 1)
+            left, right = number[here], number[there]
+            x[here], x[there], number[here], number[there] = x[there], x[here], right, left
+            slot_of[left], slot_of[right] = there, here
+            if _mark(gas, marks, last_mark, marked + 1, left, right):
                 forward, backward = jumps(table, particles[left], particles[right])
-                jumper[depth], remaining[depth] = right, -backward
-                jumper[depth + 1], remaining[depth + 1] = left, forward
-                depth += 2
+                jumper[uint32(depth)], remaining[uint32(depth)] = right, -backward
+                jumper[uint32(depth + 1)], remaining[uint32(depth + 1)] = left, forward
+                depth, marked = depth + 2, marked + 1
 
             # Carry on with the jumps until one runs into a neighbor, which gives the next bond.
             bond = 0
             while depth and not bond:
-                slot, distance = np.int64(slot_of[jumper[depth - 1]]), remaining[depth - 1]
-                ahead = slot + 1 if distance > 0 else slot - 1
+                top = uint32(depth - 1)
+                slot, distance = slot_of[jumper[top]], remaining[top]
+                ahead = uint32(slot + 1 if distance > 0 else slot - 1)
                 gap = x[ahead] - x[slot] + (_speed(gas, ahead) - _speed(gas, slot)) * now
                 if distance == 0 or abs(gap) > abs(distance):
                     x[slot] += distance
                     depth -= 1
                 else:
                     x[slot] += gap
-                    remaining[depth - 1] -= gap
-                    bond = min(slot, ahead)
+                    remaining[top] -= gap
+                    bond = np.int64(min(slot, ahead))
 
         collisions += marked
-        for mark in range(1, marked + 1):
-            last_mark[marks[mark, 0]] = 0
-        first, last = max(first - 1, 1), min(last + 1, bonds - 2)
-        for bond in range(first, last + 1):
-            due[bonds + bond] = _meeting_time(gas, bond)
-        first, last = bonds + first, bonds + last
-        while last > 1:
-            first, last = max(first // 2, 1), last // 2
-            for node in range(last, first - 1, -1):
-                _play(due, winner, node)
-
-    for slot in range(1, bonds):
-        x[slot] += _speed(gas, slot) * step
-    return collisions
+        for row in range(1, marked + 1):
+            last_mark[marks[row, 0]] = 0
+        _reschedule(gas, queue, max(first - 1, 1), min(last + 1, len(x) - 3))
+    return Progress(now, 0, 0, 0, 0, 0, collisions)
 
 
-@inlined
+@hot
+def _reschedule(gas: Gas, queue: Queue, first: int, last: int) -> None:
+    """Find when each of a range of bonds closes, and replay their matches up to the top."""
+    (due, winner), x, bonds = queue, gas.position, len(gas.position) - 1
+    for bond in range(first, last + 1):
+        closing = _speed(gas, bond) - _speed(gas, bond + 1)
+        meeting = (x[uint32(bond + 1)] - x[uint32(bond)]) / closing
+        due[uint32(bonds + bond)] = meeting if closing > 0 else np.inf
+    first, last = (bonds + first) >> 1, (bonds + last) >> 1
+    while first < last:
+        for node in range(last, first - 1, -1):
+            child = uint32(2 * node + (due[uint32(2 * node + 1)] < due[uint32(2 * node)]))
+            due[uint32(node)], winner[uint32(node)] = due[child], winner[child]
+        first, last = max(first >> 1, 1), last >> 1
+    while last:
+        child = uint32(2 * last + (due[uint32(2 * last + 1)] < due[uint32(2 * last)]))
+        due[uint32(last)], winner[uint32(last)] = due[child], winner[child]
+        last >>= 1
+
+
+@hot
+def _mark(gas: Gas, marks: IntArray, last_mark: IntArray, row: int, one: int, other: int) -> bool:
+    """Mark a pair in a new row, unless it is marked already.
+
+    The shorter string owns the mark: a long one can pass thousands in one cascade, and its list would be slow.
+    """
+    if (gas.particles[one].string, one) > (gas.particles[other].string, other):
+        one, other = other, one
+    earlier = last_mark[one]
+    while earlier:
+        if marks[earlier, 1] == other:
+            return False
+        earlier = marks[earlier, 2]
+    marks[row, 0], marks[row, 1], marks[row, 2] = one, other, last_mark[one]
+    last_mark[one] = row
+    return True
+
+
+@hot
 def _speed(gas: Gas, slot: int) -> float:
     return gas.particles[gas.number[uint32(slot)]].velocity
-
-
-@inlined
-def _meeting_time(gas: Gas, bond: int) -> float:
-    closing = _speed(gas, bond) - _speed(gas, bond + 1)
-    return (gas.position[uint32(bond + 1)] - gas.position[uint32(bond)]) / closing if closing > 0 else np.inf
-
-
-@inlined
-def _play(due: FloatArray, winner: IntArray, node: int) -> None:
-    child = uint32(2 * node + (due[uint32(2 * node + 1)] < due[uint32(2 * node)]))
-    due[uint32(node)], winner[uint32(node)] = due[child], winner[child]
-
-
-# The marks of a pair are a linked list under its lower number: rows of (lower, higher, previous row).
-
-
-@inlined
-def _mark(marks: IntArray, last_mark: IntArray, row: int, one: int, other: int) -> None:
-    lower = min(one, other)
-    marks[row, 0], marks[row, 1], marks[row, 2] = lower, max(one, other), last_mark[lower]
-    last_mark[lower] = row
-
-
-@inlined
-def _is_marked(marks: IntArray, last_mark: IntArray, one: int, other: int) -> bool:
-    row = last_mark[min(one, other)]
-    while row and marks[row, 1] != max(one, other):
-        row = marks[row, 2]
-    return row != 0
 
 
 @kernel

@@ -7,24 +7,29 @@ v_bare · t plus its jumps, counted by net crossings, which is the dressing equa
 import numpy as np
 from numba import uint32, uint64
 
-from fleagas.arrays import FloatArray
-from fleagas.gas.jit import kernel
+from fleagas.arrays import FloatArray, IntArray
+from fleagas.gas.jit import hot, kernel
 from fleagas.gas.particles import Gas, jumps
 
 
 @kernel
 def advance(gas: Gas, table: FloatArray, step: float) -> int:
-    """Move the gas by one step, and return the number of exchanges.
+    """Move the gas by one step, and return the number of exchanges."""
+    particles, x, number = gas
+    for slot in range(1, len(x) - 1):
+        x[uint32(slot)] += particles[number[uint32(slot)]].velocity * step
+    return _sort(gas, table, np.empty(len(x), np.uint32), np.empty(len(x), np.uint32))
+
+
+@hot
+def _sort(gas: Gas, table: FloatArray, crossed: IntArray, following: IntArray) -> int:
+    """Work through lists of the bonds that are out of order.
 
     Bond k joins slots k and k + 1. Rounds take the odd and the even bonds in turn: the bonds of a round
     share no particle, so the processor overlaps their work, and the lists grow without a branch.
     """
     particles, x, number = gas
     one, bonds = uint64(1), len(x) - 1
-    for slot in range(1, bonds):
-        x[uint32(slot)] += particles[number[uint32(slot)]].velocity * step
-
-    crossed, following = np.empty(bonds + 2, np.uint32), np.empty(bonds + 2, np.uint32)
     count, exchanges, rounds = uint64(0), 0, 0
     while count > 0 or rounds < 2:
         if rounds < 2:  # any bond may be out of order after the drift

@@ -44,7 +44,9 @@ class Ensemble:
         homogeneous = len(scenario.sides) == 1
 
         if scenario.length is None:
-            wanted = cone + max(100, speed * t_max) if homogeneous else max(farthest, cone + max(50, t_max / 2))
+            wanted = (
+                cone + max(100, speed * t_max) if homogeneous else max(farthest, cone + max(50, t_max / 2))
+            )
             clean = max(wanted, profile_edges[-1])
             self.half_length, closing_speed = clean + cone, speed
         else:
@@ -73,7 +75,9 @@ class Ensemble:
             steps_per_frame,
             scenario.frames,
         )
-        birth_window = clean - cone if homogeneous and (scenario.length is None or clean - cone >= 50) else 0.0
+        birth_window = (
+            clean - cone if homogeneous and (scenario.length is None or clean - cone >= 50) else 0.0
+        )
         self._probes = realize.Probes(
             scenario.entangled,
             np.array([scenario.a1, scenario.a2]),
@@ -91,7 +95,9 @@ class Ensemble:
     def work(self) -> float:
         """The rough cost of one realization, in particles × time under the crossing rule."""
         course = self._course
-        moving = course.frames * course.steps_per_frame + self.scenario.t_max * (CASCADE_COST if course.use_cascade else 1)
+        moving = course.frames * course.steps_per_frame + self.scenario.t_max * (
+            CASCADE_COST if course.use_cascade else 1
+        )
         return float((self.particles + 50) * (moving + 10))
 
     @property
@@ -102,7 +108,9 @@ class Ensemble:
     def run(self, seed: int, batch: int, count: int) -> FloatArray:
         """The sums of the first `count` realizations of a batch. Sums of different batches add."""
         sums = np.zeros((5, self.width))
-        realize.accumulate(self._species.source, self._course, self._probes, _stream(seed, 0, batch), count, sums)
+        realize.accumulate(
+            self._species.source, self._course, self._probes, _stream(seed, 0, batch), count, sums
+        )
         return sums
 
     def trace(self, seed: int, take: int) -> tuple[Particles, FloatArray]:
@@ -125,8 +133,12 @@ class Ensemble:
             del means["magnetization"]
         else:
             # The strings too long to be sampled barely move. Their spins stay on the side where they began.
-            left, right = (b.unflipped - abs(b.magnetization or 0) for b in (scenario.bulks()[i] for i in (0, -1)))
-            unsampled = np.interp(np.arange(len(self._undisturbed)) - results.RAYS_PER_SIDE, [-1, 1], [left, right])
+            left, right = (
+                b.unflipped - abs(b.magnetization or 0) for b in (scenario.bulks()[i] for i in (0, -1))
+            )
+            unsampled = np.interp(
+                np.arange(len(self._undisturbed)) - results.RAYS_PER_SIDE, [-1, 1], [left, right]
+            )
             means["magnetization"] = sign * (0.5 - means["magnetization"] - unsampled)
         return means | {f"{name}_err": errors[name] for name in means}
 
@@ -145,7 +157,9 @@ class Ensemble:
 
     def _named(self, row: FloatArray) -> dict[str, FloatArray]:
         scenario = self.scenario
-        curves, motion, profiles = realize.sections(row, scenario.frames, len(scenario.sides), self._probes.strings)
+        curves, motion, profiles = realize.sections(
+            row, scenario.frames, len(scenario.sides), self._probes.strings
+        )
         named = dict(zip(results.ENTANGLEMENT, curves.T, strict=True)) if scenario.entangled else {}
         named |= dict(zip(results.MOTION, motion.swapaxes(0, 1), strict=True))
         return named | dict(zip(results.PROFILES, np.where(self._undisturbed, profiles, np.nan), strict=True))

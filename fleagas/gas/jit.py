@@ -19,14 +19,14 @@ _EDITION = hashlib.sha256(_SOURCES).hexdigest()[:8]
 _FLAGS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **flags: Any) -> F:
     function.__qualname__ += f"_{_EDITION}"
     try:
-        return numba.njit(cache=True, **_FLAGS)(function)
+        return numba.njit(cache=True, **_FLAGS, **flags)(function)
     except RuntimeError:  # no writable place for the cache: compile in each process instead
-        return numba.njit(**_FLAGS)(function)
+        return numba.njit(**_FLAGS, **flags)(function)
 
 
-def inlined(function: F) -> F:
-    """For the small pieces of a hot loop."""
-    return numba.njit(inline="always", **_FLAGS)(function)
+def hot(function: F) -> F:
+    """A kernel that allocates nothing. It counts no references, which would cost more than its arithmetic."""
+    return kernel(function, _nrt=False)

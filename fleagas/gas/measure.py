@@ -4,8 +4,8 @@ import numpy as np
 from numba import uint32
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.jit import inlined, kernel
-from fleagas.gas.particles import Gas
+from fleagas.gas.jit import hot, kernel
+from fleagas.gas.particles import CELLS, Gas
 
 
 @kernel
@@ -31,9 +31,14 @@ def split_pairs(gas: Gas, intervals: FloatArray, region: IntArray, curves: Float
             region[gas.number[slot]] = 0
 
 
-@kernel
+@hot
 def split_pairs_anywhere(
-    gas: Gas, intervals: FloatArray, pairs: tuple[int, int], width: float, where: FloatArray, curves: FloatArray
+    gas: Gas,
+    intervals: FloatArray,
+    pairs: tuple[int, int],
+    width: float,
+    where: FloatArray,
+    curves: FloatArray,
 ) -> None:
     """The same in a homogeneous gas, averaged over every position of the intervals.
 
@@ -41,24 +46,29 @@ def split_pairs_anywhere(
     `pairs` is the range of numbers born in a window of this `width`, and `where` is scratch space.
     """
     locate(gas, where)
-    (p1, q1), (p2, q2) = intervals[0], intervals[1]
+    p1, q1, p2, q2 = intervals[0, 0], intervals[0, 1], intervals[1, 0], intervals[1, 1]
     first = second = shared = 0.0
     for number in range(pairs[0], pairs[1], 2):
-        distance, entropy = abs(where[uint32(number + 1)] - where[uint32(number)]), gas.particles[number].entropy
+        distance, entropy = (
+            abs(where[uint32(number + 1)] - where[uint32(number)]),
+            gas.particles[number].entropy,
+        )
         first += entropy * min(distance, q1 - p1)
         second += entropy * min(distance, q2 - p2)
-        shared += entropy * (_overlap(p1, q1, p2 - distance, q2 - distance) + _overlap(p1, q1, p2 + distance, q2 + distance))
+        shared += entropy * (
+            _overlap(p1, q1, p2 - distance, q2 - distance) + _overlap(p1, q1, p2 + distance, q2 + distance)
+        )
     curves[0] += 2 * first / width
     curves[1] += 2 * second / width
     curves[2] += 2 * shared / width
 
 
-@inlined
+@hot
 def _overlap(p1: float, q1: float, p2: float, q2: float) -> float:
     return max(min(q1, q2) - max(p1, p2), 0.0)
 
 
-@kernel
+@hot
 def locate(gas: Gas, where: FloatArray) -> None:
     """Positions by particle number."""
     for slot in range(1, len(gas.position) - 1):
@@ -67,7 +77,7 @@ def locate(gas: Gas, where: FloatArray) -> None:
 
 @kernel
 def motion(
-    gas: Gas, window: FloatArray, earlier: FloatArray, duration: float, cells: int, sums: FloatArray, counts: FloatArray
+    gas: Gas, window: FloatArray, earlier: FloatArray, duration: float, sums: FloatArray, counts: FloatArray
 ) -> None:
     """Velocity, shift and wrong shift, as (quantity, string, rapidity), of the particles that end in a window.
 
@@ -77,7 +87,7 @@ def motion(
     for slot in range(np.searchsorted(gas.position, window[0]), np.searchsorted(gas.position, window[1])):
         particle = gas.particles[gas.number[slot]]
         if particle.string <= strings:
-            string, column = particle.string - 1, particle.cell * bins // cells
+            string, column = particle.string - 1, particle.cell * bins // CELLS
             velocity = (gas.position[slot] - earlier[gas.number[slot]]) / duration
             for quantity, value in enumerate(
                 (velocity, velocity - particle.velocity, particle.wrong_shift / duration)

@@ -7,7 +7,11 @@ from numba import uint32
 from numpy.typing import NDArray
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.jit import inlined, kernel
+from fleagas.gas.jit import hot, kernel
+
+CELLS = 512
+"""Rapidities take this many values, so that a scattering is a look-up. The error is of order 1/CELLS²."""
+ROW = 2 * CELLS
 
 PARTICLE = np.dtype(
     [
@@ -15,6 +19,8 @@ PARTICLE = np.dtype(
         ("reach", "f8"),  # 1/a: passing a particle j, it jumps by T · reach
         ("string", "u2"),
         ("cell", "u2"),  # its rapidity, on an even grid
+        ("key", "i4"),  # ROW · string + cell
+        ("mirror_key", "i4"),  # ROW · string − cell
         ("entropy", "f4"),  # s/ρ, which its pair carries
         ("rank", "f4"),  # its dressed velocity, which sorts jumps for the tally below and moves nothing
         ("wrong_shift", "f4"),
@@ -31,7 +37,6 @@ class Source(NamedTuple):
     cumulative: FloatArray
     """(side, mode): births per unit length, summed up to each mode. A pair counts under its right-mover."""
     paired: NDArray[np.bool_]
-    cells: int
 
 
 class Gas(NamedTuple):
@@ -49,18 +54,20 @@ class Gas(NamedTuple):
     """By slot."""
 
 
-@inlined
-def scattering(table: FloatArray, one: Any, other: Any) -> float:
-    """Tₙₘ(λ − μ) = C_{n+m} − C_{|n−m|}."""
-    n, m = np.int64(one.string), np.int64(other.string)
-    separation = uint32(abs(np.int64(one.cell) - np.int64(other.cell)))
-    return table[uint32(n + m), separation] - table[uint32(abs(n - m)), separation]
+def unfolded(rows: FloatArray) -> FloatArray:
+    """C_{|k|}(|separation|) as a flat table, in which k · ROW + separation is the offset from the middle."""
+    k, separation = np.arange(1 - len(rows), len(rows)), np.arange(-CELLS, CELLS)
+    return rows[abs(k)][:, np.minimum(abs(separation), CELLS - 1)].astype(np.float32).ravel()
 
 
-@inlined
+@hot
 def jumps(table: FloatArray, left: Any, right: Any) -> tuple[float, float]:
-    """How far two particles jump when `left` passes `right`. Tallies the jumps of a wrong collision."""
-    strength = scattering(table, left, right)
+    """How far two particles jump when `left` passes `right`: T/a, with Tₙₘ = C_{n+m} − C_{|n−m|}.
+
+    The jumps of a wrong collision are also tallied.
+    """
+    origin = len(table) // 2 + left.key
+    strength = table[uint32(origin + right.mirror_key)] - table[uint32(origin - right.key)]
     forward, backward = strength * left.reach, strength * right.reach
     if (left.velocity - right.velocity) * (left.rank - right.rank) < 0:
         left.wrong_shift += forward
@@ -90,7 +97,7 @@ def sample(source: Source, half_length: float, rng: np.random.Generator) -> Gas:
             newest += newest % 2
         for birth in range(births[side]):
             mode = _first_above(cumulative, rng.random() * rates[side])
-            mirror = mode + source.cells - 1 - 2 * (mode % source.cells)
+            mirror = mode + CELLS - 1 - 2 * (mode % CELLS)
             for member in range(1 - paired, 2):
                 particles[newest] = source.modes[side, mode if member else mirror]
                 position[slot], number[slot] = (places[birth] / places[-1] + side - 1) * half_length, newest
@@ -98,7 +105,7 @@ def sample(source: Source, half_length: float, rng: np.random.Generator) -> Gas:
     return Gas(particles, position, number)
 
 
-@inlined
+@hot
 def _first_above(ascending: FloatArray, value: float) -> int:
     """A binary search without branches, which a random value would make unpredictable."""
     low, size = 0, len(ascending)

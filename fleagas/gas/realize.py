@@ -39,7 +39,9 @@ class Probes(NamedTuple):
 
 
 @kernel
-def sections(row: FloatArray, frames: int, sides: int, strings: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+def sections(
+    row: FloatArray, frames: int, sides: int, strings: int
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Views of a flat row of measurements as curves, motion and profiles."""
     curves = 3 * (frames + 1)
     motion = curves + sides * 3 * strings * RAPIDITY_BINS
@@ -98,13 +100,15 @@ def accumulate(
             if late or not probes.entangled:
                 continue
             if probes.birth_window > 0:
-                measure.split_pairs_anywhere(gas, probes.intervals, born, 2 * probes.birth_window, where, curves[frame])
+                measure.split_pairs_anywhere(
+                    gas, probes.intervals, born, 2 * probes.birth_window, where, curves[frame]
+                )
             else:
                 measure.split_pairs(gas, probes.intervals, region, curves[frame])
 
         duration = (steps - halfway) * course.step
         for side in range(len(probes.bulks)):
-            measure.motion(gas, probes.bulks[side], earlier, duration, source.cells, motion[side], counts[side])
+            measure.motion(gas, probes.bulks[side], earlier, duration, motion[side], counts[side])
         measure.profiles(gas, probes.profile_edges, probes.energy, profiles)
 
         for k in range(len(y)):

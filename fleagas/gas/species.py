@@ -8,12 +8,9 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 from fleagas import results
 from fleagas.arrays import FloatArray
 from fleagas.cache import remembered
-from fleagas.gas.particles import PARTICLE, Particles, Source
+from fleagas.gas.particles import CELLS, PARTICLE, ROW, Particles, Source, unfolded
 from fleagas.models.base import Macrostate, Model, string_column
 from fleagas.models.states import State
-
-CELLS = 512
-"""Rapidities take this many values, so that a scattering is a look-up. The error is of order 1/CELLS²."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +23,7 @@ class Species:
 
     @property
     def source(self) -> Source:
-        return Source(self.modes, self.cumulative, self.paired, CELLS)
+        return Source(self.modes, self.cumulative, self.paired)
 
 
 @remembered(megabytes=64)
@@ -35,6 +32,7 @@ def species(model: Model, sides: tuple[State, ...]) -> Species:
     strings, rapidity = string_column(max(bulk.strings for bulk in bulks)), results.rapidities(model, CELLS)
     modes = np.zeros((len(bulks), len(strings), CELLS), PARTICLE)
     modes["string"], modes["cell"] = strings, np.arange(CELLS)
+    modes["key"], modes["mirror_key"] = ROW * strings + np.arange(CELLS), ROW * strings - np.arange(CELLS)
     modes["velocity"] = model.bare_velocity(strings, rapidity)
     modes["reach"] = 1 / model.bare_density(strings, rapidity)
 
@@ -52,7 +50,7 @@ def species(model: Model, sides: tuple[State, ...]) -> Species:
         modes.reshape(len(bulks), -1)[halves],
         np.cumsum(births.reshape(len(bulks), -1), axis=1)[halves],
         np.array([bulk.paired for bulk in bulks])[halves],
-        model.scattering(len(strings), rapidity - rapidity[0]).astype(np.float32),
+        unfolded(model.scattering(len(strings), rapidity - rapidity[0])),
         model.bare_energy(strings, rapidity),
     )
 

@@ -40,7 +40,9 @@ class Tally:
     def plus(self, sums: FloatArray, count: int) -> "Tally":
         """With the next batch added."""
         total = self.count - self.count % self.batch_size + count
-        parts = (self.full_batches + sums, 0 * sums) if count == self.batch_size else (self.full_batches, sums)
+        parts = (
+            (self.full_batches + sums, 0 * sums) if count == self.batch_size else (self.full_batches, sums)
+        )
         return Tally(self.ensemble, self.seed, self.batch_size, total, *parts)
 
     @property

@@ -63,4 +63,6 @@ def guides(scenario: Scenario) -> dict[str, tuple[float, float]]:
 
     first, second = ((rate(p) + rate(q), entropy_density * (q - p)) for p, q in (scenario.a1, scenario.a2))
     shared_cuts = set(scenario.a1) & set(scenario.a2)
-    return dict(zip(results.ENTANGLEMENT, (first, second, (2 * sum(map(rate, shared_cuts)), 0.0)), strict=True))
+    return dict(
+        zip(results.ENTANGLEMENT, (first, second, (2 * sum(map(rate, shared_cuts)), 0.0)), strict=True)
+    )

@@ -73,11 +73,16 @@ def _profiles(rays: Rays, scenario: Scenario) -> dict[str, FloatArray]:
     def total(charge: FloatArray | float) -> FloatArray:
         return np.sum(charge * density @ weights, axis=1)
 
-    profiles = {"density": total(1.0), "energy": model.vacuum_energy + total(model.bare_energy(strings, nodes))}
+    profiles = {
+        "density": total(1.0),
+        "energy": model.vacuum_energy + total(model.bare_energy(strings, nodes)),
+    }
     if results.spin_sign(scenario) is not None:
         # The strings too long to be kept hold a share of 1/2 − Σ n∫ρₙ. All long strings drift together, so
         # each side's share reaches as far as its longest strings have come.
-        left, right = ((bulk.magnetization or 0.0) / max(bulk.unflipped, 1e-300) for bulk in (rays.left, rays.right))
+        left, right = (
+            (bulk.magnetization or 0.0) / max(bulk.unflipped, 1e-300) for bulk in (rays.left, rays.right)
+        )
         from_left = np.interp(zeta, rays.zeta, rays.height[:, -1] @ weights) < 0
         profiles["magnetization"] = (0.5 - total(1.0 * strings)) * np.where(from_left, left, right)
     return profiles

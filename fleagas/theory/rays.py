@@ -72,7 +72,9 @@ def tabulate(model: Model, sides: tuple[State, ...]) -> Rays:
     sigma = np.maximum(level_entropy(left.holes), level_entropy(right.holes)) if left.paired else 0.0
     for _ in range(REFINEMENTS):
         bend = np.sum(np.abs(np.diff(rays.total_density, axis=0)) * sigma @ model.grid.weights, axis=1)
-        rays = _adding(rays, ((rays.zeta[:-1] + rays.zeta[1:]) / 2)[bend * np.diff(rays.zeta) > 2 * TOLERANCE])
+        rays = _adding(
+            rays, ((rays.zeta[:-1] + rays.zeta[1:]) / 2)[bend * np.diff(rays.zeta) > 2 * TOLERANCE]
+        )
     return rays
 
 

@@ -1,0 +1,45 @@
+"""The paper's figures as named scenarios, for the page, the command line and `make figures`."""
+
+import math
+from dataclasses import dataclass, replace
+
+from fleagas.models.states import Dimer, Junction, Neel, Thermal
+from fleagas.models.xxz import XXZ
+from fleagas.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Preset:
+    figure: int
+    """Its number in docs/validation.md."""
+    title: str
+    quantity: str
+    """The variable of a result that the figure is about."""
+    scenario: Scenario
+
+
+def _joined(theta: float) -> Scenario:
+    return Scenario(XXZ(2), Junction(Neel(theta), Dimer()), length=2000)
+
+
+_THERMAL = Scenario(XXZ(1.5), Thermal(0.5, 0.25), t_max=200, length=2000)
+_FIELD_STEP = Scenario(XXZ(2), Junction(Thermal(0, 1), Thermal(0, 2)), t_max=100, length=2000)
+_LONG = replace(_joined(math.pi / 3), a1=(-500, 0), a2=(0, 500), t_max=250)
+_APART = replace(_joined(0), a1=(-150, -50), a2=(50, 150))
+
+PRESETS = {
+    "velocities-neel": Preset(1, "Dressed velocities, Néel", "velocity", replace(_THERMAL, state=Neel())),
+    "velocities-thermal": Preset(1, "Dressed velocities, thermal", "velocity", _THERMAL),
+    "profiles": Preset(2, "Profiles across a thermal junction", "energy", _FIELD_STEP),
+    "dressing": Preset(3, "Bare against dressed velocities", "velocity", _THERMAL),
+    "shifts": Preset(4, "Shifts from all and from wrong collisions", "shift", _THERMAL),
+    "neel": Preset(5, "Entropy after the Néel quench", "entropy_a1", Scenario(XXZ(2), Neel(), length=2000)),
+    "neel-dimer": Preset(6, "Entropy, Néel | dimer", "entropy_a1", _joined(0)),
+    "tilted-60": Preset(7, "Tilted Néel | dimer, θ = π/3", "entropy_a1", _joined(math.pi / 3)),
+    "tilted-30": Preset(7, "Tilted Néel | dimer, θ = π/6", "entropy_a1", _joined(math.pi / 6)),
+    "tilted-60-long": Preset(7, "Tilted Néel | dimer, θ = π/3, ℓ = 500", "entropy_a1", _LONG),
+    "mutual-0": Preset(8, "Mutual information, θ = 0", "mutual_information", _joined(0)),
+    "mutual-30": Preset(8, "Mutual information, θ = π/6", "mutual_information", _joined(math.pi / 6)),
+    "mutual-60": Preset(8, "Mutual information, θ = π/3", "mutual_information", _joined(math.pi / 3)),
+    "mutual-apart": Preset(8, "Mutual information of separated intervals", "mutual_information", _APART),
+}
