@@ -36,3 +36,7 @@ def choice(field: str, value: Any, options: Collection[str]) -> str:
 def keep_number(owner: Any, field: str, low: float, high: float) -> None:
     """Check a field of a frozen dataclass, and store it as a float so that equal inputs print alike."""
     object.__setattr__(owner, field, number(field, getattr(owner, field), low, high))
+
+
+def keep_whole_number(owner: Any, field: str, low: int, high: int) -> None:
+    object.__setattr__(owner, field, whole_number(field, getattr(owner, field), low, high))

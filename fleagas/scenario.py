@@ -28,6 +28,7 @@ KINDS: dict[str, type] = {
     "junction": Junction,
 }
 """The names under which models and states are stored."""
+_NAMES = {cls: name for name, cls in KINDS.items()}
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Scenario:
                 + "they may touch, but one must end before the other starts"
             )
         checks.keep_number(self, "t_max", 1e-3, MAX_TIME)
-        object.__setattr__(self, "frames", checks.whole_number("frames", self.frames, 1, MAX_FRAMES))
+        checks.keep_whole_number(self, "frames", 1, MAX_FRAMES)
         if self.length is not None:
             checks.keep_number(self, "length", 1, MAX_LENGTH)
 
@@ -99,7 +100,7 @@ def _interval(field: str, value: Any) -> Interval:
 def to_plain(value: Any) -> Any:
     """A scenario, or a part of one, as dictionaries, lists and numbers. `from_plain` reads it back."""
     if dataclasses.is_dataclass(value):
-        kind = {"kind": name for name, cls in KINDS.items() if cls is type(value)}
+        kind = {"kind": _NAMES[type(value)]} if type(value) in _NAMES else {}
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return kind | {name: to_plain(item) for name, item in fields.items() if item is not None}
     if isinstance(value, complex):

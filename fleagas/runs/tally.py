@@ -63,5 +63,6 @@ class Tally:
             errors.append(estimates[f"{name}_err"][peak] / max(estimates[name][peak], 1e-300))
         return float(np.max(errors))
 
-    def dataset(self, **attributes: str) -> xr.Dataset:
-        return self.ensemble.dataset(self.sums, self.count, seed=self.seed, **attributes)
+    def dataset(self, **attributes: str | float) -> xr.Dataset:
+        stream = {"seed": self.seed, "batch_size": self.batch_size, "requested_step": self.ensemble.step}
+        return self.ensemble.dataset(self.sums, self.count, **stream, **attributes)

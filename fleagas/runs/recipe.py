@@ -1,0 +1,47 @@
+"""What to run, and when to stop."""
+
+from dataclasses import dataclass
+
+from fleagas import checks
+from fleagas.gas.ensemble import DEFAULT_STEP, RULES
+from fleagas.scenario import Scenario
+
+DEFAULT_REALIZATIONS = 1000
+MAX_REALIZATIONS = 10**8
+MAX_SEED = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A scenario, with the arguments of `simulate` that decide its result."""
+
+    scenario: Scenario
+    seed: int = 0
+    rule: str = "crossing"
+    realizations: int | None = None
+    step: float = DEFAULT_STEP
+    target_error: float | None = None
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.scenario, Scenario):
+            raise checks.refusal("scenario", self.scenario, "a Scenario")
+        checks.keep_whole_number(self, "seed", 0, MAX_SEED)
+        checks.choice("rule", self.rule, RULES)
+        checks.keep_number(self, "step", 0.05, 10)
+        if self.realizations is not None:
+            checks.keep_whole_number(self, "realizations", 1, MAX_REALIZATIONS)
+        if self.target_error is not None:
+            checks.keep_number(self, "target_error", 1e-6, 0.5)
+        if self.timeout is not None:
+            checks.keep_number(self, "timeout", 1e-3, 1e8)
+
+    @property
+    def has_goal(self) -> bool:
+        """Whether it asks for a count or an error, as opposed to a duration or nothing."""
+        return self.realizations is not None or self.target_error is not None
+
+    @property
+    def max_count(self) -> int:
+        open_ended = self.target_error is not None or self.timeout is not None
+        return self.realizations or (MAX_REALIZATIONS if open_ended else DEFAULT_REALIZATIONS)
