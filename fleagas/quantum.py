@@ -2,7 +2,7 @@
 
 The data are the entropy across one cut of the infinite chain, averaged over the two bonds of the cell. They
 were computed with TeNPy 1.1.1 (iTEBD, fourth order, time step 0.125), and end where the accumulated
-truncation error reaches 2e-5. They have a constant offset that hydrodynamics does not describe: compare slopes.
+truncation error reaches 2e-5. Hydrodynamics does not describe their constant offset: compare slopes.
 """
 
 import json

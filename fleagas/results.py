@@ -26,7 +26,7 @@ LONG_NAMES = {
     "velocity": "dressed velocity",
     "bare_velocity": "bare velocity",
     "shift": "shift per unit time from all collisions",
-    "wrong_shift": "shift per unit time from partners whose bare and dressed velocities are ordered differently",
+    "wrong_shift": "shift per unit time from partners that bare and dressed velocities order differently",
     "density": "particles per unit length",
     "energy": "energy per unit length",
     "magnetization": "magnetization per site",

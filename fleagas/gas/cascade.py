@@ -7,7 +7,7 @@ the particles that it leaves alone.
 from typing import NamedTuple
 
 import numpy as np
-from numba import uint32
+from numba import int64, uint32
 
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas.jit import hot, kernel
@@ -83,7 +83,7 @@ def _events(
     while bond or queue.due[1] < step:
         if not bond:
             now, marked = max(now, queue.due[1]), 0
-            bond = first = last = np.int64(queue.bond[1])
+            bond = first = last = int64(queue.bond[1])
 
         while bond:
             if marked + 1 == len(marks):
@@ -112,7 +112,7 @@ def _events(
                 else:
                     x[slot] += gap
                     remaining[top] -= gap
-                    bond = np.int64(min(slot, ahead))
+                    bond = int64(min(slot, ahead))
 
         collisions += marked
         for row in range(1, marked + 1):
@@ -145,7 +145,7 @@ def _reschedule(gas: Gas, queue: Queue, first: int, last: int) -> None:
 def _mark(gas: Gas, marks: IntArray, last_mark: IntArray, row: int, one: int, other: int) -> bool:
     """Mark a pair in a new row, unless it is marked already.
 
-    The shorter string owns the mark: a long one can pass thousands in one cascade, and its list would be slow.
+    The shorter string owns the mark: a long one can pass thousands in a cascade, and have a slow list.
     """
     if (gas.particles[one].string, one) > (gas.particles[other].string, other):
         one, other = other, one

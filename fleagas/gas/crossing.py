@@ -30,7 +30,7 @@ def _sort(gas: Gas, table: FloatArray, crossed: IntArray, following: IntArray) -
     """
     particles, x, number = gas
     one, bonds = uint64(1), len(x) - 1
-    count, exchanges, rounds = uint64(0), 0, 0
+    count, exchanges, rounds = uint64(0), uint64(0), 0
     while count > 0 or rounds < 2:
         if rounds < 2:  # any bond may be out of order after the drift
             count = uint64(0)
@@ -44,7 +44,7 @@ def _sort(gas: Gas, table: FloatArray, crossed: IntArray, following: IntArray) -
             forward, backward = jumps(table, particles[left], particles[right])
             x[k], x[k + one] = x[k + one] - backward, x[k] + forward
             number[k], number[k + one] = right, left
-        exchanges += np.int64(count)
+        exchanges += count
         rounds += 1
 
         if rounds >= 2:  # from here on, only the bonds beside an exchange can be
@@ -57,4 +57,4 @@ def _sort(gas: Gas, table: FloatArray, crossed: IntArray, following: IntArray) -
                 following[found] = seen
                 found += uint64(x[seen] > x[seen + one])
             crossed, following, count = following, crossed, found
-    return exchanges
+    return int(exchanges)

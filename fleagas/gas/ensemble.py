@@ -61,8 +61,8 @@ class Ensemble:
         if self.particles > MAX_PARTICLES or self.particles * t_max > MAX_WORK:
             raise ValueError(
                 f"length = {2 * self.half_length:,.0f} and t_max = {t_max:,g} ask for {self.particles:,.0f} "
-                f"particles. At most {MAX_PARTICLES:,.0f} are allowed, and particles × t_max up to {MAX_WORK:.0e}: "
-                "shorten length or t_max, or bring a1 and a2 nearer to 0"
+                f"particles. At most {MAX_PARTICLES:,.0f} are allowed, and particles × t_max up to "
+                f"{MAX_WORK:.0e}: shorten length or t_max, or bring a1 and a2 nearer to 0"
             )
 
         steps_per_frame = math.ceil(t_max / scenario.frames / self.step - 1e-9)

@@ -43,16 +43,14 @@ def split_pairs_anywhere(
     """The same in a homogeneous gas, averaged over every position of the intervals.
 
     Of the positions of an interval of length ℓ, a pair at distance D is split by a length 2 min(D, ℓ).
-    `pairs` is the range of numbers born in a window of this `width`, and `where` is scratch space.
+    `pairs` is the range of numbers born in a window of this `width`, and `where` is by number.
     """
     locate(gas, where)
     p1, q1, p2, q2 = intervals[0, 0], intervals[0, 1], intervals[1, 0], intervals[1, 1]
     first = second = shared = 0.0
     for number in range(pairs[0], pairs[1], 2):
-        distance, entropy = (
-            abs(where[uint32(number + 1)] - where[uint32(number)]),
-            gas.particles[number].entropy,
-        )
+        distance = abs(where[uint32(number + 1)] - where[uint32(number)])
+        entropy = gas.particles[number].entropy
         first += entropy * min(distance, q1 - p1)
         second += entropy * min(distance, q2 - p2)
         shared += entropy * (
@@ -79,9 +77,9 @@ def locate(gas: Gas, where: FloatArray) -> None:
 def motion(
     gas: Gas, window: FloatArray, earlier: FloatArray, duration: float, sums: FloatArray, counts: FloatArray
 ) -> None:
-    """Velocity, shift and wrong shift, as (quantity, string, rapidity), of the particles that end in a window.
+    """Velocity, shift and wrong shift, as (quantity, string, rapidity), of those that end in a window.
 
-    Choosing particles by where they end is unbiased in a homogeneous gas, and their whole past is then inside it.
+    Choosing particles by where they end is unbiased in a homogeneous gas, and keeps their past in the bulk.
     """
     _, strings, bins = sums.shape
     for slot in range(np.searchsorted(gas.position, window[0]), np.searchsorted(gas.position, window[1])):

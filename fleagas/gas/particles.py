@@ -117,8 +117,14 @@ def _first_above(ascending: FloatArray, value: float) -> int:
 
 
 @kernel
-def between(gas: Gas, low: float, high: float) -> Gas:
-    """The particles in [low, high], in the same memory, with new walls over the slots beside them."""
+def between(gas: Gas, low: float, high: float, last_seen: FloatArray) -> Gas:
+    """The particles in [low, high], in the same memory, with new walls over the slots beside them.
+
+    The others leave their positions in `last_seen`, by number.
+    """
     first, last = np.searchsorted(gas.position, low) - 1, np.searchsorted(gas.position, high)
+    for dropped in (range(1, first + 1), range(last, len(gas.position) - 1)):
+        for slot in dropped:
+            last_seen[gas.number[slot]] = gas.position[slot]
     gas.position[first], gas.position[last] = -np.inf, np.inf
     return Gas(gas.particles, gas.position[first : last + 1], gas.number[first : last + 1])

@@ -53,7 +53,7 @@ def sections(
 
 
 @kernel
-def _step(gas: Gas, course: Course, number: int) -> Gas:
+def _step(gas: Gas, course: Course, number: int, last_seen: FloatArray) -> Gas:
     """Take step `number`, counted from 1."""
     if course.use_cascade:
         cascade.advance(gas, course.table, course.step)
@@ -62,7 +62,7 @@ def _step(gas: Gas, course: Course, number: int) -> Gas:
     if course.closing_speed == 0:
         return gas
     end = course.half_length - course.closing_speed * course.step * number
-    return between(gas, -end, end)
+    return between(gas, -end, end, last_seen)
 
 
 @kernel
@@ -86,8 +86,8 @@ def accumulate(
         size = len(gas.particles)
         region, where, earlier = np.zeros(size, np.uint8), np.empty(size), np.empty(size)
         born = (
-            np.searchsorted(gas.position, -probes.birth_window) - 1,
-            np.searchsorted(gas.position, probes.birth_window) - 1,
+            int(np.searchsorted(gas.position, -probes.birth_window)) - 1,
+            int(np.searchsorted(gas.position, probes.birth_window)) - 1,
         )
         for step in range(steps):
             # Velocities start with a transient, so they are measured over the second half.
@@ -95,7 +95,7 @@ def accumulate(
                 measure.locate(gas, earlier)
                 for particle in gas.particles:
                     particle.wrong_shift = 0
-            gas = _step(gas, course, step + 1)
+            gas = _step(gas, course, step + 1, where)
             frame, late = divmod(step + 1, course.steps_per_frame)
             if late or not probes.entangled:
                 continue
@@ -121,12 +121,13 @@ def accumulate(
 
 @kernel
 def trace(source: Source, course: Course, rng: np.random.Generator) -> tuple[Particles, FloatArray]:
-    """One realization's particles, and their positions as (frame, number). An unused number has NaN."""
+    """One realization's particles, and their positions as (frame, number). NaN is unused or dropped."""
     gas = sample(source, course.half_length, rng)
     paths = np.full((course.frames + 1, len(gas.particles)), np.nan)
+    last_seen = np.empty(len(gas.particles))
     measure.locate(gas, paths[0])
     for step in range(1, course.frames * course.steps_per_frame + 1):
-        gas = _step(gas, course, step)
+        gas = _step(gas, course, step, last_seen)
         if step % course.steps_per_frame == 0:
             measure.locate(gas, paths[step // course.steps_per_frame])
     return gas.particles, paths

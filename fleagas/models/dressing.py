@@ -71,7 +71,7 @@ class Modes:
         """
         size, strings = len(self.k), holes.shape[-2]
         kappa, identity = self.kappa[:, None], np.eye(size)
-        # Multiplying by h is a Toeplitz matrix of its cosine moments plus a Hankel matrix of its sine moments.
+        # Multiplying by h is a Toeplitz matrix of its cosine moments plus a Hankel one of its sine moments.
         toeplitz = sliding_window_view(holes @ self._cosine_moments, size, axis=-1)[..., ::-1, :]
         hankel = sliding_window_view(holes @ self._sine_moments, size, axis=-1)
 

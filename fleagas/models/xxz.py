@@ -57,10 +57,11 @@ class XXZ(Model):
     def macrostate(self, state: State) -> Macrostate:
         """The steady state that `state` relaxes to. Raises `SolverError` if it fails a sum rule."""
         self.check(state)
+        assert isinstance(state, CellState | Thermal)
         return _macrostate(self, state)
 
     def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
-        """aₙ = sinh nη / (π (cosh nη − cos 2λ)), in powers of e^{−nη} so that long strings do not overflow."""
+        """aₙ = sinh nη / (π (cosh nη − cos 2λ)), in powers of e^{−nη} so that no long string overflows."""
         q = np.exp(-string * self.eta)
         return (1 - q**2) / (np.pi * (1 - 2 * q * np.cos(2 * rapidity) + q**2))
 

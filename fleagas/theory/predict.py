@@ -55,12 +55,17 @@ def _motion(model: Model, state: State) -> Motion:
     table = model.scattering(bulk.strings, np.arange(2049) * spacing)
     column = np.rint(np.abs(rapidity[:, None] - nodes) / spacing).astype(int)
     partner_velocity, partner_density = bulk.velocities, bulk.density * weights
+    # The integrand steps where two bare velocities are equal, so the cell that holds a step counts in part.
+    across_cell = np.abs(np.gradient(partner_bare, axis=1)) + 1e-300
     wrong = np.zeros_like(velocity)
     for n in strings[:, 0]:
         gain = velocity[n - 1, :, None, None] - partner_velocity
-        i, m, j = np.nonzero(gain * (bare[n - 1, :, None, None] - partner_bare) < 0)
+        lead = np.sign(gain) * (bare[n - 1, :, None, None] - partner_bare)
+        i, m, j = np.nonzero(lead < across_cell / 2)
+        share = np.minimum(0.5 - lead[i, m, j] / across_cell[m, j], 1)
         scattering = table[n + m + 1, column[i, j]] - table[abs(n - m - 1), column[i, j]]
-        wrong[n - 1] = np.bincount(i, scattering * partner_density[m, j] * gain[i, m, j], len(rapidity))
+        shifts = share * scattering * partner_density[m, j] * gain[i, m, j]
+        wrong[n - 1] = np.bincount(i, shifts, len(rapidity))
     return Motion(velocity, velocity - bare, wrong / model.bare_density(strings, rapidity))
 
 
