@@ -10,10 +10,13 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from fleagas.checks import SolverError
+    from fleagas.files.results import save
+    from fleagas.files.scenarios import load_scenario
     from fleagas.models.rods import HardRods
     from fleagas.models.states import Cell, Dimer, Ferro, Junction, Neel, Rods, Thermal
     from fleagas.models.xxz import XXZ
     from fleagas.runs.simulate import simulate
+    from fleagas.runs.sweep import sweep
     from fleagas.scenario import Scenario
     from fleagas.theory.predict import predict
 
@@ -29,8 +32,11 @@ __all__ = [
     "Scenario",
     "SolverError",
     "Thermal",
+    "load_scenario",
     "predict",
+    "save",
     "simulate",
+    "sweep",
 ]
 
 # Names load on first use, so that the command line starts without numba or xarray.
@@ -40,6 +46,9 @@ _HOMES = {
     **dict.fromkeys(["Cell", "Dimer", "Ferro", "Junction", "Neel", "Rods", "Thermal"], "models.states"),
     "XXZ": "models.xxz",
     "simulate": "runs.simulate",
+    "sweep": "runs.sweep",
+    "save": "files.results",
+    "load_scenario": "files.scenarios",
     "Scenario": "scenario",
     "predict": "theory.predict",
 }

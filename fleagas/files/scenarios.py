@@ -108,7 +108,7 @@ def _find(table: Table, key: str) -> tuple[Table, str]:
         raise ValueError(f"{key} is ambiguous here: write " + " or ".join(".".join(path) for path in found))
     if not found:
         keys = [".".join(path[1:] if path[0] in ("model", "run") and path[1:] else path) for path in owners]
-        raise ValueError(f"this scenario has no key {reprlib.repr(key)}: {_suggestion(str(key), keys)}")
+        raise ValueError(f"this scenario has no key {reprlib.repr(key)}: {suggestion(str(key), keys)}")
     return owners[found[0]], found[0][-1]
 
 
@@ -211,7 +211,7 @@ def _with_folded_keys(table: Table) -> Table:
 def _name(key: str, value: Any, options: Collection[str]) -> str:
     if isinstance(value, str) and _folded(value) in options:
         return _folded(value)
-    raise ValueError(f"{key} cannot be {reprlib.repr(value)}: {_suggestion(str(value), options)}")
+    raise ValueError(f"{key} cannot be {reprlib.repr(value)}: {suggestion(str(value), options)}")
 
 
 def _advice(name: str, cls: type) -> str:
@@ -222,10 +222,10 @@ def _advice(name: str, cls: type) -> str:
         return "move it under [run]"
     if kinds := [kind for kind, other in KINDS.items() if name in _fields(other)]:
         return "it belongs in a table with kind = " + " or ".join(kinds)
-    return _suggestion(name, [*_fields(cls), *(["run", "format"] if cls is Scenario else [])])
+    return suggestion(name, [*_fields(cls), *(["run", "format"] if cls is Scenario else [])])
 
 
-def _suggestion(text: str, options: Collection[str]) -> str:
+def suggestion(text: str, options: Collection[str]) -> str:
     if close := difflib.get_close_matches(_folded(text[:80]), options, n=1):
         return f"did you mean {close[0]}?"
     return "use one of " + ", ".join(options) if options else "remove it"

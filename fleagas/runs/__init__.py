@@ -1,1 +1,1 @@
-"""Running ensembles: batches, statistics, executors and files."""
+"""Running ensembles: batches, statistics, executors and sweeps."""

@@ -42,6 +42,16 @@ class Recipe:
         return self.realizations is not None or self.target_error is not None
 
     @property
+    def limits(self) -> dict[str, float]:
+        """Those that are set, as a result records them."""
+        limits = {
+            "target_realizations": self.realizations,
+            "target_error": self.target_error,
+            "timeout": self.timeout,
+        }
+        return {name: limit for name, limit in limits.items() if limit is not None}
+
+    @property
     def max_count(self) -> int:
         open_ended = self.target_error is not None or self.timeout is not None
         return self.realizations or (MAX_REALIZATIONS if open_ended else DEFAULT_REALIZATIONS)

@@ -1,20 +1,32 @@
 """Running an ensemble to its end."""
 
+import math
 import os
-from collections import deque
-from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import islice
+import time
+from collections.abc import Callable
+from contextlib import closing
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
 from fleagas import checks
-from fleagas.arrays import FloatArray
+from fleagas.files.checkpoints import Checkpoint
 from fleagas.gas.ensemble import DEFAULT_STEP, Ensemble
+from fleagas.runs.executors import on_cluster, on_threads
+from fleagas.runs.recipe import MAX_SEED as MAX_SEED
+from fleagas.runs.recipe import Recipe
 from fleagas.runs.tally import Tally
 from fleagas.scenario import Scenario
 
-MAX_REALIZATIONS = 10**8
-MAX_SEED = 2**63 - 1
+if TYPE_CHECKING:
+    from distributed import Client
+
+MIN_COUNT_FOR_ERROR = 32
+"""With fewer realizations, the error is too uncertain to stop on."""
+
+Watcher = Callable[[Recipe, Tally], None]
 
 
 def available_cores() -> int:
@@ -23,45 +35,122 @@ def available_cores() -> int:
 
 def simulate(
     scenario: Scenario,
-    realizations: int = 1000,
+    realizations: int | None = None,
     seed: int = 0,
     rule: str = "crossing",
     workers: int | None = None,
     *,
     step: float = DEFAULT_STEP,
+    target_error: float | None = None,
+    timeout: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: "Client | None" = None,
 ) -> xr.Dataset:
     """Average the flea gas over many realizations.
+
+    The run stops at the first of `realizations`, `target_error` and `timeout`, or, without any of them, at
+    1,000 realizations.
 
     Parameters
     ----------
     scenario
     realizations
     seed
-        One seed gives the same numbers for any count of workers.
+        One seed gives the same numbers for any count of workers, here or on a cluster.
     rule : "crossing" or "cascade"
         The cascade is the paper's rule. The crossing rule is faster.
     workers
         Threads. By default, one for each core.
     step
         The longest time step of the crossing rule. It is shortened to divide a frame.
+    target_error
+        The relative standard error at the peak of the entropy or, without entanglement, of the density.
+    timeout
+        Seconds. A run does at least one batch.
+    checkpoint
+        A ``.nc`` file that is kept up to date with the result. If it exists, its run is continued, and gives
+        the numbers of a run that never stopped. A file that holds anything else is refused.
+    client : distributed.Client
+        Run on this Dask cluster, and not on local threads.
 
     Returns
     -------
     xarray.Dataset
-        The quantities of `predict`, each with its standard error as ``NAME_err``.
+        The quantities of `predict`, each with its standard error as ``NAME_err``. The attribute
+        ``stopped_by`` is "realizations", "target_error" or "timeout".
     """
-    realizations = checks.whole_number("realizations", realizations, 1, MAX_REALIZATIONS)
-    seed = checks.whole_number("seed", seed, 0, MAX_SEED)
-    workers = available_cores() if workers is None else checks.whole_number("workers", workers, 1, 1024)
-    tally = Tally.empty(Ensemble(scenario, rule, step), seed)
+    recipe = Recipe(scenario, seed, rule, realizations, step, target_error, timeout)
+    return run(
+        recipe, workers, client, None if checkpoint is None else Checkpoint.continuing(Path(checkpoint))
+    )
 
-    batches = tally.batches_to(realizations)
-    running: deque[tuple[Future[FloatArray], int]] = deque()
-    with ThreadPoolExecutor(workers) as pool:
-        while True:
-            for batch, count in islice(batches, 2 * workers - len(running)):
-                running.append((pool.submit(tally.ensemble.run, seed, batch, count), count))
-            if not running:
-                return tally.dataset()
-            future, count = running.popleft()
-            tally = tally.plus(future.result(), count)
+
+def run(
+    recipe: Recipe,
+    workers: int | None = None,
+    client: "Client | None" = None,
+    checkpoint: Checkpoint | None = None,
+    watch: Watcher = lambda recipe, tally: None,
+) -> xr.Dataset:
+    """`simulate`, with `watch` called after every batch, and a few times a second in between."""
+    started, threads = time.monotonic(), _threads(workers, client)
+    ensemble = Ensemble(recipe.scenario, recipe.rule, recipe.step)
+    recipe, tally = (
+        checkpoint.start(recipe, ensemble) if checkpoint else (recipe, Tally.empty(ensemble, recipe.seed))
+    )
+    deadline = started + (recipe.timeout or math.inf)
+
+    # A checkpoint is neither continued nor written before the first realization has vouched for it.
+    unverified = checkpoint
+    jobs = chain([(0, 1)] if checkpoint else [], tally.batches_to(recipe.max_count))
+    if client is None:
+        batches = on_threads(ensemble, recipe.seed, jobs, threads)
+    else:
+        batches = on_cluster(ensemble, recipe.seed, jobs, client, deadline)
+
+    def record(stopped_by: str) -> xr.Dataset:
+        gas = tally.dataset(stopped_by=stopped_by, relative_error=tally.error, **recipe.limits)
+        if checkpoint:
+            checkpoint.save(recipe, tally, gas)
+        return gas
+
+    reached = None
+    try:
+        with closing(batches):
+            for batch in batches:
+                if batch and unverified:
+                    unverified.verify(batch[0])
+                    unverified = None
+                elif batch:
+                    tally = tally.plus(*batch)
+                watch(recipe, tally)
+                if unverified or not tally.count:
+                    continue
+                if (reached := _goal_reached(recipe, tally)) or time.monotonic() > deadline:
+                    break
+                if batch and checkpoint and checkpoint.due:
+                    record("unfinished")
+        if unverified or not tally.count:
+            raise TimeoutError(f"the cluster had no worker within the timeout of {recipe.timeout:g} s")
+        return record(reached or "timeout")
+    except (KeyboardInterrupt, ConnectionError):
+        if checkpoint and tally.count and not unverified:
+            record("unfinished")
+        raise
+
+
+def _threads(workers: int | None, client: "Client | None") -> int:
+    if client is not None and not hasattr(client, "scatter"):
+        raise checks.refusal("client", client, "a distributed.Client, such as Client(address)")
+    if client is not None and workers is not None:
+        raise ValueError("workers counts local threads, which a run on a cluster does not use: leave it out")
+    return available_cores() if workers is None else checks.whole_number("workers", workers, 1, 1024)
+
+
+def _goal_reached(recipe: Recipe, tally: Tally) -> str | None:
+    """The error is judged only where every run of this recipe pauses: after each of its batches."""
+    complete = tally.count == recipe.max_count
+    judged = tally.count >= MIN_COUNT_FOR_ERROR and (complete or tally.count % tally.batch_size == 0)
+    if recipe.target_error and judged and tally.error <= recipe.target_error:
+        return "target_error"
+    return "realizations" if complete else None

@@ -1,0 +1,3 @@
+from fleagas.cli import main
+
+main()

@@ -1,0 +1,218 @@
+"""The `fleagas` command: its flags, help and exit codes.
+
+The work is in `commands`, which is imported only when there is some, so that help comes at once.
+"""
+
+import sys
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+from typer import Argument, Option
+
+import fleagas
+
+FAILED, BAD_INPUT, OUT_OF_TIME = 1, 2, 3
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Source = Annotated[str, Argument(metavar="SOURCE", help="A scenario file, a result file or a named figure.")]
+Changes = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario. Repeatable.")
+]
+Realizations = Annotated[
+    str | None, Option("--realizations", "-n", metavar="COUNT", help="Stop at this count, such as 1e5.")
+]
+TargetError = Annotated[
+    float | None, Option(metavar="FRACTION", help="Stop at this relative error at the entropy's peak.")
+]
+Timeout = Annotated[float | None, Option(metavar="SECONDS", help="Stop a run after this long.")]
+Seed = Annotated[int | None, Option(metavar="NUMBER", help="One seed gives the same numbers anywhere.")]
+Rule = Annotated[str | None, Option(metavar="NAME", help="crossing, or the paper's slower cascade.")]
+Workers = Annotated[int | None, Option(metavar="COUNT", help="Local threads. By default, one a core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
+Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="A .nc or .csv file.")]
+Resume = Annotated[bool, Option("--resume", help="Continue or extend the output, if it exists.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output, if it exists.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"fleagas {fleagas.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Entanglement spreading in the XXZ chain: the flea gas beside the exact theory.
+
+    \b
+    Examples:
+      fleagas run neel-dimer --realizations 10000
+      fleagas plot neel-dimer.nc
+
+    \b
+    Exit codes:
+      0 done, 1 the disk or the cluster failed, 2 bad input,
+      3 the timeout came before the count or the error, 130 interrupted
+    """
+
+
+@app.command()
+def run(
+    source: Source,
+    changes: Changes = None,
+    realizations: Realizations = None,
+    target_error: TargetError = None,
+    timeout: Timeout = None,
+    seed: Seed = None,
+    rule: Rule = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    output: Output = None,
+    resume: Resume = False,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Simulate the gas, and save it beside the theory.
+
+    The output is its own checkpoint, so a run that is interrupted or killed can be resumed.
+
+    \b
+    Examples:
+      fleagas run scenario.toml -n 1e5 --seed 7 -o big.nc
+      fleagas run neel --set delta=3 --set theta=pi/3 --target-error 0.001
+      fleagas run big.nc --resume
+      fleagas run big.nc --resume -n 1e6 --scheduler tcp://127.0.0.1:8786
+    """
+    from fleagas.cli import commands
+
+    recipe = commands.recipe_from(source, changes, resume, realizations, target_error, timeout, seed, rule)
+    if not commands.run(
+        source, recipe, output, commands.Options(workers, scheduler, resume, overwrite, quiet)
+    ):
+        raise typer.Exit(OUT_OF_TIME)
+
+
+@app.command()
+def predict(
+    source: Source,
+    changes: Changes = None,
+    output: Output = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Compute the exact theory alone.
+
+    \b
+    Examples:
+      fleagas predict scenario.toml
+      fleagas predict neel --set delta=1.5 -o theory.csv
+    """
+    from fleagas.cli import commands
+
+    commands.predict(source, commands.recipe_from(source, changes), output, overwrite, quiet)
+
+
+@app.command()
+def sweep(
+    source: Source,
+    vary: Annotated[
+        list[str],
+        Option(metavar="KEY=VALUES", help="A list a,b,c or a range start:stop:count. Repeatable."),
+    ],
+    changes: Changes = None,
+    realizations: Realizations = None,
+    target_error: TargetError = None,
+    timeout: Timeout = None,
+    seed: Seed = None,
+    rule: Rule = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    output: Output = None,
+    resume: Resume = False,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Run every combination of some parameters.
+
+    The output has a dimension for each key. The folder beside it has a checkpoint for each point.
+
+    \b
+    Examples:
+      fleagas sweep neel --vary delta=1.5,2,4 -o deltas.nc
+      fleagas sweep neel-dimer --vary theta=0:pi/2:7 --vary rule=crossing,cascade
+    """
+    from fleagas.cli import commands
+
+    recipe = commands.recipe_from(source, changes, resume, realizations, target_error, timeout, seed, rule)
+    options = commands.Options(workers, scheduler, resume, overwrite, quiet)
+    if not commands.sweep(source, recipe, vary, output, options):
+        raise typer.Exit(OUT_OF_TIME)
+
+
+@app.command()
+def plot(
+    result: Annotated[
+        Path, Argument(metavar="RESULT", help="A .nc file from run, predict, sweep or the page.")
+    ],
+    quantity: Annotated[
+        str | None, Option(metavar="NAME", help="entanglement, or one variable, such as velocity or energy.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="A .pdf, .svg or .png file.")
+    ] = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Draw a result, one journal column wide.
+
+    \b
+    Examples:
+      fleagas plot big.nc
+      fleagas plot big.nc --quantity velocity -o velocities.svg
+    """
+    from fleagas.cli import commands
+
+    commands.plot(result, quantity, output, overwrite, quiet)
+
+
+@app.command()
+def figures() -> None:
+    """List the named figures."""
+    from fleagas.presets import PRESETS
+
+    for name, preset in PRESETS.items():
+        print(f"{name:20} {preset.title}")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="fleagas")
+    except FileExistsError as error:
+        _fail(f"{error}: choose another --output, or add --overwrite", BAD_INPUT)
+    except ValueError as error:
+        _fail(str(error), BAD_INPUT)
+    except OSError as error:
+        mistake = isinstance(
+            error, FileNotFoundError | NotADirectoryError | IsADirectoryError | PermissionError
+        )
+        subject = f"{error.filename}: " if error.filename else ""
+        _fail(f"{subject}{error.strerror or error}", BAD_INPUT if mistake else FAILED)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    print(f"Error: {printable}", file=sys.stderr)
+    sys.exit(code)

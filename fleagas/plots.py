@@ -1,0 +1,174 @@
+"""Figures for a paper: the theory as lines, and the gas as points with their standard errors."""
+
+import io
+import itertools
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fleagas import checks
+from fleagas.files.angles import format_angle
+from fleagas.files.results import THEORY
+from fleagas.results import ENTANGLEMENT
+
+SUFFIXES = (".pdf", ".svg", ".png")
+COLUMN_INCHES = 3.375
+MAX_MARKERS = 41
+MAX_POINTS = 12
+
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7")
+"""A1, A2 and the mutual information, or the strings."""
+MARKERS = "os^Dv<>"
+SYMBOLS = {
+    "entropy_a1": "$S_{A_1}$",
+    "entropy_a2": "$S_{A_2}$",
+    "mutual_information": "$I_{A_1:A_2}$",
+    "velocity": r"$v_n(\lambda)$",
+    "shift": r"$v_n - v_n^\mathrm{bare}$",
+    "wrong_shift": "Shift from wrong collisions",
+    "density": "Particle density",
+    "energy": "Energy density",
+    "magnetization": "$S^z$",
+}
+AXES = {"t": "$t$", "rapidity": r"$\lambda$", "zeta": r"$\zeta = x/t$"}
+PARAMETERS = {"delta": r"$\Delta$", "theta": r"$\theta$", "beta": r"$\beta$", "beta_h": r"$\beta h$"}
+STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.linewidth": 0.6,
+    "axes.xmargin": 0,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.0,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 2.8,
+    "lines.markeredgewidth": 0.6,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "savefig.dpi": 600,
+}
+
+
+class Curve(NamedTuple):
+    data: xr.Dataset
+    name: str
+    label: str
+    color: Any
+
+
+def render(result: xr.Dataset, quantity: str | None, suffix: str) -> bytes:
+    """The bytes of a figure of what a result file holds."""
+    file = io.BytesIO()
+    with mpl.rc_context(STYLE):
+        draw(result, quantity).savefig(file, format=suffix.removeprefix("."))
+    return file.getvalue()
+
+
+def draw(result: xr.Dataset, quantity: str | None = None) -> Figure:
+    offered = [name for name in SYMBOLS if name in result]
+    offered = ["entanglement", *offered] if ENTANGLEMENT[0] in result else offered
+    if quantity is None:
+        quantity = "energy" if "side" in result.dims and "entanglement" not in offered else offered[0]
+    checks.choice("the quantity of this result", quantity, offered)
+
+    panels = list(_panels(result, quantity))
+    figure = Figure((COLUMN_INCHES, 1.0 + 1.6 * len(panels)), layout="constrained")
+    column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    for axes, (title, symbol, curves) in zip(column, panels, strict=True):
+        for curve, marker in zip(curves, itertools.cycle(MARKERS)):
+            _draw_curve(axes, curve, marker)
+        axes.set(title=title, ylabel=symbol)
+    column[-1].set_xlabel(AXES[str(curves[0].data[curves[0].name].dims[0])])
+
+    has_gas, has_theory = result.method == "gas", result.method == "theory" or offered[-1] + THEORY in result
+    keys = [
+        Line2D([], [], color=curve.color, marker=marker if has_gas else "", mfc="white", label=curve.label)
+        for curve, marker in zip(curves, itertools.cycle(MARKERS))
+        if len(curves) > 1
+    ]
+    if has_gas:
+        keys.append(Line2D([], [], color="black", linestyle="", marker="o", mfc="white", label="Flea gas"))
+    if has_theory:
+        keys.append(Line2D([], [], color="black", label="Theory"))
+    longest = max(len(str(key.get_label())) for key in keys)
+    columns = 1 if longest > 40 else 2 if longest > 24 else 5 if len(keys) <= 5 and longest < 14 else 3
+    figure.legend(handles=keys, loc="outside upper center", ncols=columns)
+    figure.set_figheight(0.75 + 1.7 * len(panels) + 0.17 * -(-len(keys) // columns))
+    return figure
+
+
+def _panels(result: xr.Dataset, quantity: str) -> Iterator[tuple[str, str, list[Curve]]]:
+    """A title, a symbol and curves. Color tells a sweep's points apart, or else the intervals or strings."""
+    names = ENTANGLEMENT if quantity == "entanglement" else (quantity,)
+    sides = result["side"].values if "side" in result[names[0]].dims else [None]
+    strings: list[int] = result["string"].values.tolist() if "string" in result[names[0]].dims else []
+    for side in sides:
+        data, title = (result.sel(side=side), f"{side.capitalize()} bulk") if side else (result, "")
+        if "swept" in result.attrs:
+            data = data.sel(string=1) if strings else data
+            title = ", ".join(filter(None, [title, "$n = 1$" if strings else ""]))
+            for name in names:
+                yield title, SYMBOLS[name], _points(data, name)
+        elif strings:
+            curves = [Curve(data.sel(string=n), quantity, f"$n$ = {n}", COLORS[(n - 1) % 4]) for n in strings]
+            yield title, SYMBOLS[quantity], curves
+        else:
+            colors = dict(zip(ENTANGLEMENT, COLORS, strict=False))
+            curves = [Curve(data, name, SYMBOLS[name], colors.get(name, COLORS[0])) for name in names]
+            yield title, SYMBOLS.get(quantity, "Entanglement"), curves
+
+
+def _points(sweep: xr.Dataset, name: str) -> list[Curve]:
+    dimensions = sweep.swept.split()
+    points = list(itertools.product(*(sweep[dimension].values.tolist() for dimension in dimensions)))
+    if len(points) > MAX_POINTS:
+        raise ValueError(
+            f"this sweep has {len(points)} points, and a figure has room for {MAX_POINTS}: "
+            "plot the file of one point, or select some with xarray"
+        )
+    colors = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(points)))
+    places = [dict(zip(dimensions, point, strict=True)) for point in points]
+    return [
+        Curve(sweep.sel(place), name, ", ".join(itertools.starmap(_setting, place.items())), color)
+        for place, color in zip(places, colors, strict=True)
+    ]
+
+
+def _setting(dimension: str, value: Any) -> str:
+    parameter = next((name for name in PARAMETERS if dimension.endswith(name)), None)
+    if isinstance(value, float):
+        angle = format_angle(value) if parameter == "theta" else None
+        value = angle.replace("*", "").replace("pi", r"$\pi$") if angle else f"{value:.4g}"
+    owner = (
+        dimension.removesuffix(parameter).replace("_", " ") + PARAMETERS[parameter]
+        if parameter
+        else dimension
+    )
+    return f"{owner} = {value}"
+
+
+def _draw_curve(axes: Axes, curve: Curve, marker: str) -> None:
+    data, name, _, color = curve
+    (axis,) = data[name].dims
+    exact = name if data.method == "theory" else name + THEORY
+    if exact in data:
+        line = data[exact].dropna(axis)
+        axes.plot(line[axis], line, color=color)
+    if data.method == "gas":
+        points = data[[name, f"{name}_err"]].dropna(axis, subset=[name])
+        points = points.thin(max(1, -(-points.sizes[axis] // MAX_MARKERS)))
+        style: dict[str, Any] = {"color": color, "mfc": "white", "elinewidth": 0.6}
+        axes.errorbar(points[axis], points[name], points[f"{name}_err"], fmt=marker, **style)
