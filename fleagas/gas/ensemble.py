@@ -8,6 +8,7 @@ import xarray as xr
 
 from fleagas import checks, results
 from fleagas.arrays import FloatArray
+from fleagas.cache import array_bytes
 from fleagas.gas import realize
 from fleagas.gas.particles import Particles
 from fleagas.gas.species import species
@@ -33,7 +34,7 @@ class Ensemble:
             raise checks.refusal("scenario", scenario, "a Scenario")
         self.scenario, self.rule = scenario, checks.choice("rule", rule, RULES)
         self.step = checks.number("step", step, 0.05, 10)
-        self._species = species(scenario.model, scenario.sides)
+        self.bulks, self._species = scenario.bulks(), species(scenario.model, scenario.sides)
 
         t_max, speed = scenario.t_max, results.light_speed(scenario)
         zeta = results.rays(speed)
@@ -57,7 +58,7 @@ class Ensemble:
                 allowed = f"None or at least {shortest:,}, so that the ends disturb nothing that is measured"
                 raise checks.refusal("length", scenario.length, allowed)
 
-        self.particles = 2 * self.half_length * np.mean([bulk.particle_density for bulk in scenario.bulks()])
+        self.particles = 2 * self.half_length * np.mean([bulk.particle_density for bulk in self.bulks])
         if self.particles > MAX_PARTICLES or self.particles * t_max > MAX_WORK:
             raise ValueError(
                 f"length = {2 * self.half_length:,.0f} and t_max = {t_max:,g} ask for {self.particles:,.0f} "
@@ -105,6 +106,11 @@ class Ensemble:
         """A power of two that takes some tens of milliseconds. With the seed, it fixes the random numbers."""
         return 2 ** int(np.clip(math.log2(BATCH_WORK / self.work), 0, 10))
 
+    @property
+    def nbytes(self) -> int:
+        """The memory that it keeps alive."""
+        return sum(map(array_bytes, (self._species, *self.bulks)))
+
     def run(self, seed: int, batch: int, count: int) -> FloatArray:
         """The sums of the first `count` realizations of a batch. Sums of different batches add."""
         sums = np.zeros((5, self.width))
@@ -134,7 +140,7 @@ class Ensemble:
         else:
             # The strings too long to be sampled barely move. Their spins stay on the side where they began.
             left, right = (
-                b.unflipped - abs(b.magnetization or 0) for b in (scenario.bulks()[i] for i in (0, -1))
+                b.unflipped - abs(b.magnetization or 0) for b in (self.bulks[0], self.bulks[-1])
             )
             unsampled = np.interp(
                 np.arange(len(self._undisturbed)) - results.RAYS_PER_SIDE, [-1, 1], [left, right]
