@@ -1,0 +1,1 @@
+"""The Panel dashboard. Only its routes, links and environment variables are public."""

@@ -1,0 +1,29 @@
+"""What the server allows, as its administrator has set it."""
+
+import os
+from dataclasses import dataclass, field, fields
+
+from fleagas import checks
+from fleagas.runs.simulate import available_cores
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each is read from the environment variable FLEAGAS_NAME."""
+
+    workers: int = field(default_factory=available_cores)
+    max_visitors: int = 60
+    max_particles: int = 20_000
+    max_seconds: int = 180
+    """On the estimated processor time of one run."""
+
+    @classmethod
+    def from_environment(cls) -> "Limits":
+        values = {}
+        for limit in fields(cls):
+            variable = f"FLEAGAS_{limit.name.upper()}"
+            if text := os.environ.get(variable, "").strip():
+                values[limit.name] = checks.whole_number(
+                    variable, int(text) if text.isdecimal() else text, 1, 10**7
+                )
+        return cls(**values)

@@ -1,0 +1,125 @@
+"""The page: an HTML shell made from the settings, and one Panel component that links it to its visit.
+
+The controls are the browser's own inputs and BokehJS builds the plots, so a session holds no widget and no
+figure. Thirty Material widgets and three Bokeh figures cost 0.6 s of the server's one Python thread a visit.
+"""
+
+import asyncio
+import hashlib
+import json
+import re
+import time
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import bokeh
+import jinja2
+import latex2mathml.converter
+import param
+from bokeh.document import Document
+from bokeh.embed.bundle import extension_dirs
+from markupsafe import Markup, escape
+from panel.custom import JSComponent
+
+from dashboards.lessons import gallery, lessons
+from dashboards.pool import shared_pool
+from dashboards.settings import PARAMETERS, Settings, Slider
+from dashboards.visit import Visit
+from fleagas.files.scenarios import MAX_BYTES
+
+STATIC = Path(__file__).with_name("static")
+
+# Bokeh serves these under any URL prefix. The digest keeps a browser from mixing two releases' scripts.
+_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(STATIC.iterdir()))).hexdigest()[:10]
+extension_dirs[f"fleagas-{_DIGEST}"] = STATIC
+ASSETS = f"static/extensions/fleagas-{_DIGEST}"
+
+PATIENCE = 3.0
+"""A request is answered after this many seconds even without news, to show that both ends are alive."""
+
+
+class Link(JSComponent):
+    """Carries the requests of static/connection.js to a visit, and its replies back, as JSON text."""
+
+    _esm = "export function render({ model }) { window.fleagasLinked(model); }"
+
+    def __init__(self) -> None:
+        super().__init__(width=0, height=0, margin=0)
+        self._visit = Visit(shared_pool())
+        self._answering: asyncio.Task[None] | None = None
+
+    def _handle_msg(self, data: Any) -> None:
+        try:
+            request = json.loads(data)
+            number = int(request["id"])
+        except (TypeError, ValueError, LookupError, OverflowError, RecursionError):
+            return
+        if self._answering:
+            self._answering.cancel()
+        self._visit.hear(request)
+        self._answering = asyncio.create_task(self._answer(number))
+
+    async def _answer(self, number: int) -> None:
+        asked = time.monotonic()
+        while not (news := self._visit.news()) and time.monotonic() - asked < PATIENCE:
+            await asyncio.sleep(self._visit.pace)
+        self._send_msg(json.dumps({"id": number, **news}, separators=(",", ":")))
+
+
+def build(document: Document) -> None:
+    Link().server_doc(document, title="fleagas", location=False)
+    document.template = _template()
+    document.template_variables["shell"] = _shell()
+
+
+def typeset(text: str) -> Markup:
+    """Text as HTML, with the LaTeX between dollar signs as MathML."""
+    parts = re.split(r"\$(.+?)\$", text)
+    return Markup().join(
+        Markup(latex2mathml.converter.convert(part)) if index % 2 else escape(part)
+        for index, part in enumerate(parts)
+    )
+
+
+def spoken(text: str) -> str:
+    """The same text without markup, for tooltips and screen readers."""
+    return typeset(text).striptags()
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("dashboards"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"typeset": typeset, "spoken": spoken}
+    environment.tests |= {
+        "slider": lambda parameter: isinstance(parameter, Slider),
+        "selector": lambda parameter: isinstance(parameter, param.Selector),
+        "switch": lambda parameter: isinstance(parameter, param.Boolean),
+    }
+    modules = [path.name for path in sorted(STATIC.glob("*.js")) if path.name != "theme.js"]
+    environment.globals |= {"assets": ASSETS, "modules": modules, "bokeh_version": bokeh.__version__}
+    return environment
+
+
+@cache
+def _template() -> jinja2.Template:
+    return _environment().get_template("document.html")
+
+
+@cache
+def _shell() -> Markup:
+    """The body of the page, which is the same for everyone."""
+    defaults = Settings()
+    shell = _environment().get_template("shell.html")
+    return Markup(
+        shell.render(
+            parameters=PARAMETERS,
+            texts=defaults.texts(),
+            relevant=defaults.relevant(),
+            lessons=lessons(),
+            gallery=gallery(),
+            max_file_bytes=MAX_BYTES,
+        )
+    )

@@ -1,0 +1,243 @@
+"""The one pool of threads that serves every visitor.
+
+Visitors who ask for the same recipe share a run. A run is worked on only while someone's browser keeps
+asking about it, so work stops by itself when a tab closes or a slider moves on.
+"""
+
+import contextlib
+import logging
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+import cachetools
+import xarray as xr
+
+import fleagas as fg
+from dashboards.limits import Limits
+from fleagas.arrays import FloatArray
+from fleagas.gas.ensemble import Ensemble
+from fleagas.runs.recipe import Recipe
+from fleagas.runs.tally import Tally
+
+T = TypeVar("T")
+log = logging.getLogger("fleagas")
+
+LEASE_SECONDS = 6.0
+SEAT_SECONDS = 15.0
+SECONDS_PER_WORK = 3e-9
+"""Of `Ensemble.work`, on one core of a present-day server."""
+SLOW_DELTA = 1.15
+"""Below this, a solve can take seconds."""
+
+
+def explain(error: Exception, subject: object) -> str:
+    """A message for the visitor. What is not a refusal is a fault of ours, and is logged."""
+    if isinstance(error, ValueError):
+        return str(error)
+    log.error("Failed on %s", subject, exc_info=error)
+    return f"The run failed on the server ({type(error).__name__}). Other settings may still work"
+
+
+class Run:
+    """The results of one recipe so far. Workers replace its attributes whole, so readers need no lock."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        self.tally: Tally | None = None
+        self.theory: xr.Dataset | None = None
+        self.failure: str | None = None
+        self.solving = False
+        self.served_at = 0.0
+        self._started = 0
+        self._early: dict[int, tuple[FloatArray, int]] = {}
+
+    @property
+    def finished(self) -> bool:
+        return self.tally is not None and self.tally.count >= self.recipe.realizations
+
+    @property
+    def has_batches(self) -> bool:
+        return bool(
+            self.tally
+            and not self.failure
+            and self._started * self.tally.batch_size < self.recipe.realizations
+        )
+
+    def next_batch(self) -> tuple[int, int]:
+        assert self.tally
+        batch, size = self._started, self.tally.batch_size
+        self._started, self.served_at = batch + 1, time.monotonic()
+        return batch, min(size, self.recipe.realizations - batch * size)
+
+    def add(self, batch: int, sums: FloatArray, count: int) -> None:
+        """Batches end in any order, but are added in theirs, to give the numbers of `simulate`."""
+        assert self.tally
+        self._early[batch] = sums, count
+        while following := self._early.pop(self.tally.count // self.tally.batch_size, None):
+            self.tally = self.tally.plus(*following)
+
+
+class Pool:
+    """Solves come first, and ensembles share what is left, one small batch each in turn."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.compiled = threading.Event()
+        self._lock = threading.RLock()
+        self._batches = ThreadPoolExecutor(limits.workers, "batch", initializer=_yield_the_processor)
+        self._solves = ThreadPoolExecutor(limits.workers + 1, "solve")
+        self._slow_solves = ThreadPoolExecutor(max(limits.workers // 2, 1), "slow-solve")
+        self._in_flight = 0
+        self._compiling: Future[None] | None = None
+        self._seats = cachetools.TTLCache[Hashable, bool](limits.max_visitors, SEAT_SECONDS)
+        self._leases = cachetools.TTLCache[Hashable, tuple[Run, bool]](limits.max_visitors, LEASE_SECONDS)
+        self._runs = WeakValueDictionary[Recipe, Run]()
+        self._recent = cachetools.LRUCache[Recipe, Run](16 * 2**20, getsizeof=_bytes)
+
+    def admit(self, visitor: Hashable) -> bool:
+        """Take or renew a seat, if there is one."""
+        with self._lock:
+            if admitted := visitor in self._seats or len(self._seats) < self.limits.max_visitors:
+                self._seats[visitor] = True
+            return admitted
+
+    @property
+    def watchers(self) -> int:
+        with self._lock:
+            return len(self._leases)
+
+    def run_of(self, recipe: Recipe) -> Run:
+        with self._lock:
+            run = self._runs.get(recipe)
+            if run is None or run.failure:
+                run = self._runs[recipe] = Run(recipe)
+            return run
+
+    def watch(self, visitor: Hashable, run: Run, paused: bool) -> None:
+        """Work on a run for the next few seconds, in place of the visitor's last one."""
+        self.warm_up()
+        with self._lock:
+            self._leases[visitor] = run, paused
+            if run.theory is None and not run.solving and not run.failure:
+                run.solving = True
+                self.submit(run.recipe.scenario, self._solve, run)
+            self._feed()
+
+    def submit(self, scenario: fg.Scenario, task: Callable[..., T], *arguments: Any) -> Future[T]:
+        """Do a task that may solve a scenario. Slow solves have their own queue, and hold up no others."""
+        slow = isinstance(scenario.model, fg.XXZ) and scenario.model.delta < SLOW_DELTA
+        return (self._slow_solves if slow else self._solves).submit(task, *arguments)
+
+    def warm_up(self) -> Future[None]:
+        """Compile the kernels, or load them from numba's cache, once."""
+        with self._lock:
+            self._compiling = self._compiling or self._batches.submit(self._compile)
+            return self._compiling
+
+    def responds(self, timeout: float) -> bool:
+        """Whether the kernels are ready and both kinds of worker take a task in time."""
+        tasks = [self.warm_up(), self._batches.submit(int), self._solves.submit(int)]
+        return not wait(tasks, timeout).not_done and self.compiled.is_set()
+
+    def _compile(self) -> None:
+        try:
+            ensemble = Ensemble(fg.Scenario(fg.XXZ(2), fg.Neel(), t_max=1, frames=1))
+            ensemble.trace(0, 0)
+            ensemble.run(0, 0, 1)
+        except Exception:
+            log.exception("The kernels did not compile")
+            raise
+        self.compiled.set()
+        with self._lock:
+            self._feed()
+
+    def _watched(self, run: Run) -> bool:
+        with self._lock:
+            return any(run is leased for leased, _ in list(self._leases.values()))
+
+    def _solve(self, run: Run) -> None:
+        recipe = run.recipe
+        try:
+            if run.tally is None and self._watched(run):
+                ensemble = Ensemble(recipe.scenario, recipe.rule, recipe.step)
+                self._check(ensemble, recipe)
+                with self._lock:
+                    run.tally = Tally.empty(ensemble, recipe.seed)
+                    self._feed()
+            if run.tally and self._watched(run):
+                run.theory = fg.predict(recipe.scenario)
+                with self._lock, contextlib.suppress(ValueError):  # one run may be too large to keep
+                    if self._runs.get(recipe) is run:
+                        self._recent[recipe] = run
+        except Exception as error:
+            run.failure = explain(error, recipe)
+        finally:
+            run.solving = False
+
+    def _check(self, ensemble: Ensemble, recipe: Recipe) -> None:
+        if ensemble.particles > self.limits.max_particles:
+            raise ValueError(
+                f"This gas has {ensemble.particles:,.0f} particles, and this server allows "
+                f"{self.limits.max_particles:,}. Shorten the duration, the intervals or the line"
+            )
+        each = ensemble.work * SECONDS_PER_WORK
+        if each * recipe.realizations > self.limits.max_seconds or each > 2:
+            affordable = int(self.limits.max_seconds / each) if each <= 2 else 0
+            remedy = (
+                f"Set realizations to {affordable:,} or fewer, or shorten" if affordable > 1 else "Shorten"
+            )
+            raise ValueError(
+                f"This run would take about {each * recipe.realizations:,.0f} s, which is more than this server "
+                f"allows. {remedy} the duration, or save the scenario and use the command line"
+            )
+
+    def _feed(self) -> None:
+        while self.compiled.is_set() and self._in_flight < self.limits.workers:
+            waiting = [run for run, paused in list(self._leases.values()) if run.has_batches and not paused]
+            if not waiting:
+                return
+            run = min(waiting, key=lambda run: run.served_at)
+            self._in_flight += 1
+            self._batches.submit(self._batch, run, *run.next_batch())
+
+    def _batch(self, run: Run, batch: int, count: int) -> None:
+        assert run.tally
+        try:
+            sums = run.tally.ensemble.run(run.recipe.seed, batch, count)
+            with self._lock:
+                run.add(batch, sums, count)
+        except Exception as error:
+            with self._lock:
+                run.failure = run.failure or explain(error, run.recipe)
+        finally:
+            with self._lock, contextlib.suppress(RuntimeError):  # the interpreter may be closing
+                self._in_flight -= 1
+                self._feed()
+
+
+def _bytes(run: Run) -> int:
+    assert run.tally
+    assert run.theory is not None
+    return run.theory.nbytes + 2 * run.tally.sums.nbytes + run.tally.ensemble.nbytes
+
+
+def _yield_the_processor() -> None:
+    """Let pages and solves go before batches. Only Linux gives a thread a priority of its own."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(10)
+
+
+@cache
+def shared_pool() -> Pool:
+    # NumPy gives up the GIL around each small call. By default it would wait 5 ms to get it back from
+    # a busy event loop, hundreds of times in one solve.
+    sys.setswitchinterval(0.0005)
+    return Pool(Limits.from_environment())

@@ -1,0 +1,90 @@
+// The one time cursor, and the buttons and keys that move it.
+
+import { fill } from "./controls.js";
+
+const RUN_SECONDS = 10;
+const REST_SECONDS = 1.5;
+
+export class Clock {
+  /** From 0 at the quench to 1 at the end of the run. */
+  fraction = 0;
+  duration = null;
+  #playing = true;
+  #rested = 0;
+  #slider = document.querySelector("#time");
+  #play = document.querySelector("#play");
+  #speed = document.querySelector("#speed");
+  #now = document.querySelector("#now");
+  #calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+
+  /** `onEnd` is called when a run has played, and `onLoop` when it starts again after a rest. */
+  constructor({ onEnd, onLoop }) {
+    this.onEnd = onEnd;
+    this.onLoop = onLoop;
+    this.rewind();
+    this.#slider.addEventListener("input", () => this.scrub(this.#slider.value / this.#slider.max));
+    this.#play.addEventListener("click", () => this.#setPlaying(!this.#playing));
+    document.querySelector("#step-back").addEventListener("click", () => this.#step(-1));
+    document.querySelector("#step-forward").addEventListener("click", () => this.#step(1));
+    document.addEventListener("keydown", (event) => this.#press(event));
+  }
+
+  get time() {
+    return this.fraction * this.duration;
+  }
+
+  /** With reduced motion, a still picture from mid-run takes the place of the animation. */
+  rewind() {
+    this.#setPlaying(!this.#calm);
+    this.#moveTo(this.#calm ? 0.5 : 0);
+  }
+
+  scrub(fraction) {
+    this.#setPlaying(false);
+    this.#moveTo(fraction);
+  }
+
+  setDuration(duration) {
+    this.duration = duration;
+    this.#moveTo(this.fraction);
+  }
+
+  advance(seconds) {
+    if (!this.#playing || this.duration === null) return;
+    if (this.fraction < 1) return this.#moveTo(this.fraction + (seconds * this.#speed.value) / RUN_SECONDS);
+    if (this.#rested === 0) this.onEnd();
+    this.#rested += seconds;
+    if (this.#rested > REST_SECONDS) {
+      this.#moveTo(0);
+      this.onLoop();
+    }
+  }
+
+  #moveTo(fraction) {
+    this.fraction = Math.min(Math.max(fraction, 0), 1);
+    this.#rested = 0;
+    this.#slider.value = this.fraction * this.#slider.max;
+    this.#slider.ariaValueText = this.#now.textContent = `t = ${this.time.toFixed(this.duration < 100 ? 1 : 0)}`;
+    fill(this.#slider);
+  }
+
+  #setPlaying(playing) {
+    this.#playing = playing;
+    this.#play.ariaLabel = playing ? "Pause" : "Play";
+  }
+
+  #step(frames) {
+    this.scrub((Math.round(this.fraction * this.#slider.max) + frames) / this.#slider.max);
+  }
+
+  /** A focused control keeps the keys that it has a use for. */
+  #press(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const { key, target } = event;
+    const frames = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (frames && !target.matches("input:not(#time), select")) this.#step(frames);
+    else if (key === " " && !target.matches("input:not([type=range]), select, button, summary")) this.#play.click();
+    else return;
+    event.preventDefault();
+  }
+}

@@ -1,0 +1,94 @@
+// The card beside the worldlines: all particles at this moment, or the jumps of one.
+
+import { saveImage, showLegend } from "./legend.js";
+import { shadeIntervals } from "./spacetime.js";
+import { Surface } from "./surface.js";
+
+const MOMENT = {
+  title: "This moment",
+  help: "Every particle of this one realization now, with a line to its partner, colored if an interval splits them.",
+
+  draw(surface, { movie, frame, intervals, pairs, look }) {
+    const top = 1.04 * movie.maxRapidity;
+    const point = (particle) => [movie.position(particle, frame), movie.rapidity[particle]];
+    surface.begin(look, { x: [-movie.halfWidth, movie.halfWidth], y: [-top, top] });
+    surface.clipped(() => {
+      shadeIntervals(surface, intervals);
+      for (const [name, group] of Object.entries(pairs)) {
+        const [color, alpha] = name === "none" ? ["soft", 0.13] : [name, 0.6];
+        for (const pair of group) surface.line(color, { alpha }, pair.map(point));
+      }
+      for (const particle of movie.particles) surface.dot(movie.color(particle), ...point(particle), 0.13);
+    }, surface.top);
+    surface.axes("position x", movie.hasStrings ? "rapidity λ" : "bare velocity");
+
+    if (!intervals) return [{ label: movie.paired ? "Only one half has pairs." : "These particles have no partners." }];
+    const shared = pairs.shared.length;
+    return [
+      { label: `A₁ splits ${pairs.a1.length + shared}`, color: "a1" },
+      { label: `A₂ splits ${pairs.a2.length + shared}`, color: "a2" },
+      { label: `both ${shared}`, color: "shared" },
+    ];
+  },
+};
+
+const PARTICLE = {
+  title: "One particle",
+  help: "How far its jumps have carried one particle from its bare straight line: on average, to the dressed one.",
+
+  draw(surface, { movie, frame, selected, look }) {
+    const [bare, dressed, color] = [movie.bare[selected], movie.dressed[selected], movie.color(selected)];
+    const gained = (k) => movie.position(selected, k) - movie.position(selected, 0) - bare * movie.timeOf(k);
+    const gains = Array.from({ length: movie.frames + 1 }, (_, k) => gained(k));
+    const expected = (dressed - bare) * movie.duration;
+    const [low, high] = [Math.min(...gains, expected, -1), Math.max(...gains, expected, 1)];
+    const steps = gains.slice(0, Math.floor(frame) + 1).flatMap((gain, k) => [
+      [movie.timeOf(k), gain],
+      [movie.timeOf(Math.min(k + 1, frame)), gain],
+    ]);
+
+    const margin = 0.07 * (high - low);
+    surface.begin(look, { x: [0, movie.duration], y: [low - margin, high + margin] });
+    surface.line("ink", { width: 1.3, dash: [6, 4] }, [[0, 0], [movie.duration, 0]]);
+    surface.line("ink", { width: 1.3 }, [[0, 0], [movie.duration, expected]]);
+    surface.line(color, { width: 2.2 }, steps);
+    surface.dot(color, ...steps.at(-1), 0.3);
+    surface.axes("time t", "sum of jumps");
+
+    const speed = (value) => value.toFixed(2).replace("-", "−");
+    const [start, end] = [0, movie.frames].map((k) => movie.position(selected, k) / movie.duration);
+    const leaves = movie.junction && (start < 0 ? end > movie.cone[0] : end < movie.cone[1]);
+    return [
+      { label: movie.hasStrings ? `${movie.string[selected]}-string` : "rod", color },
+      { label: `bare ${speed(bare)}`, color: "ink", kind: "bare" },
+      { label: `dressed ${speed(dressed)}${leaves ? " outside the light cone" : ""}`, color: "ink", kind: "exact" },
+    ];
+  },
+};
+
+export class Closeup {
+  #figure = document.querySelector("#closeup");
+  #surface = new Surface(this.#figure.querySelector(".plot canvas"));
+  #view = null;
+
+  /** `onFollow` is told whether a particle is wanted, and `onAnother` that the next one is. */
+  constructor({ onFollow, onAnother }) {
+    this.#figure.addEventListener("change", ({ target }) => onFollow(target.value === "particle"));
+    this.#figure.querySelector("#another").addEventListener("click", onAnother);
+    this.#figure.querySelector(".save-image").addEventListener("click", () => {
+      if (this.#view) saveImage(this.#figure, this.#view.title, this.#surface.canvas, this.#surface.look);
+    });
+  }
+
+  draw(scene) {
+    const following = scene.selected !== null;
+    const view = following ? PARTICLE : MOMENT;
+    this.#figure.querySelector(`[value=${following ? "particle" : "moment"}]`).checked = true;
+    if (view !== this.#view) {
+      this.#view = view;
+      this.#figure.querySelector("#another").hidden = !following;
+      this.#surface.canvas.ariaLabel = this.#figure.querySelector(".help").textContent = view.help;
+    }
+    showLegend(this.#figure, view.draw(this.#surface, scene), scene.look);
+  }
+}

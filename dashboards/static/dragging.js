@@ -1,0 +1,67 @@
+// What a pointer does on the space-time picture: move or resize an interval, scrub the time, or pick a particle.
+
+const CLICK_PIXELS = 4;
+const SHORTEST = 1;
+const LONGEST = 2000;
+
+/** The intervals after dragging `part` of one by `distance`. It pushes the other along, and both stay in view. */
+function dragged(intervals, { index, part }, distance, halfWidth) {
+  const [own, other] = [intervals[index], intervals[1 - index]];
+  const [ownLength, otherLength] = [own, other].map(([start, end]) => end - start);
+  const otherIsRight = other[0] >= own[1];
+  const low = Math.ceil(-halfWidth) + (otherIsRight ? 0 : otherLength);
+  const high = Math.floor(halfWidth) - (otherIsRight ? otherLength : 0);
+  const moved = (edge, least, most) => Math.min(Math.max(Math.round(edge + distance), least), most);
+
+  let [start, end] = own;
+  if (part === "start") start = moved(start, Math.max(low, end - LONGEST), end - SHORTEST);
+  else if (part === "end") end = moved(end, start + SHORTEST, Math.min(high, start + LONGEST));
+  else [start, end] = [0, ownLength].map((offset) => moved(start, low, high - ownLength) + offset);
+
+  const otherStart = otherIsRight ? Math.max(other[0], end) : Math.min(other[0], start - otherLength);
+  const result = [[start, end], [otherStart, otherStart + otherLength]];
+  return index === 0 ? result : result.reverse();
+}
+
+export function listenForDrags(spacetime, scene, { onIntervals, onScrub, onPick }) {
+  const { surface } = spacetime;
+  const { canvas } = surface;
+  let drag = null;
+
+  function grip(event) {
+    const [x] = surface.under(event);
+    const slack = (event.pointerType === "touch" ? 14 : 7) / surface.xScale;
+    const grips = (scene.intervals ?? []).map(([start, end], index) => {
+      const inner = Math.min(slack, (end - start) / 4);
+      const part = x < start + inner ? "start" : x > end - inner ? "end" : "whole";
+      return { index, part, outside: Math.max(start - x, x - end, 0) };
+    });
+    return grips.filter(({ outside }) => outside < slack).sort((a, b) => a.outside - b.outside)[0];
+  }
+
+  canvas.addEventListener("pointerdown", (event) => {
+    if (!scene.movie || event.button !== 0) return;
+    canvas.setPointerCapture(event.pointerId);
+    drag = { from: event, x: surface.under(event)[0], grip: grip(event), intervals: scene.intervals, moved: false };
+  });
+
+  canvas.addEventListener("pointermove", (event) => {
+    if (!scene.movie) return;
+    if (!drag) {
+      const part = grip(event)?.part;
+      canvas.style.cursor = { whole: "grab", start: "ew-resize", end: "ew-resize" }[part] ?? "crosshair";
+      return;
+    }
+    drag.moved ||= Math.hypot(event.clientX - drag.from.clientX, event.clientY - drag.from.clientY) > CLICK_PIXELS;
+    if (!drag.moved) return;
+    const [x, t] = surface.under(event);
+    if (drag.grip) onIntervals(dragged(drag.intervals, drag.grip, x - drag.x, scene.movie.halfWidth));
+    else if (event.pointerType !== "touch") onScrub(t / scene.movie.duration);
+  });
+
+  canvas.addEventListener("pointerup", (event) => {
+    if (drag && !drag.moved) onPick(spacetime.particleAt(scene, surface.under(event)));
+    drag = null;
+  });
+  canvas.addEventListener("pointercancel", () => (drag = null));
+}

@@ -1,0 +1,141 @@
+// Joins the parts of the page to the server. docs/architecture.md lists the messages.
+
+import { Chart } from "./chart.js";
+import { Connection } from "./connection.js";
+import { Controls } from "./controls.js";
+import { save } from "./legend.js";
+import { Lessons } from "./lessons.js";
+import { Player } from "./player.js";
+import { showConnection, showProblems, showStatus } from "./status.js";
+import { readLook } from "./surface.js";
+
+const $ = (selector) => document.querySelector(selector);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const onClick = (selector, action) => all(selector).forEach((one) => one.addEventListener("click", () => action(one)));
+const root = document.documentElement;
+
+/** The latest of each part of a reply. */
+const known = { controls: null, plots: null, status: null };
+let lastChange = 0;
+let linkProblems = [];
+let look = readLook();
+
+const connection = new Connection({ onReply: receive, onTrouble: showConnection });
+const controls = new Controls((texts) => change({ change: texts }));
+const lessons = new Lessons({ onStep: (link) => load(new URLSearchParams(link)), onLeave: writeAddress });
+const player = new Player({
+  onTake: (take) => connection.send({ take }),
+  onTime: (time) => charts.forEach((chart) => chart.showTime(time)),
+  onIntervals: ([a1, a2]) =>
+    controls.set({ a1_end: a1[1], a1_length: a1[1] - a1[0], a2_start: a2[0], a2_length: a2[1] - a2[0] }),
+});
+const charts = all(".chart").map((figure) => new Chart(figure, (time) => player.clock.scrub(time / player.clock.duration)));
+
+function change(request) {
+  linkProblems = [];
+  lastChange = connection.send(request);
+  document.body.dataset.state = "asking";
+}
+
+function load(keys) {
+  change({ load: Object.fromEntries(keys) });
+  player.update({ selected: null });
+  player.clock.rewind();
+}
+
+/** Follow a link. The keys of a lesson and the theme are the browser's, and the rest are the server's. */
+function follow(search) {
+  const keys = new URLSearchParams(search);
+  const [lesson, step] = [keys.get("lesson"), keys.get("lesson_step") ?? "1"];
+  ["lesson", "lesson_step", "theme"].forEach((key) => keys.delete(key));
+  const link = lessons.open(lesson, step);
+  load(link && keys.size === 0 ? new URLSearchParams(link) : keys);
+  if (lesson !== null && !link) linkProblems = [`There is no lesson '${lesson.slice(0, 40)}' with a step ${step.slice(0, 9)}`];
+}
+
+function writeAddress() {
+  if (known.controls) history.replaceState(null, "", `?${lessons.query}${known.controls.query}`);
+}
+
+function receive({ id, movie, file, problems, ...parts }) {
+  Object.assign(known, parts);
+  if (movie) player.receive(movie);
+  if (file) save(file.name, new Blob([Uint8Array.from(atob(file.base64), (letter) => letter.charCodeAt(0))]));
+  if (parts.plots) showPlots();
+  // The visitor has moved on since this reply was made, so it must not move the sliders back.
+  if (id < lastChange || controls.ahead) return;
+
+  if (problems) showProblems([...linkProblems, ...problems]);
+  if (parts.controls) {
+    controls.show(parts.controls);
+    player.update({ intervals: parts.controls.intervals });
+    writeAddress();
+  }
+  showStatus(known.status);
+  all(".chart .plot").forEach((plot) => plot.classList.toggle("stale", !known.status.freshPlots));
+  all(":is(#stage, #closeup) .plot").forEach((plot) => plot.classList.toggle("stale", !known.status.freshMovie));
+}
+
+function showPlots() {
+  charts.forEach((chart, index) => chart.show(known.plots.charts[index], look));
+  $("#note").textContent = known.plots.note;
+  $("#unpin").hidden = known.plots.pins === 0;
+}
+
+function restyle() {
+  look = readLook();
+  player.update({ look });
+  if (known.plots) showPlots();
+}
+
+function toggle(button, attribute = "ariaPressed") {
+  button[attribute] = String(button[attribute] !== "true");
+  return button[attribute] === "true";
+}
+
+function open(file) {
+  const limit = Number($("#file").dataset.maxBytes);
+  if (file.size > limit) return showProblems([`${file.name} is not a scenario file: it is over ${limit / 1024} kB`]);
+  const reader = new FileReader();
+  reader.addEventListener("load", () => change({ open: reader.result.split(",")[1] ?? "" }));
+  reader.readAsDataURL(file);
+}
+
+onClick("#pause", () => connection.send({ pause: known.status.state !== "paused" }));
+onClick("#restart", () => {
+  change({ restart: true });
+  player.clock.rewind();
+});
+onClick("#pin", () => connection.send({ pin: true }));
+onClick("#unpin", () => connection.send({ pin: false }));
+onClick("[data-download]", (button) => connection.send({ download: button.dataset.download }));
+onClick("#open", () => $("#file").click());
+onClick(".menu > :is(a, button)", (item) => item.parentElement.hidePopover());
+onClick("#sheet", (button) => toggle(button, "ariaExpanded"));
+onClick("#help", (button) => root.classList.toggle("helping", toggle(button)));
+onClick("#present", (button) => {
+  root.classList.toggle("present", toggle(button));
+  restyle();
+});
+onClick("#theme", () => {
+  root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+  localStorage.setItem("fleagas-theme", root.dataset.theme);
+  restyle();
+});
+$("#file").addEventListener("change", ({ target }) => {
+  if (target.files.length) open(target.files[0]);
+  target.value = "";
+});
+for (const link of all("a[data-load]")) {
+  link.addEventListener("click", (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    history.pushState(null, "", link.search);
+    follow(link.search);
+  });
+}
+addEventListener("popstate", () => follow(location.search));
+addEventListener("resize", restyle);
+
+restyle();
+follow(location.search);

@@ -1,0 +1,58 @@
+// One realization as movie.py packs it, and what can be read off it at any time.
+
+export class Movie {
+  #paths;
+
+  constructor({ paths, ...rest }) {
+    Object.assign(this, rest);
+    const text = atob(paths);
+    const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+    this.#paths = new Int16Array(bytes.buffer);
+    this.particles = [...this.string.keys()];
+    this.paired = this.partner.some((partner) => partner >= 0);
+  }
+
+  /** Where a particle is at a frame, which may lie between two. */
+  position(particle, frame) {
+    const before = Math.min(Math.floor(frame), this.frames - 1);
+    const at = particle * (this.frames + 1) + before;
+    return this.unit * (this.#paths[at] + (frame - before) * (this.#paths[at + 1] - this.#paths[at]));
+  }
+
+  timeOf(frame) {
+    return (frame * this.duration) / this.frames;
+  }
+
+  /** The name of a particle's color. */
+  color(particle) {
+    return `string-${Math.min(this.string[particle], 4)}`;
+  }
+
+  /** Every pair as [particle, partner], under the name of what splits it: a1, a2, both (shared) or none. */
+  pairs(frame, intervals) {
+    const pairs = { none: [], a1: [], a2: [], shared: [] };
+    const region = (particle) => {
+      const x = this.position(particle, frame);
+      return 1 + (intervals ?? []).findIndex(([start, end]) => start <= x && x < end);
+    };
+    this.partner.forEach((partner, particle) => {
+      if (partner > particle) pairs[Object.keys(pairs)[region(particle) ^ region(partner)]].push([particle, partner]);
+    });
+    return pairs;
+  }
+
+  /** Particles that show dressing well: in view throughout, in one bulk, and most changed by it first. */
+  examples() {
+    const frames = [0, this.frames / 2, this.frames];
+    const inView = (particle) => frames.every((frame) => Math.abs(this.position(particle, frame)) < this.halfWidth);
+    const inBulk = (particle) => {
+      const [start, end] = [this.position(particle, 0), this.position(particle, this.frames)];
+      return !this.junction || (start < 0 ? end < this.cone[0] * this.duration : end > this.cone[1] * this.duration);
+    };
+    const merit = (particle) =>
+      100 * inView(particle) +
+      10 * inBulk(particle) +
+      Math.abs(this.bare[particle] - this.dressed[particle]) / this.string[particle] ** 2;
+    return this.particles.toSorted((a, b) => merit(b) - merit(a));
+  }
+}

@@ -1,0 +1,87 @@
+// The animation: one scene, which the worldlines and the close-up both draw, at the clock's time.
+
+import { Clock } from "./clock.js";
+import { Closeup } from "./closeup.js";
+import { listenForDrags } from "./dragging.js";
+import { Movie } from "./movie.js";
+import { Spacetime } from "./spacetime.js";
+
+export class Player {
+  #scene = { movie: null, frame: 0, intervals: null, pairs: null, selected: null, look: null };
+  #changed = false;
+  #spacetime = new Spacetime();
+  #closeup;
+  /** The next realization, which waits until this one has played. */
+  #upNext = null;
+  #examplesShown = 0;
+
+  /** `onTake` asks for a realization by number, and `onIntervals` reports a drag. */
+  constructor({ onTake, onIntervals, onTime }) {
+    const scene = this.#scene;
+    this.clock = new Clock({
+      onEnd: () => scene.selected === null && !this.#upNext && onTake(scene.movie.take + 1),
+      onLoop: () => scene.selected === null && this.#upNext && this.#play(this.#upNext),
+    });
+    this.#closeup = new Closeup({
+      onFollow: (wanted) => this.update({ selected: wanted ? this.#example(0) : null }),
+      onAnother: () => this.update({ selected: this.#example(this.#examplesShown + 1) }),
+    });
+    listenForDrags(this.#spacetime, scene, {
+      onScrub: (fraction) => this.clock.scrub(fraction),
+      onPick: (selected) => this.update({ selected }),
+      onIntervals: (intervals) => {
+        if (String(intervals) !== String(scene.intervals)) onIntervals(intervals);
+        this.update({ intervals });
+      },
+    });
+    const resizes = new ResizeObserver(() => this.update({}));
+    document.querySelectorAll(".plot > canvas").forEach((canvas) => resizes.observe(canvas));
+
+    let before = performance.now();
+    const tick = (now) => {
+      requestAnimationFrame(tick);
+      // A slow machine skips frames, but a tab that was hidden goes on from where it was.
+      this.clock.advance(Math.min(Math.max(now - before, 1), 500) / 1000);
+      before = now;
+      this.#draw();
+      onTime(this.clock.time);
+    };
+    requestAnimationFrame(tick);
+  }
+
+  update(parts) {
+    Object.assign(this.#scene, parts);
+    this.#changed = true;
+  }
+
+  receive(packed) {
+    const movie = new Movie(packed);
+    if (movie.take > 0 && this.#scene.movie) this.#upNext = movie;
+    else this.#play(movie);
+  }
+
+  #play(movie) {
+    const following = this.#scene.selected !== null;
+    this.#upNext = null;
+    this.update({ movie });
+    this.update({ selected: following ? this.#example(0) : null });
+    this.clock.setDuration(movie.duration);
+    document.querySelectorAll(":is(#stage, #closeup) .placeholder").forEach((text) => (text.hidden = true));
+  }
+
+  #example(number) {
+    const examples = this.#scene.movie?.examples() ?? [];
+    this.#examplesShown = number;
+    return examples[number % examples.length] ?? null;
+  }
+
+  #draw() {
+    const scene = this.#scene;
+    const frame = this.clock.fraction * scene.movie?.frames;
+    if (!scene.movie || (!this.#changed && frame === scene.frame)) return;
+    Object.assign(scene, { frame, pairs: scene.movie.pairs(frame, scene.intervals) });
+    this.#changed = false;
+    this.#spacetime.draw(scene);
+    this.#closeup.draw(scene);
+  }
+}

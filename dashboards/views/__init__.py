@@ -1,0 +1,29 @@
+"""The sets of plots under the particles, one to a file."""
+
+from dataclasses import replace
+
+from dashboards.views import collisions, entanglement, macrostate, profiles, quantum
+from dashboards.views.chart import Chart, Options, Results
+
+VIEWS = {
+    "entanglement": entanglement.VIEW,
+    "profiles": profiles.VIEW,
+    "macrostate": macrostate.VIEW,
+    "collisions": collisions.VIEW,
+    "quantum": quantum.VIEW,
+}
+
+
+def draw(view: str, results: Results, pins: list[Results], options: Options) -> list[Chart]:
+    """A view's charts, with the same curves of each pinned result behind them."""
+    charts = VIEWS[view].charts(results, options)
+    for pin in pins:
+        if type(pin.scenario.model) is type(results.scenario.model):
+            for chart, pinned in zip(charts, VIEWS[view].charts(pin, options), strict=True):
+                kept = [
+                    series for series in pinned.series if series.kind in ("exact", "gas") and not chart.absent
+                ]
+                chart.series[:0] = [
+                    replace(series, label=pin.label, error=None, pinned=True) for series in kept
+                ]
+    return charts

@@ -1,0 +1,69 @@
+"""How collisions turn a bare velocity into a dressed one."""
+
+from dataclasses import replace
+
+from dashboards.views.chart import Chart, Options, Results, Series, View, beside, string_color
+from fleagas.results import rapidities
+
+VELOCITY = Chart(
+    "velocity",
+    "Velocity dressing",
+    "Between collisions a particle moves at its bare velocity, and its jumps add up to the dressed one.",
+    y_label="velocity v",
+)
+SHIFT = Chart(
+    "shift",
+    "Shift from all collisions",
+    "The distance that a particle gains by jumping, per unit time.",
+    y_label="shift per unit time",
+)
+WRONG_SHIFT = Chart(
+    "wrong_shift",
+    "Shift from “wrong” collisions",
+    "The part of the shift from partners that are faster by bare velocity but slower by dressed, or the reverse.",
+    y_label="shift per unit time",
+)
+
+
+def _against_rapidity(chart: Chart, results: Results, options: Options) -> Chart:
+    model = results.scenario.model
+    string = min(options.string, model.reported_strings)
+    at = (options.side, string - 1) if len(results.scenario.sides) == 2 else (string - 1,)
+    label = f"{string}-strings" if model.max_string > 1 else "rods"
+    return replace(
+        chart,
+        x_label="rapidity λ" if model.max_string > 1 else "bare velocity",
+        series=beside(results, chart.key, label, string_color(string), at),
+        error_bars=True,
+    )
+
+
+def velocity_chart(results: Results, options: Options) -> Chart:
+    chart, model = _against_rapidity(VELOCITY, results, options), results.scenario.model
+    if (known := results.theory if results.theory is not None else results.gas) is not None:
+        bare = known["bare_velocity"].values[min(options.string, model.reported_strings) - 1]
+        chart.series.append(
+            Series(chart.series[0].label, chart.series[0].color, "bare", rapidities(model), bare)
+        )
+    return chart
+
+
+def charts(results: Results, options: Options) -> list[Chart]:
+    return [
+        velocity_chart(results, options),
+        *(_against_rapidity(c, results, options) for c in (SHIFT, WRONG_SHIFT)),
+    ]
+
+
+def note(results: Results, options: Options) -> str:
+    if results.scenario.model.max_string == 1:
+        return (
+            "Among hard rods a faster bare velocity is always a faster dressed one, so no collision is wrong."
+        )
+    return (
+        "The gas is measured over the second half of the run. Longer strings are rarer and take longer to "
+        "reach their dressed velocity, so in a finite run they are noisy and fall short."
+    )
+
+
+VIEW = View("Collisions", ("string", "side"), charts, note)

@@ -1,0 +1,264 @@
+"""One visitor's side of the conversation with the server.
+
+The browser always has one request open, and gets one reply as soon as there is news. It asks again only
+after drawing, so nothing queues up for a slow browser, and nothing is computed for one that has left.
+docs/architecture.md lists the messages.
+"""
+
+import base64
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from dashboards import downloads, movie, views
+from dashboards.pool import Pool, Run, explain
+from dashboards.settings import INTERVAL_KEYS, PARAMETERS, Angle, Settings, texts_of
+from dashboards.views.chart import Options, Results, to_json
+from fleagas import checks
+from fleagas.files import scenarios
+from fleagas.runs.tally import Tally
+
+MAX_PINS = 3
+MAX_CHANGES = 100
+
+
+class Visit:
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
+        self._settings = self._applied = Settings()
+        """What the controls show, and the last of them that made a scenario."""
+        self._run: Run | None = None
+        self._last_good: tuple[Settings, Run] | None = None
+        self._problems: list[str] = []
+        self._paused = False
+        self._tally: Tally | None = None
+        self._tally_at = 0.0
+        self._error: float | None = None
+        self._shown: Results | None = None
+        self._pins: list[tuple[Settings, Results]] = []
+        self._take = 0
+        self._shot: movie.Shot | None = None
+        self._film: Future[dict[str, Any]] | None = None
+        self._file: Future[dict[str, str]] | None = None
+        self._sent: dict[str, object] = {}
+        self._seated = False
+        self.pace = 0.0
+        """How many seconds may pass before it is worth looking for news again."""
+
+    def hear(self, request: dict[str, Any]) -> None:
+        """Act on a request. It may come from anything, so a malformed one is only a message."""
+        self._seated = self._pool.admit(self)
+        actions: dict[str, Callable[[Any], None]] = {
+            "load": lambda texts: self._change(texts, fresh=True),
+            "open": self._open,
+            "change": self._change,
+            "pause": self._pause,
+            "restart": self._restart,
+            "take": self._next_take,
+            "pin": self._pin,
+            "download": self._download,
+        }
+        for name, action in actions.items():
+            if name in request:
+                try:
+                    action(request[name])
+                except ValueError as error:
+                    self._tell([str(error)])
+
+    def news(self) -> dict[str, Any]:
+        """The parts of the page that have changed since the last reply."""
+        news: dict[str, Any] = {}
+
+        def offer(part: str, version: object, content: Callable[[], Any]) -> None:
+            if self._sent.get(part) != version:
+                self._sent[part], news[part] = version, content()
+
+        if self._run and self._run.failure:
+            self._fall_back(self._run.failure)
+        if (run := self._run) and self._seated:
+            self._pool.watch(self, run, self._paused)
+            self._follow(run)
+            if (tally := self._tally) and (tally.count or run.theory is not None):
+                pins = [id(results) for _, results in self._pins]
+                version = (run, tally, run.theory is None, self._applied, pins)
+                offer("plots", version, lambda: self._plots(run, tally))
+            if self._film and self._film.done():
+                film, self._film = self._film, None
+                if (content := self._outcome(film)) is not None:
+                    self._sent["movie"], news["movie"] = self._shot, content
+        if self._file and self._file.done():
+            file, self._file = self._file, None
+            if (content := self._outcome(file)) is not None:
+                news["file"] = content
+
+        offer("controls", (self._settings, self._applied), self._controls)
+        offer("problems", self._problems, lambda: self._problems)
+        status = self._status()
+        offer("status", status, lambda: status)
+        awaited = self._film or self._file or status["state"] == "solving" or status.get("count") == 0
+        self.pace = 0.01 if awaited and not self._paused else 0.1 if status["state"] == "running" else 0.5
+        return news
+
+    def _change(self, texts: object, fresh: bool = False) -> None:
+        """Apply a control's change, or with `fresh` a whole link."""
+        if not isinstance(texts, dict) or len(texts) > MAX_CHANGES:
+            raise ValueError(f"A link may hold up to {MAX_CHANGES} settings")
+        asked = {str(key): str(text)[:300] for key, text in texts.items()}
+        faults = Settings(asked).problems
+        kept = ({} if fresh else self._settings.texts()) | {k: v for k, v in asked.items() if k not in faults}
+        problems = list(faults.values())
+
+        # In a link, values that do not fit together give way to their defaults, and the rest still applies.
+        for dropped in ((), INTERVAL_KEYS, ("length",), ("diameter", "density", "density_right"))[
+            : 4 if fresh else 1
+        ]:
+            self._settings = Settings({key: text for key, text in kept.items() if key not in dropped})
+            try:
+                recipe = self._settings.recipe()
+            except ValueError as error:
+                problems += [] if dropped else [str(error)]
+                continue
+            self._applied = self._settings
+            if self._run is None or recipe != self._run.recipe:
+                self._switch(self._pool.run_of(recipe))
+            break
+        if self._run is None:
+            self._switch(self._pool.run_of(self._applied.recipe()))
+        self._tell(problems)
+
+    def _open(self, encoded: object) -> None:
+        recipe = scenarios.loads(base64.b64decode(str(encoded)))
+        self._change(texts_of(recipe) | {"view": self._settings.view}, fresh=True)
+
+    def _switch(self, run: Run) -> None:
+        self._run, self._tally, self._paused, self._shown = run, None, False, None
+
+    def _fall_back(self, failure: str) -> None:
+        """Show the last good result again, with the reason."""
+        failed, self._run = self._run, None
+        if self._last_good and self._last_good[1] is not failed:
+            self._applied = self._last_good[0]
+            self._switch(self._last_good[1])
+        self._tell([*self._problems, failure])
+
+    def _tell(self, problems: list[str]) -> None:
+        self._problems = problems
+        self._sent.pop("problems", None)
+
+    def _pause(self, paused: object) -> None:
+        self._paused = bool(paused)
+
+    def _restart(self, _: object) -> None:
+        """A run of one's own, since the shared one may have finished and others may be watching it."""
+        if self._run:
+            self._switch(Run(self._run.recipe))
+        self._take = 0
+
+    def _next_take(self, take: object) -> None:
+        self._take = checks.whole_number("take", take, 0, 10**9)
+
+    def _pin(self, keep: object) -> None:
+        if not keep:
+            self._pins = []
+        elif self._shown and self._shown.theory is not None:
+            self._pins = [*self._pins, (self._applied, self._shown)][-MAX_PINS:]
+
+    def _download(self, kind: object) -> None:
+        kind, recipe = checks.choice("download", kind, downloads.NAMES), self._applied.recipe()
+        if kind == "scenario":  # also one that is too large for this server
+            recipe = self._settings.recipe()
+        self._file = self._file or self._pool.submit(
+            recipe.scenario, downloads.download, kind, recipe, self._shown
+        )
+
+    def _outcome(self, task: Future[Any]) -> Any:
+        try:
+            return task.result()
+        except Exception as error:
+            self._tell([explain(error, self._applied.query())])
+            return None
+
+    def _follow(self, run: Run) -> None:
+        """Catch up with a run: its latest sums, a few times a second, and a movie of it."""
+        if run.tally is None:
+            return
+        if run.theory is not None:
+            self._last_good = self._applied, run
+        # All visitors together get about 25 updates a second.
+        due = time.monotonic() - self._tally_at > max(0.25, self._pool.watchers / 25)
+        urgent = self._tally is None or (not self._paused and (run.finished or not self._tally.count))
+        if (tally := run.tally) is not self._tally and (urgent or (due and not self._paused)):
+            self._tally, self._tally_at = tally, time.monotonic()
+            self._error = tally.error if tally.count > 1 else None
+
+        if self._shot and movie.Shot.of(run.recipe, self._shot.take, self._shot) != self._shot:
+            self._take = 0
+        shot = movie.Shot.of(run.recipe, self._take, self._shot)
+        if shot != self._shot and self._pool.compiled.is_set():
+            if self._film:
+                self._film.cancel()
+            self._shot, self._film = shot, self._pool.submit(shot.scenario, movie.film, shot)
+
+    def _plots(self, run: Run, tally: Tally) -> dict[str, Any]:
+        settings, scenario = self._applied, run.recipe.scenario
+        gas = tally.dataset() if tally.count else None
+        self._shown = Results(scenario, run.theory, gas, tally.ensemble.bulks)
+        options = Options(
+            int(settings.string), int(settings.side == "right"), settings.axes == "scaled", settings.guides
+        )
+        pins = [results._replace(label=_difference(pinned, settings)) for pinned, results in self._pins]
+        return {
+            "charts": [to_json(chart) for chart in views.draw(settings.view, self._shown, pins, options)],
+            "note": views.VIEWS[settings.view].note(self._shown, options),
+            "pins": len(pins),
+        }
+
+    def _controls(self) -> dict[str, Any]:
+        settings, scenario = self._settings, self._applied.recipe().scenario
+        return {
+            "texts": settings.texts(),
+            "angles": {key: getattr(settings, key) for key, p in PARAMETERS.items() if isinstance(p, Angle)},
+            "relevant": settings.relevant(),
+            "query": self._applied.query(),
+            "intervals": [scenario.a1, scenario.a2] if scenario.entangled else None,
+        }
+
+    def _status(self) -> dict[str, Any]:
+        run, tally = self._run, self._tally
+        if not self._seated:
+            return {"state": "full", "limit": self._pool.limits.max_visitors}
+        if run is None:
+            return {"state": "failed"}
+        count = tally.count if tally else 0
+        if not self._pool.compiled.is_set():
+            state = "compiling"
+        elif run.theory is None and not self._paused:
+            state = "solving"
+        else:
+            state = "done" if count >= run.recipe.realizations else "paused" if self._paused else "running"
+        return {
+            "state": state,
+            "count": count,
+            "target": run.recipe.realizations,
+            "error": self._error
+            if tally and self._error is not None and math.isfinite(self._error)
+            else None,
+            "of": "S" if run.recipe.scenario.entangled else "the density",
+            "freshPlots": self._shown is not None,
+            "freshMovie": tally is not None
+            and self._shot is not None
+            and self._sent.get("movie") == self._shot,
+        }
+
+
+SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_length": "ℓ₁", "a2_length": "ℓ₂"}
+
+
+def _difference(pinned: Settings, now: Settings) -> str:
+    """A short label for pinned curves: how their settings differ from the present ones."""
+    then, present, relevant = pinned.texts(), now.texts(), pinned.relevant()
+    keys = [key for key in relevant[: relevant.index("view")] if then[key] != present[key]]
+    parts = [f"{SYMBOLS.get(key, key.replace('_', ' '))} = {then[key].replace('pi', 'π')}" for key in keys]
+    return ", ".join(parts[:2]) + "…" * (len(parts) > 2) or "pinned"
