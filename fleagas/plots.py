@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from fleagas import checks
 from fleagas.files.angles import format_angle
 from fleagas.files.results import THEORY
-from fleagas.results import ENTANGLEMENT
+from fleagas.results import ENTANGLEMENT, MOTION
 
 SUFFIXES = (".pdf", ".svg", ".png")
 COLUMN_INCHES = 3.375
@@ -25,6 +25,7 @@ MAX_POINTS = 12
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7")
 """A1, A2 and the mutual information, or the strings."""
 MARKERS = "os^Dv<>"
+BARE: dict[str, Any] = {"linestyle": ":", "linewidth": 0.8}
 SYMBOLS = {
     "entropy_a1": "$S_{A_1}$",
     "entropy_a2": "$S_{A_2}$",
@@ -37,7 +38,13 @@ SYMBOLS = {
     "magnetization": "$S^z$",
 }
 AXES = {"t": "$t$", "rapidity": r"$\lambda$", "zeta": r"$\zeta = x/t$"}
-PARAMETERS = {"delta": r"$\Delta$", "theta": r"$\theta$", "beta": r"$\beta$", "beta_h": r"$\beta h$"}
+PARAMETERS = {
+    "delta": r"$\Delta$",
+    "theta": r"$\theta$",
+    "beta": r"$\beta$",
+    "beta_h": r"$\beta h$",
+    "t_max": r"$t_\mathrm{max}$",
+}
 STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -79,7 +86,9 @@ def render(result: xr.Dataset, quantity: str | None, suffix: str) -> bytes:
 
 def draw(result: xr.Dataset, quantity: str | None = None) -> Figure:
     offered = [name for name in SYMBOLS if name in result]
-    offered = ["entanglement", *offered] if ENTANGLEMENT[0] in result else offered
+    offered = ["entanglement", *offered] if set(ENTANGLEMENT) <= set(offered) else offered
+    if not offered:
+        raise ValueError("this result holds nothing to draw: it needs one of " + ", ".join(SYMBOLS))
     if quantity is None:
         quantity = "energy" if "side" in result.dims and "entanglement" not in offered else offered[0]
     checks.choice("the quantity of this result", quantity, offered)
@@ -88,12 +97,14 @@ def draw(result: xr.Dataset, quantity: str | None = None) -> Figure:
     figure = Figure((COLUMN_INCHES, 1.0 + 1.6 * len(panels)), layout="constrained")
     column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     for axes, (title, symbol, curves) in zip(column, panels, strict=True):
-        for curve, marker in zip(curves, itertools.cycle(MARKERS)):
-            _draw_curve(axes, curve, marker)
+        for index, curve in enumerate(curves):
+            _draw_curve(axes, curve, index)
         axes.set(title=title, ylabel=symbol)
+        if quantity in MOTION:
+            _frame_on_theory(axes)
     column[-1].set_xlabel(AXES[str(curves[0].data[curves[0].name].dims[0])])
 
-    has_gas, has_theory = result.method == "gas", result.method == "theory" or offered[-1] + THEORY in result
+    has_gas, drawn = result.method == "gas", {line.get_gid() for line in column[-1].lines}
     keys = [
         Line2D([], [], color=curve.color, marker=marker if has_gas else "", mfc="white", label=curve.label)
         for curve, marker in zip(curves, itertools.cycle(MARKERS))
@@ -101,8 +112,10 @@ def draw(result: xr.Dataset, quantity: str | None = None) -> Figure:
     ]
     if has_gas:
         keys.append(Line2D([], [], color="black", linestyle="", marker="o", mfc="white", label="Flea gas"))
-    if has_theory:
+    if "theory" in drawn:
         keys.append(Line2D([], [], color="black", label="Theory"))
+    if "bare" in drawn:
+        keys.append(Line2D([], [], color="black", label="Bare", **BARE))
     longest = max(len(str(key.get_label())) for key in keys)
     columns = 1 if longest > 40 else 2 if longest > 24 else 5 if len(keys) <= 5 and longest < 14 else 3
     figure.legend(handles=keys, loc="outside upper center", ncols=columns)
@@ -115,13 +128,15 @@ def _panels(result: xr.Dataset, quantity: str) -> Iterator[tuple[str, str, list[
     names = ENTANGLEMENT if quantity == "entanglement" else (quantity,)
     sides = result["side"].values if "side" in result[names[0]].dims else [None]
     strings: list[int] = result["string"].values.tolist() if "string" in result[names[0]].dims else []
+    swept = [dimension for dimension in result.attrs.get("swept", "").split() if dimension in result.dims]
     for side in sides:
         data, title = (result.sel(side=side), f"{side.capitalize()} bulk") if side else (result, "")
-        if "swept" in result.attrs:
-            data = data.sel(string=1) if strings else data
-            title = ", ".join(filter(None, [title, "$n = 1$" if strings else ""]))
+        if swept:
+            if strings:
+                data = data.sel(string=strings[0])
+                title = ", ".join(filter(None, [title, f"$n$ = {strings[0]}"]))
             for name in names:
-                yield title, SYMBOLS[name], _points(data, name)
+                yield title, SYMBOLS[name], _points(data, swept, name)
         elif strings:
             curves = [Curve(data.sel(string=n), quantity, f"$n$ = {n}", COLORS[(n - 1) % 4]) for n in strings]
             yield title, SYMBOLS[quantity], curves
@@ -131,13 +146,12 @@ def _panels(result: xr.Dataset, quantity: str) -> Iterator[tuple[str, str, list[
             yield title, SYMBOLS.get(quantity, "Entanglement"), curves
 
 
-def _points(sweep: xr.Dataset, name: str) -> list[Curve]:
-    dimensions = sweep.swept.split()
+def _points(sweep: xr.Dataset, dimensions: list[str], name: str) -> list[Curve]:
     points = list(itertools.product(*(sweep[dimension].values.tolist() for dimension in dimensions)))
     if len(points) > MAX_POINTS:
         raise ValueError(
             f"this sweep has {len(points)} points, and a figure has room for {MAX_POINTS}: "
-            "plot the file of one point, or select some with xarray"
+            "plot the file of one point, or select some with xarray and save them"
         )
     colors = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(points)))
     places = [dict(zip(dimensions, point, strict=True)) for point in points]
@@ -152,23 +166,39 @@ def _setting(dimension: str, value: Any) -> str:
     if isinstance(value, float):
         angle = format_angle(value) if parameter == "theta" else None
         value = angle.replace("*", "").replace("pi", r"$\pi$") if angle else f"{value:.4g}"
-    owner = (
-        dimension.removesuffix(parameter).replace("_", " ") + PARAMETERS[parameter]
-        if parameter
-        else dimension
-    )
-    return f"{owner} = {value}"
+    if parameter:
+        dimension = dimension.removesuffix(parameter).replace("_", " ") + PARAMETERS[parameter]
+    return f"{dimension} = {value}"
 
 
-def _draw_curve(axes: Axes, curve: Curve, marker: str) -> None:
+def _frame_on_theory(axes: Axes) -> None:
+    """A bin with two rare particles has a wild mean, which would flatten every curve."""
+    if any(line.get_gid() == "theory" for line in axes.lines):
+        lines = [np.asarray(line.get_ydata()) for line in axes.lines if line.get_gid() in ("theory", "bare")]
+        reach = 1.3 * np.abs(np.concatenate(lines)).max(initial=1e-3)
+        axes.set_ylim(-reach, reach)
+
+
+def _draw_curve(axes: Axes, curve: Curve, index: int) -> None:
     data, name, _, color = curve
     (axis,) = data[name].dims
     exact = name if data.method == "theory" else name + THEORY
     if exact in data:
         line = data[exact].dropna(axis)
-        axes.plot(line[axis], line, color=color)
+        axes.plot(line[axis], line, color=color, gid="theory")
+    if name == "velocity" and "bare_velocity" in data:
+        axes.plot(data[axis], data["bare_velocity"], color=color, gid="bare", **BARE)
     if data.method == "gas":
-        points = data[[name, f"{name}_err"]].dropna(axis, subset=[name])
-        points = points.thin(max(1, -(-points.sizes[axis] // MAX_MARKERS)))
-        style: dict[str, Any] = {"color": color, "mfc": "white", "elinewidth": 0.6}
-        axes.errorbar(points[axis], points[name], points[f"{name}_err"], fmt=marker, **style)
+        points = data.dropna(axis, subset=[name])
+        stride = max(1, -(-points.sizes[axis] // MAX_MARKERS))
+        # Curves take turns at the places, so that equal ones both show, and the first lies on top.
+        points = points.isel({axis: slice(index % stride, None, stride)})
+        style: dict[str, Any] = {
+            "color": color,
+            "mfc": "white",
+            "elinewidth": 0.6,
+            "zorder": 2.4 - index / 50,
+        }
+        axes.errorbar(
+            points[axis], points[name], points.get(f"{name}_err"), fmt=MARKERS[index % len(MARKERS)], **style
+        )

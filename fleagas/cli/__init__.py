@@ -3,6 +3,7 @@
 The work is in `commands`, which is imported only when there is some, so that help comes at once.
 """
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated, NoReturn
@@ -12,7 +13,7 @@ from typer import Argument, Option
 
 import fleagas
 
-FAILED, BAD_INPUT, OUT_OF_TIME = 1, 2, 3
+FAILED, BAD_INPUT, OUT_OF_TIME, INTERRUPTED = 1, 2, 3, 130
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -33,7 +34,7 @@ TargetError = Annotated[
     float | None, Option(metavar="FRACTION", help="Stop at this relative error at the entropy's peak.")
 ]
 Timeout = Annotated[float | None, Option(metavar="SECONDS", help="Stop a run after this long.")]
-Seed = Annotated[int | None, Option(metavar="NUMBER", help="One seed gives the same numbers anywhere.")]
+Seed = Annotated[int | None, Option(metavar="NUMBER", help="Fixes the random numbers. By default, 0.")]
 Rule = Annotated[str | None, Option(metavar="NAME", help="crossing, or the paper's slower cascade.")]
 Workers = Annotated[int | None, Option(metavar="COUNT", help="Local threads. By default, one a core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
@@ -99,9 +100,8 @@ def run(
     from fleagas.cli import commands
 
     recipe = commands.recipe_from(source, changes, resume, realizations, target_error, timeout, seed, rule)
-    if not commands.run(
-        source, recipe, output, commands.Options(workers, scheduler, resume, overwrite, quiet)
-    ):
+    options = commands.Options(workers, scheduler, resume, overwrite, quiet)
+    if not commands.run(source, recipe, output, options):
         raise typer.Exit(OUT_OF_TIME)
 
 
@@ -200,6 +200,10 @@ def figures() -> None:
 def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="fleagas")
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:
+            os._exit(INTERRUPTED)  # Python would wait for threads that are compiling, or deep in a kernel
+        raise
     except FileExistsError as error:
         _fail(f"{error}: choose another --output, or add --overwrite", BAD_INPUT)
     except ValueError as error:

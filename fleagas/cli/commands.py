@@ -83,15 +83,19 @@ def run(source: str, recipe: Recipe, output: Path | None, options: Options) -> b
     """Whether the run reached its goal."""
     stored = Path(source) if options.resume and _is_result(source) else None
     output = _output(output or stored, source, ".nc")
-    path = output.with_suffix(".nc") if output.suffix.lower() == ".csv" else output
+    # Not NAME.nc for NAME.csv, or --overwrite would reach a result that nobody named.
+    path = output.with_name(f"{output.name}.nc") if output.suffix.lower() == ".csv" else output
     previous = stored or (path if options.resume and path.exists() else None)
     in_place = previous is not None and path.exists() and previous.samefile(path)
-    if path.is_file() and not (in_place or options.overwrite):
+    may_replace = in_place or options.overwrite
+    if path.is_file() and not may_replace:
         raise ValueError(f"{path} already exists: add --resume or --overwrite, or choose another --output")
-    checkpoint = Checkpoint(path, previous, in_place or options.overwrite)
-    atomic.check_writable(output, in_place or options.overwrite)
+    checkpoint = Checkpoint(path, previous, may_replace)
+    atomic.check_writable(output, may_replace)
 
     advice = f"Continue with: fleagas run {shlex.quote(str(path))} --resume"
+    if output != path:
+        advice += f" -o {shlex.quote(str(output))}"
     try:
         with _running(options) as client, progress(path.name, options.quiet) as watch:
             result = run_with_theory(recipe, options.workers, client, checkpoint, watch=watch)
@@ -99,7 +103,7 @@ def run(source: str, recipe: Recipe, output: Path | None, options: Options) -> b
         _say(f"Stopped. {advice}" if checkpoint.holds_run else "Stopped before anything was saved.")
         raise
     if output != path:
-        results.save(output, result, overwrite=in_place or options.overwrite)
+        results.save(output, result, overwrite=may_replace)
 
     _say(f"Wrote {' and '.join(map(str, dict.fromkeys([output, path])))}: {_outcome(result)}", options.quiet)
     if _out_of_time(result):
@@ -154,15 +158,15 @@ def sweep(source: str, recipe: Recipe, vary: list[str], output: Path | None, opt
 def plot(path: Path, quantity: str | None, output: Path | None, overwrite: bool, quiet: bool) -> None:
     from fleagas import plots
 
+    result, _ = results.read(path)
     output = output or Path(f"{path.stem}.pdf")
     ending = checks.choice(f"the ending of {output.name}", output.suffix.lower(), plots.SUFFIXES)
-    atomic.check_writable(output, overwrite)
-    atomic.write(output, plots.render(results.read(path)[0], quantity, ending), overwrite)
+    atomic.write(output, plots.render(result, quantity, ending), overwrite)
     _say(f"Wrote {output}", quiet)
 
 
 def _is_result(source: str) -> bool:
-    return source.lower().endswith(".nc")
+    return source.lower().endswith(results.SUFFIXES)
 
 
 def _output(given: Path | None, source: str, ending: str) -> Path:
@@ -202,9 +206,8 @@ def _values(key: str, text: str) -> list[Any]:
 def _running(options: Options) -> Iterator["Client | None"]:
     """Connected to the cluster, if any, with plain warnings, and with a batch queue's SIGTERM as Ctrl-C."""
     with ExitStack() as stack:
-        stack.callback(
-            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
-        )
+        usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        stack.callback(signal.signal, signal.SIGTERM, usual)
         stack.enter_context(warnings.catch_warnings())
         warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
         client = stack.enter_context(_connect(options.scheduler)) if options.scheduler else None

@@ -51,7 +51,8 @@ def progress(title: str, quiet: bool) -> Iterator[Watcher]:
 
 
 def summary(count: int, error: float) -> str:
-    return f"{count:,} realizations, error " + (f"{100 * error:.3g}%" if math.isfinite(error) else "unknown")
+    size = f"{100 * error:.3g}%" if math.isfinite(error) else "unknown"
+    return f"{count:,} realization{'s' * (count != 1)}, error {size}"
 
 
 def seconds_left(recipe: Recipe, count: int, error: float, rate: float, elapsed: float) -> float:

@@ -2,7 +2,9 @@
 
 import os
 import secrets
+import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -27,6 +29,8 @@ def write(path: Path, data: bytes, overwrite: bool) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
+        with suppress(OSError):  # there is no file yet, or the file system has no modes
+            shutil.copymode(target, draft)
         if overwrite or not _linked(draft, target):
             os.replace(draft, target)
     except FileExistsError:

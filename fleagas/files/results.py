@@ -97,6 +97,8 @@ def parted(result: xr.Dataset) -> tuple[xr.Dataset | None, xr.Dataset | None]:
 
 def read(path: Path) -> tuple[xr.Dataset, xr.Dataset | None]:
     """A netCDF file's result and, if it has one, its checkpoint."""
+    if path.suffix.lower() == ".csv":
+        raise ValueError(f"{path} is a table for other programs: give the .nc file of the result")
     with open(path, "rb") as file:
         try:
             with xr.open_datatree(file, engine="h5netcdf") as tree:

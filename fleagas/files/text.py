@@ -56,7 +56,7 @@ def read_number(key: str, value: Any) -> Any:
     if re.fullmatch(r"\s*[-+]?[\d.]*,[\d.,]+(e[-+]?\d+)?\s*", value, re.IGNORECASE):
         readings = [value.replace(",", "")] if re.search(r"\d,\d{3}(?!\d)", value) else []
         if value.count(",") == 1:
-            readings.append(value.replace(".", "").replace(",", "."))
+            readings.append(value.replace(".", "").replace(",", ".").removesuffix(".000"))
         fix = " or ".join(readings) or "one number, with a decimal point"
         raise ValueError(f"{key} = {reprlib.repr(value)} has a comma: write {fix}")
     for kind in (int, float):

@@ -4,6 +4,7 @@ Each executor yields the sums of its jobs in their order, whoever finished first
 None, so that the caller can look at the clock.
 """
 
+import pkgutil
 import time
 from collections import deque
 from collections.abc import Generator, Iterator
@@ -61,21 +62,20 @@ def on_cluster(
                     return
                 time.sleep(PATIENCE)
                 yield None
-            if shared is None:
-                shared = client.scatter(ensemble, broadcast=True, hash=False)
-            while len(running) < 3 * threads and (group := list(islice(jobs, group_size))):
-                task = client.submit(_run_group, shared, seed, group, fleagas.__version__, pure=False)
-                running.append((task, group))
-            if not running:
-                return
-
-            task, group = running[0]
             try:
+                if shared is None:
+                    shared = _share(ensemble, client)
+                while len(running) < 3 * threads and (group := list(islice(jobs, group_size))):
+                    task = client.submit(_run_group, shared, seed, group, fleagas.__version__, pure=False)
+                    running.append((task, group))
+                if not running:
+                    return
+                task, group = running[0]
                 sums, seconds = task.result(PATIENCE)
             except TimeoutError:
                 yield None
-            except CancelledError:
-                # Dask repeats the tasks of a dead worker, but not if the last copy of the ensemble died too.
+            except (CancelledError, OSError):
+                # Dask repeats a dead worker's tasks, but not if the ensemble died with it or never arrived.
                 losses += 1
                 if losses > MAX_LOSSES:
                     raise ConnectionError("the cluster keeps losing its workers: see their logs") from None
@@ -101,6 +101,19 @@ def _threads(client: "Client") -> int:
     except (OSError, CancelledError):
         pass
     raise ConnectionError("the connection to the Dask scheduler is lost")
+
+
+def _share(ensemble: Ensemble, client: "Client") -> Any:
+    """Send the solved ensemble, so that every worker draws from the same digits."""
+    probe = pkgutil.resolve_name, "fleagas:__version__"
+    try:
+        client.run_on_scheduler(*probe)
+    except ImportError:
+        raise ValueError("the Dask scheduler lacks fleagas: install it there, as on the workers") from None
+    for worker, answer in client.run(*probe, on_error="return").items():
+        if isinstance(answer, ImportError):
+            raise ValueError(f"the worker at {worker} lacks fleagas: install it on every machine")
+    return client.scatter(ensemble, broadcast=True, hash=False)
 
 
 def _run_group(

@@ -15,7 +15,6 @@ from fleagas import checks
 from fleagas.files.checkpoints import Checkpoint
 from fleagas.gas.ensemble import DEFAULT_STEP, Ensemble
 from fleagas.runs.executors import on_cluster, on_threads
-from fleagas.runs.recipe import MAX_SEED as MAX_SEED
 from fleagas.runs.recipe import Recipe
 from fleagas.runs.tally import Tally
 from fleagas.scenario import Scenario
@@ -54,7 +53,9 @@ def simulate(
     Parameters
     ----------
     scenario
+        What to compute.
     realizations
+        How many gases to average.
     seed
         One seed gives the same numbers for any count of workers, here or on a cluster.
     rule : "crossing" or "cascade"
@@ -66,7 +67,7 @@ def simulate(
     target_error
         The relative standard error at the peak of the entropy or, without entanglement, of the density.
     timeout
-        Seconds. A run does at least one batch.
+        Seconds. A call adds at least one batch, however short its timeout.
     checkpoint
         A ``.nc`` file that is kept up to date with the result. If it exists, its run is continued, and gives
         the numbers of a run that never stopped. A file that holds anything else is refused.
@@ -98,7 +99,7 @@ def run(
     recipe, tally = (
         checkpoint.start(recipe, ensemble) if checkpoint else (recipe, Tally.empty(ensemble, recipe.seed))
     )
-    deadline = started + (recipe.timeout or math.inf)
+    deadline, initial_count = started + (recipe.timeout or math.inf), tally.count
 
     # A checkpoint is neither continued nor written before the first realization has vouched for it.
     unverified = checkpoint
@@ -126,7 +127,8 @@ def run(
                 watch(recipe, tally)
                 if unverified or not tally.count:
                     continue
-                if (reached := _goal_reached(recipe, tally)) or time.monotonic() > deadline:
+                reached = _goal_reached(recipe, tally)
+                if reached or (tally.count > initial_count and time.monotonic() > deadline):
                     break
                 if batch and checkpoint and checkpoint.due:
                     record("unfinished")

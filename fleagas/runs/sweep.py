@@ -1,13 +1,12 @@
 """One run for each combination of some parameters."""
 
+import dataclasses
 import itertools
-import json
 import math
 import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +19,8 @@ from fleagas.files.checkpoints import Checkpoint
 from fleagas.gas.ensemble import DEFAULT_STEP, Ensemble
 from fleagas.results import LONG_NAMES
 from fleagas.runs.recipe import Recipe
-from fleagas.runs.simulate import run
-from fleagas.scenario import Scenario
+from fleagas.runs.simulate import Watcher, run
+from fleagas.scenario import KINDS, Scenario
 from fleagas.theory.predict import predict
 
 if TYPE_CHECKING:
@@ -70,7 +69,7 @@ def run_with_theory(
     workers: int | None,
     client: "Client | None",
     checkpoint: Checkpoint | None,
-    **options: Any,
+    watch: Watcher = lambda recipe, tally: None,
 ) -> xr.Dataset:
     """The gas and the theory, as a file holds them. The gas is worth having even where the theory fails."""
     try:
@@ -80,10 +79,10 @@ def run_with_theory(
         theory = None
     if checkpoint:
         checkpoint.theory = theory
-    return results.joined(run(recipe, workers, client, checkpoint, **options), theory)
+    return results.joined(run(recipe, workers, client, checkpoint, watch), theory)
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Grid:
     coordinates: dict[str, list[Any]]
     points: dict[str, Recipe]
@@ -106,10 +105,8 @@ class Grid:
             point, words = scenarios.changed(recipe, changes), []
             for (key, dimension), (index, _) in zip(dimensions.items(), combination, strict=True):
                 label = labels[dimension].setdefault(index, _label(scenarios.value_of(point, key)))
-                words.append(
-                    f"{dimension}={label:.12g}" if isinstance(label, float) else f"{dimension}={label}"
-                )
-            name = ",".join(re.sub(r"[^\w.=+-]+", "_", word) for word in words)
+                words.append(f"{dimension}={_spelled(label)}")
+            name = ",".join(re.sub(r"[^\w.=+-]+", "_", word).replace("=_", "=").strip("_") for word in words)
             if name in points:
                 raise ValueError(f"the point {name} comes twice: give each key and each value once")
             points[name] = point
@@ -124,13 +121,18 @@ class Grid:
     def run(self, run_point: Callable[[str, Recipe], xr.Dataset]) -> xr.Dataset:
         """Stack the points. Where their times or rays differ, each has NaN at those of the others."""
         layers = [_with_record(run_point(name, recipe)) for name, recipe in self.points.items()]
+        shared = {
+            name: value
+            for name, value in layers[0].attrs.items()
+            if all(layer.attrs.get(name) == value for layer in layers)
+        }
         for dimension, labels in reversed(self.coordinates.items()):
             axis, size = xr.DataArray(np.array(labels), dims=dimension, name=dimension), len(labels)
             layers = [
-                xr.concat(layers[i : i + size], axis, "all", join="outer", combine_attrs="drop_conflicts")
+                xr.concat(layers[i : i + size], axis, "all", join="outer")
                 for i in range(0, len(layers), size)
             ]
-        return layers[0].assign_attrs(swept=" ".join(self.coordinates))
+        return layers[0].drop_attrs(deep=False).assign_attrs(shared, swept=" ".join(self.coordinates))
 
 
 def _listed(key: str, items: Iterable[Any]) -> list[Any]:
@@ -147,9 +149,20 @@ def _dimension(key: str) -> str:
 
 
 def _label(value: Any) -> Any:
-    if isinstance(value, dict) and len(value) == 1:
-        return value["kind"]
-    return json.dumps(value) if isinstance(value, dict | list | None) else value
+    """A number as itself, and anything else as text, such as ``junction(left=neel(theta=0.5), right=dimer)``."""
+    return value if isinstance(value, int | float) else _spelled(value)
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, dict):
+        fields = [
+            field for field in dataclasses.fields(KINDS[value["kind"]]) if value[field.name] != field.default
+        ]
+        settings = ", ".join(f"{field.name}={_spelled(value[field.name])}" for field in fields)
+        return f"{value['kind']}({settings})" if settings else value["kind"]
+    if isinstance(value, list):
+        return f"[{', '.join(map(_spelled, value))}]"
+    return f"{value:.12g}" if isinstance(value, float) else str(value).lower()
 
 
 def _with_record(result: xr.Dataset) -> xr.Dataset:
