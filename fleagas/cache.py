@@ -23,11 +23,13 @@ def array_bytes(value: object) -> int:
 def remembered(megabytes: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Cache a solve. Threads that ask for the same one wait for the first of them.
 
+    One that is larger than the whole cache is kept alone, or each use of it would solve it again.
     The solve runs with BLAS on one thread: its matrices are small, and the callers are threads already.
     """
 
     def decorate(solve: Callable[P, T]) -> Callable[P, T]:
-        store = cachetools.LRUCache[object, T](megabytes * 2**20, getsizeof=array_bytes)
+        room = megabytes * 2**20
+        store = cachetools.LRUCache[object, T](room, getsizeof=lambda value: min(array_bytes(value), room))
 
         @wraps(solve)
         def on_one_thread(*args: P.args, **kwargs: P.kwargs) -> T:

@@ -26,7 +26,7 @@ class Species:
         return Source(self.modes, self.cumulative, self.paired)
 
 
-@remembered(megabytes=64)
+@remembered(megabytes=20)
 def species(model: Model, sides: tuple[State, ...]) -> Species:
     bulks = [model.macrostate(state) for state in sides]
     strings, rapidity = string_column(max(bulk.strings for bulk in bulks)), results.rapidities(model, CELLS)
@@ -58,8 +58,14 @@ def species(model: Model, sides: tuple[State, ...]) -> Species:
 def _in_cells(bulk: Macrostate, values: FloatArray) -> FloatArray:
     """The integral over each cell, so that a peak narrower than a cell keeps its weight."""
     weights = bulk.model.grid.weights
-    edges = np.concatenate([[0], np.cumsum(weights)]) / weights.sum()
-    running = np.pad(np.cumsum(values * weights, axis=1), ((0, 0), (1, 0)))
+    edges = _running_integral(weights[None])[0] / weights.sum()
     with np.errstate(over="ignore"):
-        integral = PchipInterpolator(edges, running, axis=1)
+        integral = PchipInterpolator(edges, _running_integral(values * weights), axis=1)
     return np.maximum(np.diff(integral(np.linspace(0, 1, CELLS + 1))), 0)
+
+
+def _running_integral(terms: FloatArray) -> FloatArray:
+    """The integral up to each point between two nodes: a partial sum, with Euler and Maclaurin's end term."""
+    running = np.pad(np.cumsum(terms, axis=1), ((0, 0), (1, 0)))
+    running[:, 1:-1] += np.diff(terms) / 24
+    return np.maximum.accumulate(np.clip(running, 0, running[:, -1:]), axis=1)

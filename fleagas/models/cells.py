@@ -1,5 +1,8 @@
 """The steady state after a quench from a repeated two-site cell."""
 
+from collections.abc import Iterator
+from itertools import count, islice
+
 import numpy as np
 
 from fleagas.arrays import ComplexArray, FloatArray
@@ -18,7 +21,9 @@ class CellQuench:
         cell = np.array(amplitudes, dtype=complex).view(float)
         cell = cell / np.abs(cell).max()
         self._cell = (cell / np.linalg.norm(cell)).view(complex).reshape(2, 2)
-        self._eta, self._rapidity = eta, rapidity
+        self._eta, self._positive = eta, rapidity[len(rapidity) // 2 :]
+        self._known: list[FloatArray] = []
+        self._following = self._fillings()
 
         psi, couplings = self._cell, np.array([1, 1, np.cosh(eta)])
         first = np.einsum("ij,aik,kj->a", psi.conj(), SPIN, psi).real
@@ -59,30 +64,35 @@ class CellQuench:
         )
 
     def holes(self, strings: int) -> FloatArray:
-        """1 − ϑₙ for the first strings, from the Y-system in its solved form.
+        """1 − ϑₙ for the first strings."""
+        self._known += islice(self._following, max(strings - len(self._known), 0))
+        filling = np.array(self._known[:strings])
+        holes = np.clip(1 - np.pad(filling, ((0, strings - len(filling)), (0, 0))), 0, 1)
+        return np.concatenate([holes[:, ::-1], holes], axis=1)
+
+    def _fillings(self) -> Iterator[FloatArray]:
+        """ϑ₁, ϑ₂, … at positive rapidities until they vanish, from the Y-system in its solved form.
 
         Take b = ϑ₁ at the n points iλ + jη, for j = −(n−1)/2 … (n−1)/2. Then ϑₙ = Πb / |D|², where D is the
         continuant Dⱼ₊₁ = Dⱼ − bⱼ Dⱼ₋₁ of all of them but the last. The Y-system itself takes differences of
         nearly equal numbers near λ = 0 and ±π/2, and overflows for long strings.
         """
-        positive = self._rapidity[len(self._rapidity) // 2 :]
-        shifts = np.minimum(np.arange(strings) * self._eta / 2, FAR)
-        above = self.first_filling(shifts[:, None] + 1j * positive)
-        one, zero = np.ones_like(above[0]), np.zeros_like(above[0])
 
         def link(b: ComplexArray) -> ComplexArray:
             """One step of the continuant, scaled so that the product carries the factor 1/√Πb."""
-            matrix = np.moveaxis(np.array([[one, -b], [one, zero]]), -1, 0)
+            matrix = np.moveaxis(np.array([[np.ones_like(b), -b], [np.ones_like(b), 0 * b]]), -1, 0)
             return matrix / np.sqrt(np.maximum(np.abs(b), 1e-60))[:, None, None]
 
         # Strings n and n + 2 share all points but the outer two, and ϑ₁(−ū) is the conjugate of ϑ₁(u).
-        filling = np.zeros((strings, len(positive)))
-        products = [link(above[0]), np.eye(2)]
-        for n in range(strings):
+        outer = link(self.first_filling(1j * self._positive))
+        products, largest = [outer, np.eye(2)], [1.0, 1.0]
+        for n in count():
             if n > 0:
-                products[n % 2] = link(above[n]) @ products[n % 2] @ link(above[n].conj())
-            filling[n] = np.abs(products[n % 2][:, 1].sum(axis=1)) ** -2.0
-            if n > 0 and filling[n - 1 : n + 1].max() < 1e-20:
-                break
-        holes = np.clip(1 - filling, 0, 1)
-        return np.concatenate([holes[:, ::-1], holes], axis=1)
+                if (n - 1) * self._eta / 2 < FAR:
+                    outer = link(self.first_filling(min(n * self._eta / 2, FAR) + 1j * self._positive))
+                products[n % 2] = outer @ products[n % 2] @ outer.conj()
+            filling = np.abs(products[n % 2][:, 1].sum(axis=1)) ** -2.0
+            yield filling
+            largest[n % 2] = filling.max()
+            if max(largest) < 1e-20:
+                return

@@ -29,6 +29,7 @@ def graded_grid(eta: float) -> Grid:
     rise, fall = s / corner, (s - np.pi / 2) / corner
     nodes = corner * (np.logaddexp(0, rise) - np.logaddexp(0, fall))
     weights = step * (np.tanh(rise / 2) - np.tanh(fall / 2)) / 2
+    weights[[0, -1]] += (np.pi / 2 - weights.sum()) / 2  # the end nodes stand for the rest of the way
     return Grid(np.concatenate([-nodes[::-1], nodes]), np.concatenate([weights[::-1], weights]))
 
 

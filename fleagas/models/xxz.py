@@ -91,12 +91,12 @@ class XXZ(Model):
         return total_density, current
 
 
-@remembered(megabytes=16)
+@remembered(megabytes=6)
 def _modes(chain: XXZ, tolerance: float) -> Modes:
     return Modes(chain.eta, chain.grid, tolerance)
 
 
-@remembered(megabytes=32)
+@remembered(megabytes=8)
 def _macrostate(chain: XXZ, state: CellState | Thermal) -> Macrostate:
     """Add strings until the result has settled and has the exact energy."""
     exact: CellQuench | ThermalEquilibrium

@@ -6,7 +6,7 @@ from fleagas import results
 from fleagas.arrays import FloatArray
 from fleagas.models.base import level_entropy
 from fleagas.scenario import Scenario
-from fleagas.theory.rays import Rays, mix, tabulate
+from fleagas.theory.rays import Rays, across_cell, mix, tabulate
 
 Span = tuple[FloatArray, FloatArray]
 
@@ -22,7 +22,12 @@ def curves(rays: Rays, scenario: Scenario) -> dict[str, FloatArray]:
 
     def birthplace(x: float, t: FloatArray) -> FloatArray:
         height = rays.height_at(x, t)
-        return height * np.where(height < 0, sigma_left, sigma_right)
+        if rays.left is rays.right:
+            return height * sigma_left
+        # min(H, 0), averaged over each grid cell. Late on, an interval spans less than a cell's range of H.
+        spread = across_cell(height)
+        on_left = np.minimum(height, 0) - np.maximum(spread / 2 - np.abs(height), 0) ** 2 / (2 * spread)
+        return height * sigma_right + on_left * (sigma_left - sigma_right)
 
     def total(lengths: FloatArray) -> FloatArray:
         return np.sum(lengths @ weights, axis=1)
@@ -39,7 +44,7 @@ def curves(rays: Rays, scenario: Scenario) -> dict[str, FloatArray]:
 
     # At t = 0 no pair has parted. The other times go a few at once, to stay in the cache.
     later = results.times(scenario)[1:]
-    parts = [np.zeros((3, 1)), *(at(later[i : i + 16]) for i in range(0, len(later), 16))]
+    parts = [np.zeros((3, 1)), *(at(later[i : i + 4]) for i in range(0, len(later), 4))]
     return dict(zip(results.ENTANGLEMENT, np.concatenate(parts, axis=1), strict=True))
 
 

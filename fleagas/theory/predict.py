@@ -12,7 +12,10 @@ from fleagas.models.base import Model, string_column
 from fleagas.models.states import State
 from fleagas.scenario import Scenario
 from fleagas.theory import entanglement
-from fleagas.theory.rays import Rays, mix, tabulate
+from fleagas.theory.rays import Rays, across_cell, mix, tabulate
+
+RAREST = 1e-6
+"""The density of the partners that the wrong shift may leave out."""
 
 
 def predict(scenario: Scenario) -> xr.Dataset:
@@ -41,7 +44,7 @@ class Motion:
     wrong_shift: FloatArray
 
 
-@remembered(megabytes=4)
+@remembered(megabytes=1)
 def _motion(model: Model, state: State) -> Motion:
     """v = v_bare + Σ∫ d ρ′ (v − v′). The wrong part is from partners that v_bare orders the other way."""
     bulk, (nodes, weights) = model.macrostate(state), model.grid
@@ -50,22 +53,26 @@ def _motion(model: Model, state: State) -> Motion:
     velocity = np.array([bulk.velocity(n, rapidity) for n in strings[:, 0]])
     bare, partner_bare = model.bare_velocity(strings, rapidity), model.bare_velocity(partners, nodes)
 
+    # The partners as a flat list, without the rarest: most modes of long strings are all but empty.
+    density = bulk.density * weights
+    ascending = np.sort(density, axis=None)
+    m, node = np.nonzero(density > ascending[np.cumsum(ascending) < RAREST].max(initial=0))
+    density, partner_velocity = density[m, node], bulk.velocities[m, node]
+    # The integrand steps where two bare velocities are equal, so the cell that holds a step counts in part.
+    partner_bare, spread = partner_bare[m, node], across_cell(partner_bare)[m, node]
+
     # T is smooth, so a fine table of it serves every pair of rapidities.
     spacing = 2 * model.max_rapidity / 2048
     table = model.scattering(bulk.strings, np.arange(2049) * spacing)
-    column = np.rint(np.abs(rapidity[:, None] - nodes) / spacing).astype(int)
-    partner_velocity, partner_density = bulk.velocities, bulk.density * weights
-    # The integrand steps where two bare velocities are equal, so the cell that holds a step counts in part.
-    across_cell = np.abs(np.gradient(partner_bare, axis=1)) + 1e-300
     wrong = np.zeros_like(velocity)
     for n in strings[:, 0]:
-        gain = velocity[n - 1, :, None, None] - partner_velocity
-        lead = np.sign(gain) * (bare[n - 1, :, None, None] - partner_bare)
-        i, m, j = np.nonzero(lead < across_cell / 2)
-        share = np.minimum(0.5 - lead[i, m, j] / across_cell[m, j], 1)
-        scattering = table[n + m + 1, column[i, j]] - table[abs(n - m - 1), column[i, j]]
-        shifts = share * scattering * partner_density[m, j] * gain[i, m, j]
-        wrong[n - 1] = np.bincount(i, shifts, len(rapidity))
+        gain = velocity[n - 1, :, None] - partner_velocity
+        lead = np.sign(gain) * (bare[n - 1, :, None] - partner_bare)
+        i, j = np.divmod(np.flatnonzero(lead < spread / 2), len(m))
+        share = np.minimum(0.5 - lead[i, j] / spread[j], 1)
+        column = np.rint(np.abs(rapidity[i] - nodes[node[j]]) / spacing).astype(int)
+        scattering = table[n + m[j] + 1, column] - table[abs(n - m[j] - 1), column]
+        wrong[n - 1] = np.bincount(i, share * scattering * density[j] * gain[i, j], len(rapidity))
     return Motion(velocity, velocity - bare, wrong / model.bare_density(strings, rapidity))
 
 

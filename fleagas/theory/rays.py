@@ -29,21 +29,20 @@ class Rays:
     total_density: FloatArray
     height: FloatArray
 
-    def height_at(self, x: float, t: FloatArray) -> FloatArray:
+    def height_at(self, x: FloatArray | float, t: FloatArray) -> FloatArray:
         """H(x, t), by Hermite interpolation, since ∂H/∂x = ρᵗ. It is linear in the bulks."""
-        with np.errstate(divide="ignore"):
-            zeta = np.clip(x / t if x else 0 * t, self.zeta[0], self.zeta[-1])
+        zeta = np.clip(x / t, self.zeta[0], self.zeta[-1])
         ray = np.clip(np.searchsorted(self.zeta, zeta) - 1, 0, len(self.zeta) - 2)
         width = self.zeta[ray + 1] - self.zeta[ray]
         s, beyond = (zeta - self.zeta[ray]) / width, x - zeta * t
+        of_height = t * np.array([(1 + 2 * s) * (1 - s) ** 2, (3 - 2 * s) * s**2])
+        of_slope = t * width * s * (1 - s) * np.array([1 - s, -s]) + beyond * np.array([1 - s, s])
 
-        of_height, of_slope = np.zeros((2, len(t), len(self.zeta)))
-        row = np.arange(len(t))
-        of_height[row, ray] = t * (1 + 2 * s) * (1 - s) ** 2
-        of_height[row, ray + 1] = t * (3 - 2 * s) * s**2
-        of_slope[row, ray] = t * width * s * (1 - s) ** 2 + beyond * (1 - s)
-        of_slope[row, ray + 1] = t * width * s**2 * (s - 1) + beyond * s
-        return np.tensordot(of_height, self.height, 1) + np.tensordot(of_slope, self.total_density, 1)
+        height = np.empty((len(t), *self.height.shape[1:]))
+        for k, first in enumerate(ray):
+            height[k] = np.einsum("r,rnl->nl", of_height[:, k], self.height[first : first + 2])
+            height[k] += np.einsum("r,rnl->nl", of_slope[:, k], self.total_density[first : first + 2])
+        return height
 
     def on(self, zeta: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The share of each mode that comes from the left, and ρᵗ, on rays in the table or in the bulks."""
@@ -53,7 +52,7 @@ class Rays:
         return share, self.total_density[ray]
 
 
-@remembered(megabytes=128)
+@remembered(megabytes=24)
 def tabulate(model: Model, sides: tuple[State, ...]) -> Rays:
     bulks = [model.macrostate(state) for state in sides]
     start, end = -bulks[0].max_velocity, bulks[-1].max_velocity
@@ -97,7 +96,12 @@ def _between(left: Macrostate, right: Macrostate, start: float, end: float) -> R
 
 def _from_left(height: FloatArray) -> FloatArray:
     """1 where v > ζ and 0 elsewhere. The grid cell that holds the step has a fraction."""
-    return np.clip(0.5 - height / (np.abs(np.gradient(height, axis=-1)) + 1e-300), 0, 1)
+    return np.clip(0.5 - height / across_cell(height), 0, 1)
+
+
+def across_cell(values: FloatArray) -> FloatArray:
+    """By how much a function of rapidity changes across each grid cell. Never 0."""
+    return np.abs(np.gradient(values, axis=-1)) + 1e-300
 
 
 def mix(share: FloatArray, left: FloatArray, right: FloatArray) -> FloatArray:
@@ -109,7 +113,7 @@ def _adding(rays: Rays, zeta: FloatArray) -> Rays:
     if not len(zeta):
         return rays
     left, right, model = rays.left, rays.right, rays.left.model
-    height = np.concatenate([rays.height_at(ray, np.ones(1)) for ray in zeta])
+    height = rays.height_at(zeta, np.ones_like(zeta))
     holes, total_density = mix(_from_left(height), left.holes, right.holes), np.empty_like(height)
     unsettled = np.arange(len(zeta))
     for iteration in range(60):

@@ -1,0 +1,66 @@
+"""The theory against slower, plainer ways to the same numbers."""
+
+import numpy as np
+import pytest
+from scipy.interpolate import CubicSpline
+
+import fleagas as fg
+from fleagas.models.base import string_column
+from fleagas.quantum import quantum_entropies
+from fleagas.theory.entanglement import guides
+
+CHAIN = fg.XXZ(2)
+TILTED = fg.Junction(fg.Neel(np.pi / 3), fg.Dimer())
+
+
+def test_homogeneous_entropy_is_the_quasiparticle_formula():
+    steady = CHAIN.macrostate(fg.Neel(0.5))
+    theory = fg.predict(fg.Scenario(CHAIN, fg.Neel(0.5), a1=(-30, 40), a2=(50, 60), frames=10))
+    expected = [
+        steady.integrate(np.minimum(2 * np.abs(steady.velocities) * t, 70) * steady.entropy)
+        for t in theory.t.values
+    ]
+    assert theory.entropy_a1.values == pytest.approx(expected, abs=1e-9)
+
+
+def test_shifts_are_the_collision_integral():
+    """v − v_bare = Σ∫ d ρ′ (v − v′), summed on a fine even grid. The wrong part converges only as 1/points."""
+    chain, state, points = fg.XXZ(1.5), fg.Thermal(0.5, 0.25), 64 * 63
+    steady, theory = chain.macrostate(state), fg.predict(fg.Scenario(chain, state))
+    nodes = np.pi * (np.arange(points) + 0.5) / points - np.pi / 2
+    velocity, density = CubicSpline(chain.grid.nodes, [steady.velocities, steady.density], axis=2)(nodes)
+    partners = string_column(steady.strings)[:, 0]
+    bare, rows = chain.bare_velocity(partners[:, None], nodes), chain.scattering(len(partners), nodes - nodes[0])
+    for n in (1, 2):
+        for column in range(32, 64):
+            k = 63 * column + 31
+            scattering = (rows[n + partners] - rows[abs(n - partners)])[:, abs(np.arange(points) - k)]
+            gain = velocity[n - 1, k] - velocity
+            shifts = scattering / chain.bare_density(n, nodes[k]) * density * gain * np.pi / points
+            here = theory.sel(string=n).isel(rapidity=column)
+            assert here["shift"] == pytest.approx(shifts.sum(), abs=1e-5)
+            assert here.wrong_shift == pytest.approx(shifts[gain * (bare[n - 1, k] - bare) < 0].sum(), abs=4e-4)
+
+
+def test_a_mirrored_junction_has_mirrored_results():
+    one = fg.predict(fg.Scenario(CHAIN, TILTED, (-80, 10), (30, 100)))
+    other = fg.predict(fg.Scenario(CHAIN, fg.Junction(TILTED.right, TILTED.left), (-10, 80), (-100, -30)))
+    for name in ("entropy_a1", "entropy_a2", "mutual_information"):
+        assert one[name].values == pytest.approx(other[name].values, abs=5e-3)
+    assert one.energy.values == pytest.approx(other.energy.values[::-1], abs=1e-4)
+
+
+def test_the_guides_are_the_limits_of_the_curves():
+    scenario = fg.Scenario(CHAIN, TILTED, (-1, 0), (0, 2), t_max=1e5, frames=1)
+    early = fg.predict(fg.Scenario(CHAIN, TILTED, scenario.a1, scenario.a2, t_max=0.01, frames=1))
+    late = fg.predict(scenario)
+    for name, (slope, final) in guides(scenario).items():
+        assert early[name][1] / 0.01 == pytest.approx(slope, abs=5e-4)
+        assert late[name][1] == pytest.approx(final, abs=5e-3)
+
+
+@pytest.mark.parametrize("case", quantum_entropies(), ids=lambda case: str(case[1]))
+def test_the_quantum_growth_rate_nears_the_production_rate_from_above(case):
+    (model, state), (t, entropy) = case, quantum_entropies()[case]
+    earlier, last = np.diff(np.interp(t[-1] - [4, 2, 0], t, entropy)) / 2 / model.macrostate(state).production_rate
+    assert 1 < last < min(earlier, 1.1)
