@@ -7,11 +7,15 @@ from fleagas import checks
 from fleagas.runs.simulate import available_cores
 
 
+def whole_number(source: str, text: str, low: int, high: int) -> int:
+    return checks.whole_number(source, int(text) if text.isdecimal() and len(text) < 20 else text, low, high)
+
+
 @dataclass(frozen=True)
 class Limits:
     """Each is read from the environment variable FLEAGAS_NAME."""
 
-    workers: int = field(default_factory=available_cores)
+    workers: int = field(default_factory=available_cores, metadata={"most": 1024})
     max_visitors: int = 60
     max_particles: int = 20_000
     max_seconds: int = 180
@@ -23,7 +27,5 @@ class Limits:
         for limit in fields(cls):
             variable = f"FLEAGAS_{limit.name.upper()}"
             if text := os.environ.get(variable, "").strip():
-                values[limit.name] = checks.whole_number(
-                    variable, int(text) if text.isdecimal() else text, 1, 10**7
-                )
+                values[limit.name] = whole_number(variable, text, 1, limit.metadata.get("most", 10**7))
         return cls(**values)

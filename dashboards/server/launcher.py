@@ -1,0 +1,46 @@
+"""The process: it reads its options, serves the page, and ends when told."""
+
+import asyncio
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    # The server has nothing to save, and an orderly exit would wait for a solve or for the compiler.
+    # This comes before the slow imports, since a container's first process ignores an unhandled signal.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: os._exit(0))
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    asyncio.run(_serve(arguments))
+
+
+async def _serve(arguments: Sequence[str] | None) -> None:
+    from dashboards.pool import shared_pool
+    from dashboards.server.options import Options
+
+    try:
+        options, pool = Options.read(arguments), shared_pool()
+    except ValueError as error:
+        sys.exit(f"fleagas-dashboard: {error}")
+
+    from dashboards.server.site import listen
+
+    try:
+        port = listen(options)
+    except (OSError, UnicodeError) as error:
+        sys.exit(
+            f"fleagas-dashboard: cannot listen on {options.address}, port {options.port}: "
+            f"{getattr(error, 'strerror', error)}. Choose another with --port or --address"
+        )
+    pool.warm_up()
+    host = "localhost" if options.address in ("0.0.0.0", "::") else options.address
+    host = f"[{host}]" if ":" in host else host
+    print(f"fleagas is at http://{host}:{port}{options.prefix}/app", flush=True)
+    await asyncio.Event().wait()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""Where the server listens and whom it lets in. docs/server.md has the table."""
+
+import argparse
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from dashboards.limits import whole_number
+from fleagas import checks
+
+
+@dataclass(frozen=True)
+class Options:
+    port: int
+    address: str
+    prefix: str
+    """Empty, or a path with a slash in front and none behind."""
+    origins: frozenset[str]
+    """As a browser names them, less the scheme. If there are none, it is the host that was asked."""
+    password: str = field(repr=False)
+
+    @classmethod
+    def read(cls, arguments: Sequence[str] | None = None) -> "Options":
+        """From the command line, or else from the environment."""
+        parser = argparse.ArgumentParser(
+            prog="fleagas-dashboard",
+            description="Serve the flea-gas dashboard.",
+            epilog="The environment may also set FLEAGAS_PREFIX, FLEAGAS_ORIGINS, FLEAGAS_PASSWORD, "
+            "FLEAGAS_WORKERS, FLEAGAS_MAX_VISITORS, FLEAGAS_MAX_PARTICLES and FLEAGAS_MAX_SECONDS.",
+        )
+        parser.add_argument("--port", help="0 takes any free one (default: FLEAGAS_PORT, or 5006)")
+        parser.add_argument(
+            "--address", help="0.0.0.0 admits other machines (default: FLEAGAS_ADDRESS, or 127.0.0.1)"
+        )
+        flags = parser.parse_args(arguments)
+        source, port = ("--port", flags.port) if flags.port else ("FLEAGAS_PORT", _variable("PORT") or "5006")
+        return cls(
+            port=whole_number(source, port, 0, 65535),
+            address=flags.address or _variable("ADDRESS") or "127.0.0.1",
+            prefix=_prefix(_variable("PREFIX")),
+            origins=frozenset(map(_origin, _variable("ORIGINS").replace(",", " ").split())),
+            password=_password(os.environ.get("FLEAGAS_PASSWORD", "")),
+        )
+
+
+def _variable(name: str) -> str:
+    return os.environ.get(f"FLEAGAS_{name}", "").strip()
+
+
+def _prefix(text: str) -> str:
+    # It becomes a part of Tornado's patterns, so it must mean the same as a regular expression.
+    parts = [part for part in text.split("/") if part]
+    if not all(re.fullmatch(r"[A-Za-z0-9_~-]+", part) for part in parts):
+        raise checks.refusal(
+            "FLEAGAS_PREFIX", text, "a path of letters, digits, _, ~ and -, such as /fleagas"
+        )
+    return "".join(f"/{part}" for part in parts)
+
+
+def _origin(text: str) -> str:
+    found = re.fullmatch(r"(?:https?://)?([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d{1,5})?/?", text.lower())
+    if not found:
+        raise checks.refusal("FLEAGAS_ORIGINS", text, "host names, such as lab.example.org,lab:8080")
+    host, port = found.groups("")
+    return host if port in (":80", ":443") else host + port
+
+
+def _password(text: str) -> str:
+    if text != text.strip() or not text.isprintable():
+        raise ValueError("FLEAGAS_PASSWORD must be printable, and must not begin or end with a space")
+    return text

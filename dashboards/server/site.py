@@ -1,0 +1,117 @@
+"""What answers at each address: the page, its websocket, the way to it, and the health check."""
+
+import asyncio
+import logging
+import secrets
+from functools import cache
+from typing import Any
+from urllib.parse import urlsplit
+
+from bokeh.application.handlers import FunctionHandler
+from bokeh.document import Document
+from bokeh.server.urls import per_app_patterns
+from panel.io.application import Application
+from panel.io.server import DocHandler, WSHandler, get_server
+from tornado.web import RedirectHandler, RequestHandler
+
+from dashboards import page
+from dashboards.pool import shared_pool
+from dashboards.server.login import Login, PasswordProvider
+from dashboards.server.options import Options
+from fleagas.files.scenarios import MAX_BYTES
+
+log = logging.getLogger("fleagas")
+
+MAX_MESSAGE_BYTES = 2 * MAX_BYTES + 2**16
+"""The largest honest request holds a scenario file in base64."""
+HEALTH_SECONDS = 4.0
+
+
+class Socket(WSHandler):
+    def check_origin(self, origin: str) -> bool:
+        """Bokeh knows only a list, which would turn away every visitor of a server that was given none."""
+        allowed = self.settings["origins"] or {self.request.host.lower()}
+        if not (admitted := urlsplit(origin).netloc.lower() in allowed):
+            log.warning(
+                "Refused a websocket from %.200r, which is not %s. If it is yours, add it to FLEAGAS_ORIGINS",
+                origin,
+                " or ".join(map(repr, sorted(allowed))),
+            )
+        return admitted
+
+
+class Health(RequestHandler):
+    async def get(self) -> None:
+        fault = await self._fault()
+        self.set_status(503 if fault else 200)
+        self.set_header("Content-Type", "text/plain")
+        self.set_header("Cache-Control", "no-store")
+        self.write(f"{fault or 'ok'}\n")
+
+    head = get
+
+    async def _fault(self) -> str | None:
+        try:
+            _build_once()
+        except Exception:
+            log.exception("The page does not build")
+            return "the page does not build"
+        pool = shared_pool()
+        if not (compiling := pool.warm_up()).done():
+            return "the kernels are compiling"
+        if compiling.exception():
+            return "the kernels did not compile"
+        return (
+            None if await asyncio.to_thread(pool.responds, HEALTH_SECONDS) else "the workers do not respond"
+        )
+
+
+@cache
+def _build_once() -> None:
+    """The page is the same for everyone, so one success stands for all."""
+    page.build(Document())
+
+
+def _log_request(handler: RequestHandler) -> None:
+    """Only refusals, and not those of the health check, which a supervisor repeats throughout a start."""
+    if handler.get_status() >= 400 and not isinstance(handler, Health):
+        request = handler.request
+        log.warning(
+            "%d %s %.200r from %s", handler.get_status(), request.method, request.path, request.remote_ip
+        )
+
+
+def listen(options: Options) -> int:
+    """Serve on the running event loop, and return the port."""
+    # Panel's own list also has an embedding script, and /app/, from where the page's links lead nowhere.
+    per_app_patterns[:] = [("/ws", Socket), ("", DocHandler)]
+    routes: list[Any] = [
+        ("/healthz", Health),
+        ("(?:/app)?/?", RedirectHandler, {"url": f"{options.prefix}/app", "permanent": False}),
+    ]
+    guard: dict[str, Any] = {}
+    if options.password:
+        routes.append(("/login", Login, {"password": options.password}))
+        guard = {"auth_provider": PasswordProvider(), "cookie_secret": secrets.token_urlsafe(32)}
+    server = get_server(
+        {"/app": Application(FunctionHandler(page.build))},  # type: ignore[dict-item]
+        port=options.port,
+        address=options.address,
+        prefix=options.prefix,
+        cookie_path=options.prefix or "/",
+        origins=options.origins,
+        extra_patterns=routes,
+        use_index=False,
+        use_xheaders=True,
+        ico_path=page.STATIC / "icon.svg",
+        log_function=_log_request,
+        websocket_max_message_size=MAX_MESSAGE_BYTES,
+        http_server_kwargs={"max_body_size": 2**16},
+        # A session must outlast the loading of its page, on a slow network too.
+        unused_session_lifetime_milliseconds=30_000,
+        check_unused_sessions_milliseconds=5_000,
+        **guard,
+    )
+    server.start()
+    assert server.port
+    return server.port
