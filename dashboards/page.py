@@ -16,6 +16,7 @@ from typing import Any
 import bokeh
 import jinja2
 import latex2mathml.converter
+import panel as pn
 import param
 from bokeh.document import Document
 from bokeh.embed.bundle import extension_dirs
@@ -68,7 +69,10 @@ class Link(JSComponent):
 
 
 def build(document: Document) -> None:
+    pn.extension()  # with none named, Panel leaves out the scripts of its optional components
     Link().server_doc(document, title="fleagas", location=False)
+    # static/connection.js tells of a lost connection and mends it. Bokeh's own attempts would race with it.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _template()
     document.template_variables["shell"] = _shell()
 

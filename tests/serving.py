@@ -36,7 +36,7 @@ def until(condition, seconds=60):
 
 
 def get(url):
-    """The status and text at a URL, whatever proxy the environment names. The status is 0 if nothing answers."""
+    """The status and text at a URL, asked directly. The status is 0 if nothing answers."""
     try:
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30) as reply:
             return reply.status, reply.read().decode()

@@ -58,8 +58,10 @@ export class Connection {
     this.#onTrouble("The connection to the server is lost. This page will come back by itself.");
     for (;;) {
       await new Promise((resolve) => setTimeout(resolve, PROBE_MS * (1 + Math.random())));
-      const probe = fetch(import.meta.url, { cache: "no-store", signal: AbortSignal.timeout(5 * PROBE_MS) });
-      if ((await probe.catch(() => null))?.status < 500) return location.reload();
+      const probe = fetch(location.pathname, { redirect: "manual", signal: AbortSignal.timeout(5 * PROBE_MS) });
+      // A proxy answers 404 or 5xx for a server that is down. A redirect or a 401 leads to a login.
+      const status = (await probe.catch(() => null))?.status;
+      if (status < 404) return location.reload();
     }
   }
 }
