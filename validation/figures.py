@@ -81,7 +81,9 @@ def _by_time(ax: Axes, preset: str, name: str, title: str) -> None:
         ax.axline((0, 0), slope=slope, color=GRAY, linestyle="--", linewidth=1, label="first slope")
     if final:
         ax.axhline(final / size, color=GRAY, linestyle=":", label="final value")
-    ax.set(title=title, xlabel="t/ℓ", xlim=(0, scenario.t_max / size), ylim=(0, 1.15 * max(top, final / size)))
+    ax.set(
+        title=title, xlabel="t/ℓ", xlim=(0, scenario.t_max / size), ylim=(0, 1.15 * max(top, final / size))
+    )
     if ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
         ax.set_ylabel("I/ℓ" if name == "mutual_information" else "S/ℓ")
 
@@ -208,7 +210,19 @@ def hard_rods() -> Figure:
 
 FIGURES: dict[int, Callable[[], Figure]] = dict(
     enumerate(
-        (velocities, profiles, dressing, shifts, neel, neel_dimer, tilted, mutual_information, quantum, hard_rods), 1
+        (
+            velocities,
+            profiles,
+            dressing,
+            shifts,
+            neel,
+            neel_dimer,
+            tilted,
+            mutual_information,
+            quantum,
+            hard_rods,
+        ),
+        1,
     )
 )
 
@@ -226,7 +240,9 @@ def main() -> None:
     if not set(numbers) <= set(FIGURES):
         parser.error(f"the figures are numbered from 1 to {len(FIGURES)}")
 
-    with Progress(SpinnerColumn(), "{task.description}", MofNCompleteColumn(), TimeElapsedColumn()) as progress:
+    with Progress(
+        SpinnerColumn(), "{task.description}", MofNCompleteColumn(), TimeElapsedColumn()
+    ) as progress:
         task = progress.add_task("Figures", total=len(numbers))
         for number in numbers:
             name = FIGURES[number].__name__.replace("_", "-")

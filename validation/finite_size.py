@@ -57,9 +57,7 @@ def distance(state: fg.Neel, rule: str, size: int, per_seed: int) -> Distance:
     scenario = fg.Scenario(CHAIN, state, (-size, 0), (0, size), t_max=size, frames=10)
     runs = [fg.simulate(scenario, per_seed, SEEDS * size + seed, rule) for seed in range(SEEDS)]
     gas, theory, bulk = xr.concat(runs, "seed"), fg.predict(scenario), CHAIN.macrostate(state)
-    entropy, mutual = (
-        (gas[name] / theory[name]).values - 1 for name in ("entropy_a1", "mutual_information")
-    )
+    entropy, mutual = ((gas[name] / theory[name]).values - 1 for name in ("entropy_a1", "mutual_information"))
 
     # Velocity is odd in rapidity, so the two halves fold into one. A bin with no particle adds nothing.
     exact, half = binned_velocity(bulk), gas.sizes["rapidity"] // 2
@@ -71,7 +69,9 @@ def distance(state: fg.Neel, rule: str, size: int, per_seed: int) -> Distance:
         return weights[0] @ (samples.mean(axis=0) ** 2 - samples.var(axis=0, ddof=1) / len(samples))
 
     means = (entropy[:, 1], entropy[:, 3:].mean(axis=1), mutual[:, 3], speed[:, 0], speed[:, 1])
-    return Distance(*(_jackknife(np.mean, samples) for samples in means), _jackknife(mean_square, excess[:, 0]))
+    return Distance(
+        *(_jackknife(np.mean, samples) for samples in means), _jackknife(mean_square, excess[:, 0])
+    )
 
 
 def _jackknife(statistic: Callable[[FloatArray], float], samples: FloatArray) -> Estimate:
@@ -117,7 +117,9 @@ def table(distances: Study) -> str:
             cells.append(f"{1e3 * rms.value:.1f} ± {1e3 * rms.error:.1f}")
         else:
             cells.append(f"< {1e3 * math.sqrt(max(row.shape_1.value, 0) + 2 * row.shape_1.error):.1f}")
-        lines.append(f"| {name} | {rule} | {size} | {SEEDS * _per_seed(rule, size):,} | {' | '.join(cells)} |")
+        lines.append(
+            f"| {name} | {rule} | {size} | {SEEDS * _per_seed(rule, size):,} | {' | '.join(cells)} |"
+        )
     return "\n".join(lines)
 
 
@@ -146,7 +148,9 @@ def main() -> None:
     distances = study()
     print(table(distances), end="\n\n")
     for name, state in STATES.items():
-        print(f"{name}: wrong collisions that all jumped the wrong way would give {wrong_way_error(state):.4f}.")
+        print(
+            f"{name}: wrong collisions that all jumped the wrong way would give {wrong_way_error(state):.4f}."
+        )
     print("Wrote", style.save(draw(distances), "finite-size"))
 
 

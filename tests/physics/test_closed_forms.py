@@ -56,15 +56,16 @@ def test_corrected_tilted_neel(delta, theta):
 
 def test_tilted_neel_as_printed_has_the_wrong_energy():
     chain, strings = fg.XXZ(2), string_column(6)
-    nodes, weights = np.pi * (np.arange(128) + 0.5) / 128 - np.pi / 2, np.pi / 128
+    nodes = np.pi * (np.arange(128) + 0.5) / 128 - np.pi / 2
 
     def energy(first):
         y = np.array([y_system(first, chain.eta, n, nodes + 0j).real for n in strings[:, 0]])
         holes = np.array([np.interp(chain.grid.nodes, nodes, row, period=np.pi) for row in y / (1 + y)])
         density = (1 - holes) * chain.dress(holes, 1e-8)[0]
-        return chain.delta / 4 + np.sum(chain.bare_energy(strings, chain.grid.nodes) * density @ chain.grid.weights)
+        return chain.delta / 4 + np.sum(
+            chain.bare_energy(strings, chain.grid.nodes) * density @ chain.grid.weights
+        )
 
-    print(weights, energy(tilted_neel(chain.eta, 0, as_printed=True)), energy(tilted_neel(chain.eta, 0)))
     assert energy(tilted_neel(chain.eta, 0)) == pytest.approx(-0.5, abs=1e-3)
     assert abs(energy(tilted_neel(chain.eta, 0, as_printed=True)) + 0.5) > 0.05
 

@@ -47,11 +47,19 @@ def test_a_thermal_state_without_a_field_has_no_magnetization_and_no_entanglemen
     assert not set(ENTANGLEMENT) & (set(run.gas) | set(run.theory))
     assert (run.theory.magnetization == 0).all()
     assert abs(run.excess("energy").mean()) < 0.005
-    assert abs(run.gas.magnetization.mean()) < 0.01
+
+
+def test_without_a_field_the_magnetization_of_the_gas_vanishes_as_it_grows():
+    """The longest strings slide off a short line, and take their flipped spins with them."""
+    short, long = (
+        fg.simulate(fg.Scenario(CHAIN, fg.Thermal(1, 0), t_max=t_max, frames=1), count).magnetization.mean()
+        for t_max, count in ((40, 4000), (1600, 60))
+    )
+    assert abs(long) < 0.01 < short
 
 
 def test_opposite_magnetizations_have_no_magnetization_profile():
-    run = compare(fg.Scenario(CHAIN, fg.Junction(fg.Thermal(0, 1), fg.Thermal(0, -2))), 300)
+    run = compare(fg.Scenario(CHAIN, fg.Junction(fg.Thermal(0, 1), fg.Thermal(0, -2))), 2000)
     assert "magnetization" not in run.gas
     assert "magnetization" not in run.theory
     assert abs(run.excess("energy").mean()) < 0.005
@@ -101,9 +109,9 @@ def test_intervals_far_from_the_junction_see_their_own_bulks():
     sides = (fg.Neel(np.pi / 3), fg.Dimer())
     run = compare(fg.Scenario(CHAIN, fg.Junction(*sides), (-1100, -1000), (2000, 2100), t_max=50), 1000)
     for name, state in zip(ENTANGLEMENT, sides, strict=False):
-        bulk = fg.predict(fg.Scenario(CHAIN, state, t_max=50))
-        assert run.theory[name].values == pytest.approx(bulk.entropy_a1.values, abs=0.02)
-        assert abs(run.excess(name)).max() < 0.02 * run.size
+        bulk = compare(fg.Scenario(CHAIN, state, t_max=50, length=run.gas.length), 200)
+        assert run.theory[name].values == pytest.approx(bulk.theory.entropy_a1.values, abs=0.02)
+        assert abs(run.gas[name] - bulk.gas.entropy_a1).max() < 0.01 * run.size
     assert (run.theory.mutual_information == 0).all()
     assert run.gas.mutual_information.max() < 0.01
 

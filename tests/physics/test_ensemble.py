@@ -76,7 +76,7 @@ def test_with_close_packed_strings_the_length_moves_the_entropy_by_under_half_a_
 def test_averaging_over_positions_keeps_the_mean_and_lowers_the_noise():
     state = fg.Neel(np.pi / 3)
     anywhere, fixed = (
-        fg.simulate(fg.Scenario(CHAIN, either, (-50, -10), (5, 30), t_max=60, frames=6, length=800), 8000)
+        fg.simulate(fg.Scenario(CHAIN, either, (-50, -10), (5, 30), t_max=60, frames=6, length=2000), 4000)
         for either in (state, fg.Junction(state, state))
     )
     for name in CURVES:

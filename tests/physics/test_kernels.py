@@ -61,7 +61,9 @@ def test_crossing_identity(case, step):
     scattering = rows[n[:, None] + n, separation] - rows[abs(n[:, None] - n), separation]
     before, after = np.arange(len(n)), np.argsort(in_order(gas)[0])[np.argsort(np.argsort(numbers))]
     crossings = (np.sign(after[:, None] - after) - np.sign(before[:, None] - before)) / 2
-    expected = start + particles["velocity"] * 20 * step + particles["reach"] * np.sum(scattering * crossings, 1)
+    expected = (
+        start + particles["velocity"] * 20 * step + particles["reach"] * np.sum(scattering * crossings, 1)
+    )
     assert positions(gas)[numbers] == pytest.approx(expected, abs=1e-4)
 
 
@@ -131,7 +133,7 @@ def test_pairs_are_born_together_with_opposite_rapidities():
     where, (left, right) = positions(gas)[:-1], gas.particles[:-1].reshape(-1, 2).T
     assert (where[::2] == where[1::2]).all()
     assert (left["string"] == right["string"]).all()
-    assert (left["entropy"] == pytest.approx(right["entropy"], rel=1e-4))
+    assert left["entropy"] == pytest.approx(right["entropy"], rel=1e-4)
     assert left["velocity"] == pytest.approx(-right["velocity"])
     assert (right["velocity"] > 0).all()
 

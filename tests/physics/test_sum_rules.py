@@ -38,7 +38,9 @@ def charges(delta, sites):
 @example(fg.Ferro(2).amplitudes, 1.1)
 def test_any_cell(amplitudes, delta):
     psi = np.kron(amplitudes, amplitudes)
-    energy, spin = (np.vdot(psi, charge @ psi).real / np.vdot(psi, psi).real / 4 for charge in charges(delta, 4))
+    energy, spin = (
+        np.vdot(psi, charge @ psi).real / np.vdot(psi, psi).real / 4 for charge in charges(delta, 4)
+    )
     chain = fg.XXZ(delta)
     steady = chain.macrostate(fg.Cell(amplitudes))
     assert steady.energy == pytest.approx(energy, abs=1e-4)

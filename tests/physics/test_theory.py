@@ -1,5 +1,7 @@
 """The theory against slower, plainer ways to the same numbers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
@@ -30,7 +32,10 @@ def test_shifts_are_the_collision_integral():
     nodes = np.pi * (np.arange(points) + 0.5) / points - np.pi / 2
     velocity, density = CubicSpline(chain.grid.nodes, [steady.velocities, steady.density], axis=2)(nodes)
     partners = string_column(steady.strings)[:, 0]
-    bare, rows = chain.bare_velocity(partners[:, None], nodes), chain.scattering(len(partners), nodes - nodes[0])
+    bare, rows = (
+        chain.bare_velocity(partners[:, None], nodes),
+        chain.scattering(len(partners), nodes - nodes[0]),
+    )
     for n in (1, 2):
         for column in range(32, 64):
             k = 63 * column + 31
@@ -39,7 +44,9 @@ def test_shifts_are_the_collision_integral():
             shifts = scattering / chain.bare_density(n, nodes[k]) * density * gain * np.pi / points
             here = theory.sel(string=n).isel(rapidity=column)
             assert here["shift"] == pytest.approx(shifts.sum(), abs=1e-5)
-            assert here.wrong_shift == pytest.approx(shifts[gain * (bare[n - 1, k] - bare) < 0].sum(), abs=4e-4)
+            assert here.wrong_shift == pytest.approx(
+                shifts[gain * (bare[n - 1, k] - bare) < 0].sum(), abs=4e-4
+            )
 
 
 def test_a_mirrored_junction_has_mirrored_results():
@@ -51,16 +58,25 @@ def test_a_mirrored_junction_has_mirrored_results():
 
 
 def test_the_guides_are_the_limits_of_the_curves():
-    scenario = fg.Scenario(CHAIN, TILTED, (-1, 0), (0, 2), t_max=1e5, frames=1)
-    early = fg.predict(fg.Scenario(CHAIN, TILTED, scenario.a1, scenario.a2, t_max=0.01, frames=1))
-    late = fg.predict(scenario)
+    scenario = fg.Scenario(CHAIN, fg.Junction(fg.Neel(), fg.Dimer()), (-1, 0), (0, 2), t_max=1e5, frames=1)
+    early, late = fg.predict(replace(scenario, t_max=0.01)), fg.predict(scenario)
     for name, (slope, final) in guides(scenario).items():
         assert early[name][1] / 0.01 == pytest.approx(slope, abs=5e-4)
-        assert late[name][1] == pytest.approx(final, abs=5e-3)
+        assert late[name][1] == pytest.approx(final, abs=5e-4)
+
+
+def test_a_tilted_state_creeps_up_to_its_final_entropy():
+    """Its entropy reaches into long strings, whose speeds fall exponentially with their length."""
+    scenarios = [fg.Scenario(CHAIN, TILTED, (-1, 0), (0, 1), t_max, frames=1) for t_max in (1e1, 1e3, 1e5)]
+    _, final = guides(scenarios[0])["entropy_a1"]
+    missing = [final - fg.predict(scenario).entropy_a1.values[1] for scenario in scenarios]
+    assert 0 < missing[2] < missing[1] / 2 < missing[0] / 4
 
 
 @pytest.mark.parametrize("case", quantum_entropies(), ids=lambda case: str(case[1]))
 def test_the_quantum_growth_rate_nears_the_production_rate_from_above(case):
     (model, state), (t, entropy) = case, quantum_entropies()[case]
-    earlier, last = np.diff(np.interp(t[-1] - [4, 2, 0], t, entropy)) / 2 / model.macrostate(state).production_rate
+    earlier, last = (
+        np.diff(np.interp(t[-1] - [4, 2, 0], t, entropy)) / 2 / model.macrostate(state).production_rate
+    )
     assert 1 < last < min(earlier, 1.1)
