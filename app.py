@@ -1,7 +1,7 @@
 """The dashboard, for `panel serve app.py`."""
 
-import panel as pn
+from bokeh.io import curdoc
 
 from dashboards.page import build
 
-build(pn.state.curdoc)
+build(curdoc())

@@ -64,6 +64,7 @@ def film(shot: Shot) -> dict[str, Any]:
     shown = particles[seen]
     unit = max(reach, np.abs(paths[:, seen]).max(initial=0)) / 32767
     return {
+        "reel": f"{hash(replace(shot, take=0)):x}",  # the same for all takes of one gas
         "take": shot.take,
         "frames": FRAMES,
         "duration": scenario.t_max,

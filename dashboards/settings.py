@@ -5,7 +5,7 @@ A parameter's name is its key in a link, and links are public: keep every name a
 
 import math
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 from urllib.parse import urlencode
@@ -148,7 +148,8 @@ class Settings(param.Parameterized):
 
     rule = _choice(
         "Rule",
-        "Crossing re-sorts the particles after each short step; cascade is the paper's slower rule, collision by collision.",
+        "Crossing re-sorts the particles after each short step, and the paper's slower cascade "
+        "takes each collision in turn.",
         crossing="Crossing",
         cascade="Cascade",
     )
@@ -255,6 +256,24 @@ STATE_KEYS: dict[str, tuple[str, ...]] = {
     "cell": ("cell",),
     "rods": ("density", "drift"),
 }
+
+
+def alternatives(texts: Mapping[str, str]) -> Iterator[Settings]:
+    """For a link whose values cannot run together: the link with one group at its defaults, and then all."""
+    suspects = (
+        ("length",),
+        ("realizations",),
+        INTERVAL_KEYS,
+        ("t_max", "frames", "step", "rule"),
+        ("diameter", "density", "density_right"),
+    )
+    given = Settings(texts).query()
+    for dropped in suspects:
+        settings = Settings({key: text for key, text in texts.items() if key not in dropped})
+        if settings.query() != given:
+            yield settings
+    if Settings().query() != given:
+        yield Settings()
 
 
 def texts_of(recipe: Recipe) -> dict[str, str]:

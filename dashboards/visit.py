@@ -6,15 +6,16 @@ docs/architecture.md lists the messages.
 """
 
 import base64
+import contextlib
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import Any
 
 from dashboards import downloads, movie, views
 from dashboards.pool import Pool, Run, explain
-from dashboards.settings import INTERVAL_KEYS, PARAMETERS, Angle, Settings, texts_of
+from dashboards.settings import PARAMETERS, Angle, Settings, alternatives, texts_of
 from dashboards.views.chart import Options, Results, to_json
 from fleagas import checks
 from fleagas.files import scenarios
@@ -31,6 +32,8 @@ class Visit:
         """What the controls show, and the last of them that made a scenario."""
         self._run: Run | None = None
         self._last_good: tuple[Settings, Run] | None = None
+        self._alternatives: Iterator[Settings] = iter(())
+        self._on_alternative = False
         self._problems: list[str] = []
         self._paused = False
         self._tally: Tally | None = None
@@ -108,25 +111,28 @@ class Visit:
         asked = {str(key): str(text)[:300] for key, text in texts.items()}
         faults = Settings(asked).problems
         kept = ({} if fresh else self._settings.texts()) | {k: v for k, v in asked.items() if k not in faults}
-        problems = list(faults.values())
+        self._settings = Settings(kept)
+        self._alternatives, self._on_alternative = alternatives(kept) if fresh else iter(()), False
+        self._tell(list(faults.values()))
+        try:
+            self._apply(self._settings)
+        except ValueError as error:
+            self._tell([*self._problems, str(error)])
+            self._apply_alternative()
 
-        # In a link, values that do not fit together give way to their defaults, and the rest still applies.
-        for dropped in ((), INTERVAL_KEYS, ("length",), ("diameter", "density", "density_right"))[
-            : 4 if fresh else 1
-        ]:
-            self._settings = Settings({key: text for key, text in kept.items() if key not in dropped})
-            try:
-                recipe = self._settings.recipe()
-            except ValueError as error:
-                problems += [] if dropped else [str(error)]
-                continue
-            self._applied = self._settings
-            if self._run is None or recipe != self._run.recipe:
-                self._switch(self._pool.run_of(recipe))
-            break
-        if self._run is None:
-            self._switch(self._pool.run_of(self._applied.recipe()))
-        self._tell(problems)
+    def _apply(self, settings: Settings) -> None:
+        recipe = settings.recipe()
+        self._settings = self._applied = settings
+        if self._run is None or recipe != self._run.recipe:
+            self._switch(self._pool.run_of(recipe))
+
+    def _apply_alternative(self) -> bool:
+        for settings in self._alternatives:
+            with contextlib.suppress(ValueError):
+                self._apply(settings)
+                self._on_alternative = True
+                return True
+        return False
 
     def _open(self, encoded: object) -> None:
         recipe = scenarios.loads(base64.b64decode(str(encoded)))
@@ -136,12 +142,13 @@ class Visit:
         self._run, self._tally, self._paused, self._shown = run, None, False, None
 
     def _fall_back(self, failure: str) -> None:
-        """Show the last good result again, with the reason."""
+        """Give the reason, and run what is left of a link or show the last good result again."""
         failed, self._run = self._run, None
-        if self._last_good and self._last_good[1] is not failed:
+        if not self._on_alternative:
+            self._tell([*self._problems, failure])
+        if not self._apply_alternative() and self._last_good and self._last_good[1] is not failed:
             self._applied = self._last_good[0]
             self._switch(self._last_good[1])
-        self._tell([*self._problems, failure])
 
     def _tell(self, problems: list[str]) -> None:
         self._problems = problems
@@ -186,6 +193,7 @@ class Visit:
             return
         if run.theory is not None:
             self._last_good = self._applied, run
+            self._alternatives, self._on_alternative = iter(()), False
         # All visitors together get about 25 updates a second.
         due = time.monotonic() - self._tally_at > max(0.25, self._pool.watchers / 25)
         urgent = self._tally is None or (not self._paused and (run.finished or not self._tally.count))

@@ -56,12 +56,11 @@ const PARTICLE = {
     surface.axes("time t", "sum of jumps");
 
     const speed = (value) => value.toFixed(2).replace("-", "−");
-    const [start, end] = [0, movie.frames].map((k) => movie.position(selected, k) / movie.duration);
-    const leaves = movie.junction && (start < 0 ? end > movie.cone[0] : end < movie.cone[1]);
+    const where = movie.inBulk(selected) ? "" : " in its own half";
     return [
       { label: movie.hasStrings ? `${movie.string[selected]}-string` : "rod", color },
       { label: `bare ${speed(bare)}`, color: "ink", kind: "bare" },
-      { label: `dressed ${speed(dressed)}${leaves ? " outside the light cone" : ""}`, color: "ink", kind: "exact" },
+      { label: `dressed ${speed(dressed)}${where}`, color: "ink", kind: "exact" },
     ];
   },
 };

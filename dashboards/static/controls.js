@@ -21,7 +21,7 @@ class Control {
         const [number, text] = this.stops[target.value];
         this.#typing = false;
         this.show(text, number);
-        onChange(text);
+        onChange(text, true);
       } else this.#typing = target.type === "text";
     });
     element.addEventListener("focusout", () => (this.#typing = false));
@@ -59,7 +59,7 @@ export class Controls {
     this.#send = send;
     for (const element of document.querySelectorAll(".control")) {
       const key = element.dataset.key;
-      this.#controls.set(key, new Control(element, (text) => this.#queue({ [key]: text })));
+      this.#controls.set(key, new Control(element, (text, slid) => this.#change(key, text, slid)));
     }
   }
 
@@ -80,6 +80,14 @@ export class Controls {
       control.element.hidden = !relevant.includes(key);
       control.show(texts[key], angles[key]);
     }
+  }
+
+  /** A slider pushes the other interval along, as a drag does. A typed overlap is left for the server to refuse. */
+  #change(key, text, slid) {
+    const [end, start] = ["a1_end", "a2_start"].map((name) => Number(this.#controls.get(name).field.value));
+    const pushing = slid && (key === "a1_end" || key === "a2_start") && end > start;
+    if (pushing) this.set({ a1_end: text, a2_start: text });
+    else this.#queue({ [key]: text });
   }
 
   #queue(texts) {

@@ -5,7 +5,8 @@ export const KINDS = {
   gas: { name: "gas ±2σ", dots: true, band: true },
   bare: { name: "bare", width: 1.3, dash: [6, 4] },
   guide: { name: "guides", width: 1.2, dash: [2, 3] },
-  quantum: { name: "quantum", dots: true },
+  picture: { name: "quasiparticles", width: 1.8 },
+  quantum: { name: "true quantum", dots: true },
   block: { block: true },
   arc: { arc: true, width: 1.5 },
 };

@@ -41,18 +41,26 @@ export class Movie {
     return pairs;
   }
 
-  /** Particles that show dressing well: in view throughout, in one bulk, and most changed by it first. */
+  /** Whether a particle's dressed straight line stays clear of the junction's light cone, where it would bend. */
+  inBulk(particle) {
+    const [start, end] = this.#expected(particle);
+    return !this.junction || (start < 0 ? end < this.cone[0] * this.duration : end > this.cone[1] * this.duration);
+  }
+
+  /**
+   * Particles that show dressing well: in view throughout, in one bulk, and most changed by it first.
+   * They are chosen by where they should go. Choosing by where they went would favor those that lag.
+   */
   examples() {
-    const frames = [0, this.frames / 2, this.frames];
-    const inView = (particle) => frames.every((frame) => Math.abs(this.position(particle, frame)) < this.halfWidth);
-    const inBulk = (particle) => {
-      const [start, end] = [this.position(particle, 0), this.position(particle, this.frames)];
-      return !this.junction || (start < 0 ? end < this.cone[0] * this.duration : end > this.cone[1] * this.duration);
-    };
     const merit = (particle) =>
-      100 * inView(particle) +
-      10 * inBulk(particle) +
+      100 * this.#expected(particle).every((x) => Math.abs(x) < 0.9 * this.halfWidth) +
+      10 * this.inBulk(particle) +
       Math.abs(this.bare[particle] - this.dressed[particle]) / this.string[particle] ** 2;
     return this.particles.toSorted((a, b) => merit(b) - merit(a));
+  }
+
+  #expected(particle) {
+    const start = this.position(particle, 0);
+    return [start, start + this.dressed[particle] * this.duration];
   }
 }

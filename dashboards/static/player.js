@@ -56,7 +56,7 @@ export class Player {
 
   receive(packed) {
     const movie = new Movie(packed);
-    if (movie.take > 0 && this.#scene.movie) this.#upNext = movie;
+    if (movie.take > 0 && movie.reel === this.#scene.movie?.reel) this.#upNext = movie;
     else this.#play(movie);
   }
 

@@ -3,13 +3,14 @@
 import { saveImage, showLegend } from "./legend.js";
 import { Surface } from "./surface.js";
 
-const HEADROOM = 2.2;
+const HEADROOM = 2.5;
+const HANDLE = 1.25;
 const INTERVALS = [["a1", "A₁"], ["a2", "A₂"]];
 
 /** Shade the intervals on any surface whose horizontal axis is position. */
 export function shadeIntervals(surface, intervals) {
   intervals?.forEach(([start, end], index) => {
-    const box = [surface.x(start), 0, (end - start) * surface.xScale, surface.bottom];
+    const box = [surface.x(start), 3, (end - start) * surface.xScale, surface.bottom];
     surface.fill(INTERVALS[index][0], 0.11, (pen) => pen.rect(...box));
   });
 }
@@ -91,7 +92,7 @@ export class Spacetime {
 
   #arcs(movie, frame, pairs, now, quiet) {
     const { surface } = this;
-    const tallest = (HEADROOM - 0.1) * surface.look.em + 0.22 * (now - surface.top);
+    const tallest = (HEADROOM - HANDLE) * surface.look.em + 0.3 * (now - surface.top);
     for (const color of ["a1", "a2", "shared"]) {
       for (const pair of pairs[color]) {
         const [from, to] = pair.map((particle) => surface.x(movie.position(particle, frame)));
@@ -127,14 +128,13 @@ export class Spacetime {
   /** A bar with a grip at each end, to show that an interval can be dragged and resized. */
   #handle([start, end], color, name) {
     const { surface } = this;
-    const [left, right, height] = [surface.x(start) + 0.5, surface.x(end) - 0.5, 1.25 * surface.look.em];
-    const top = surface.bottom - height;
-    surface.fill(color, 1, (pen) => pen.roundRect(left, top, Math.max(right - left, 1), height, [4, 4, 0, 0]));
+    const [left, right, height] = [surface.x(start) + 0.5, surface.x(end) - 0.5, HANDLE * surface.look.em];
+    surface.fill(color, 1, (pen) => pen.roundRect(left, 0, Math.max(right - left, 1), height, 3));
     if (right - left > 3 * height) {
       const grips = [left + 4, left + 7, right - 8, right - 5];
-      surface.fill("card", 0.8, (pen) => grips.forEach((x) => pen.rect(x, top + 0.25 * height, 1, height / 2)));
+      surface.fill("card", 0.8, (pen) => grips.forEach((x) => pen.rect(x, height / 4, 1, height / 2)));
     }
-    if (right - left > height) surface.write(name, (left + right) / 2, top + 0.54 * height, { color: "card", weight: 700 });
+    if (right - left > height) surface.write(name, (left + right) / 2, 0.54 * height, { color: "card", weight: 700 });
   }
 
   #legend(movie, intervals, selected, look) {

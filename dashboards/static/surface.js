@@ -12,7 +12,7 @@ export function readLook() {
 }
 
 function ticks([low, high], wanted) {
-  const rough = (high - low) / Math.max(wanted, 2);
+  const rough = (high - low) / Math.max(wanted, 3);
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find((factor) => factor * decade >= 0.8 * rough);
   const first = Math.ceil(low / step - 1e-9);

@@ -36,7 +36,7 @@ class Series:
     label: str
     color: str
     """The name of a color in style.css."""
-    kind: Literal["exact", "gas", "bare", "guide", "quantum"]
+    kind: Literal["exact", "gas", "bare", "guide", "picture", "quantum"]
     x: ArrayLike
     y: ArrayLike
     error: ArrayLike | None = None

@@ -20,7 +20,8 @@ SHIFT = Chart(
 WRONG_SHIFT = Chart(
     "wrong_shift",
     "Shift from “wrong” collisions",
-    "The part of the shift from partners that are faster by bare velocity but slower by dressed, or the reverse.",
+    "The part of the shift from particles that are faster by one velocity, bare or dressed, "
+    "and slower by the other.",
     y_label="shift per unit time",
 )
 

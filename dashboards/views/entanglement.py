@@ -67,7 +67,7 @@ def charts(results: Results, options: Options) -> list[Chart]:
 def note(results: Results, options: Options) -> str:
     theory, gas = results.theory, results.gas
     if not results.scenario.entangled:
-        return "The gas knows only bare velocities and jumps. Being finite, it nears the dressed velocities gradually."
+        return "The gas knows only bare velocities and jumps, and nears the dressed velocities gradually."
     if theory is None or gas is None:
         return ""
     names = ("entropy_a1", "entropy_a2")
@@ -77,10 +77,10 @@ def note(results: Results, options: Options) -> str:
     gaps = np.abs(measured - exact)
     noise = np.array([gas[f"{name}_err"].values for name in names]).flat[gaps.argmax()]
     if not gaps.max() > 4 * noise:
-        return "So far the gas agrees with the exact limit within its noise. A finite gas may differ by a few percent."
+        return "So far the gas is within its noise of the exact limit. A finite gas can be slightly off."
     return (
-        f"The gas is finite, so its entropy is off the exact limit by up to {gaps.max() / exact.max():.1%} of the "
-        "peak. The gap shrinks for longer intervals and times."
+        f"The gas is finite, so its entropy is off the exact limit by up to {gaps.max() / exact.max():.1%} "
+        "of the peak. The gap shrinks for longer intervals and times."
     )
 
 

@@ -1,5 +1,6 @@
 """The steady state that the particles are drawn from."""
 
+import math
 from dataclasses import replace
 
 from dashboards.views.chart import Chart, Options, Results, Series, View, string_color
@@ -46,10 +47,16 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 def note(results: Results, options: Options) -> str:
     bulk = _bulk(results, options)
-    energy = f"Energy {bulk.energy:.5f} per site, within {bulk.sum_rule_error:.0e} of the exact value (the sum rule)."
-    if bulk.magnetization is None:
-        return energy
-    return f"{energy} Entropy {bulk.entropy_density:.5f}, magnetization {bulk.magnetization:.5f}, {bulk.strings} strings kept."
+    text = f"Per site: energy {bulk.energy:.5f}"
+    if bulk.magnetization is not None:
+        text += f", entropy {bulk.entropy_density:.5f}, magnetization {bulk.magnetization:z.5f}"
+        text += f", from {bulk.strings} string lengths"
+    return f"{text}. The sum rule holds within {_power_of_ten_above(bulk.sum_rule_error)}.".replace("-", "−")
+
+
+def _power_of_ten_above(value: float) -> str:
+    exponent = math.ceil(math.log10(max(value, 1e-15)))
+    return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 VIEW = View("Macrostate", ("side",), charts, note)

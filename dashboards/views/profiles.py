@@ -41,8 +41,12 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 def note(results: Results, options: Options) -> str:
     if len(results.scenario.sides) == 1:
-        return "A homogeneous state is the same on every ray. Choose a junction to see a profile."
-    return "The exact profiles depend only on x/t. In a finite gas, diffusion rounds their corners."
+        text = "A homogeneous state is the same on every ray: choose a junction to see a profile."
+    else:
+        text = "The exact profiles depend only on x/t. In a finite gas, diffusion rounds their corners."
+    if any(bulk.magnetization is not None and abs(bulk.magnetization) < 1e-9 for bulk in results.bulks):
+        text += " Zero magnetization packs long strings tight, and a short line leaks some, which raises Sᶻ."
+    return text
 
 
 VIEW = View("Profiles", (), charts, note)

@@ -10,13 +10,13 @@ from fleagas.quantum import quantum_entropies
 ENTROPY = Chart(
     "cut_entropy",
     "Entropy across one cut",
-    "The true entropy between two halves of an infinite chain, beside the straight line of the quasiparticles.",
+    "The true entropy between two halves of an infinite chain, beside the quasiparticles' straight line.",
     "time t",
     "entropy S",
 )
 RATE = Chart(
     "growth_rate",
-    "Its growth rate",
+    "Growth rate",
     "The slope of the true entropy, beside the rate that the quasiparticles give.",
     "time t",
     "rate dS/dt",
@@ -25,17 +25,21 @@ UNKNOWN = "The true quantum curve is known here only at Δ = 2, for the dimer an
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
-    bulk = results.bulks[min(options.side, len(results.bulks) - 1)]
-    known, rate = quantum_entropies().get((bulk.model, bulk.state)), bulk.production_rate
-    if known is None or rate is None:
+    """Of a junction, the first half whose curve is known."""
+    for bulk in results.bulks:
+        if (known := quantum_entropies().get((bulk.model, bulk.state))) and (rate := bulk.production_rate):
+            break
+    else:
         return [replace(chart, absent=UNKNOWN) for chart in (ENTROPY, RATE)]
     t, entropy = (np.append(0, values) for values in known)
     ends = t[[0, -1]]
+    where = (
+        "" if len(results.bulks) == 1 else f", in the {'left' if bulk is results.bulks[0] else 'right'} half"
+    )
 
     def both(chart: Chart, true: tuple[np.ndarray, np.ndarray], picture: np.ndarray) -> Chart:
-        return replace(
-            chart, series=[Series("", "ink", "exact", ends, picture), Series("", "ink", "quantum", *true)]
-        )
+        series = [Series("", "ink", "picture", ends, picture), Series("", "ink", "quantum", *true)]
+        return replace(chart, title=chart.title + where, series=series)
 
     slope = (t[1:] + t[:-1]) / 2, np.diff(entropy) / np.diff(t)
     return [both(ENTROPY, (t, entropy), rate * ends), both(RATE, slope, np.full(2, rate))]
@@ -43,9 +47,9 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 def note(results: Results, options: Options) -> str:
     return (
-        "The quantum curve is a tensor-network calculation, which reaches only short times. It has a constant "
-        "offset that hydrodynamics does not describe, so compare the slopes."
+        "The quantum curve is a tensor-network calculation, which reaches only short times. It has a "
+        "constant offset that hydrodynamics does not describe, so compare the slopes."
     )
 
 
-VIEW = View("Quantum check", ("side",), charts, note)
+VIEW = View("Quantum", (), charts, note)

@@ -1,0 +1,192 @@
+"""Every claim that a lesson makes, held against the theory and the gas of the step's own link."""
+
+from dataclasses import replace
+from functools import cache
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+
+import fleagas as fg
+from dashboards.lessons import lessons
+from dashboards.settings import Settings
+from fleagas.quantum import quantum_entropies
+from fleagas.theory.entanglement import guides
+
+LESSONS = lessons()
+CHECKED = set()
+
+
+def checks(lesson, number, answer):
+    """Hand a test the scenario of a step, and tie it to the answer that the lesson gives."""
+    CHECKED.add((lesson, number))
+    assert LESSONS[lesson].steps[number - 1].answer == answer
+    return pytest.mark.parametrize("scenario", [scenario_of(lesson, number)], ids=[f"{lesson}-{number}"])
+
+
+def scenario_of(lesson, number):
+    settings = Settings(dict(parse_qsl(LESSONS[lesson].steps[number - 1].link)))
+    assert not settings.problems
+    return settings.recipe().scenario
+
+
+@cache
+def both(scenario, realizations=600):
+    return fg.predict(scenario), fg.simulate(scenario, realizations=realizations, seed=1)
+
+
+def velocity_line(result, at):
+    slope, offset = np.polyfit(result.rapidity, result.velocity.sel(string=1), 1)
+    return slope * at + offset
+
+
+def gap(theory, gas):
+    return float(abs(gas.entropy_a1 - theory.entropy_a1).max() / theory.entropy_a1.max())
+
+
+def test_each_step_has_a_check_and_offers_its_answer():
+    steps = {(name, k + 1): step for name, lesson in LESSONS.items() for k, step in enumerate(lesson.steps)}
+    assert len(LESSONS) == 5
+    assert set(steps) == CHECKED
+    assert all(step.options.count(step.answer) == 1 for step in steps.values())
+
+
+@checks("rods", 1, "1")
+def test_half_coverage_doubles_the_velocity(scenario):
+    assert [velocity_line(result, 0.5) for result in both(scenario)] == pytest.approx([1, 1], abs=0.01)
+
+
+@checks("rods", 2, "0.625")
+def test_a_thin_crowd_dresses_less(scenario):
+    assert [velocity_line(result, 0.5) for result in both(scenario)] == pytest.approx([0.625] * 2, abs=0.01)
+
+
+@checks("rods", 3, "Against the crowd")
+def test_a_resting_rod_moves_against_the_drift(scenario):
+    assert [velocity_line(result, 0) for result in both(scenario)] == pytest.approx([-0.3] * 2, abs=0.01)
+
+
+@checks("pairs", 1, "Like $t$")
+def test_entropy_first_grows_linearly(scenario):
+    theory, gas = both(scenario)
+    np.testing.assert_allclose(theory.entropy_a1, 0.71 * theory.t, rtol=0.005)
+    late = gas.sel(t=slice(5, None))
+    assert np.polyfit(np.log(late.t), np.log(late.entropy_a1), 1)[0] == pytest.approx(1, abs=0.05)
+
+
+@checks("pairs", 2, "It levels off")
+def test_entropy_levels_off(scenario):
+    assert scenario.t_max == 6 * scenario_of("pairs", 1).t_max
+    assert scenario.bulks()[0].entropy_density == pytest.approx(0.267, abs=5e-4)
+    for result in both(scenario):
+        assert 1 < result.entropy_a1.sel(t=150) / result.entropy_a1.sel(t=100) < 1.02
+
+
+@checks("pairs", 3, "The final value")
+def test_a_longer_interval_has_the_same_slope_and_twice_the_end(scenario):
+    (slope_1, final_1), (slope_2, final_2), _ = guides(scenario).values()
+    assert (slope_1, final_1) == pytest.approx((slope_2, 2 * final_2))
+    ratio = both(scenario)[1].entropy_a1 / both(scenario)[1].entropy_a2
+    assert ratio.sel(t=[20, 150]).values == pytest.approx([1, 2], rel=0.05)
+
+
+@checks("pairs", 4, "Much less")
+def test_a_larger_anisotropy_entangles_less(scenario):
+    before = scenario_of("pairs", 2)
+    assert round(float(both(before)[0].entropy_a1[-1])) == 26
+    assert [round(float(result.entropy_a1[-1])) for result in both(scenario)] == [8, 8]
+    (then,), (now,) = before.bulks(), scenario.bulks()
+    assert 1 < now.max_velocity / then.max_velocity < 1.15
+    filling_at_5, filling_at_2 = (bulk.filling[0] @ bulk.model.grid.weights / np.pi for bulk in (now, then))
+    assert filling_at_5 > max(filling_at_2, 0.9)
+
+
+@checks("junction", 1, "Like $t$")
+def test_the_profile_depends_only_on_the_ray(scenario):
+    left, right = scenario.bulks()
+    theory = fg.predict(scenario)
+    assert left.energy > right.energy
+    assert theory.energy.values[[0, -1]] == pytest.approx([left.energy, right.energy], abs=1e-4)
+    assert theory.energy.sel(zeta=-1.3, method="nearest") < left.energy - 0.003
+    assert theory.energy.sel(zeta=1.3, method="nearest") > right.energy + 0.003
+    for t_max in (75, 150):
+        exact, gas = both(replace(scenario, t_max=t_max), 2000)
+        np.testing.assert_allclose(exact.energy, theory.energy)
+        assert abs((gas.energy - theory.energy).coarsen(zeta=9).mean()).max() < 0.02
+
+
+@checks("junction", 2, "From the start")
+def test_the_vacuum_is_entangled_through_the_joint(scenario):
+    assert scenario.bulks()[0].particle_density == 0
+    for result in both(scenario):
+        early = result.sel(t=slice(3, 25))
+        assert (early.entropy_a1 > 0.1 * early.t).all()
+        assert (early.entropy_a1 < early.entropy_a2 / 2).all()
+
+
+@checks("junction", 3, "They become equal")
+def test_both_intervals_end_in_the_state_on_the_joint(scenario):
+    assert [round(bulk.entropy_density, 2) for bulk in scenario.bulks()] == [0.42, 0.26]
+    (_, final_1), (_, final_2), _ = guides(scenario).values()
+    assert round(final_1 / 30, 2) == round(final_2 / 30, 2) == 0.35
+    for result in both(scenario):
+        late = result.sel(t=slice(300, None)).mean()
+        assert float(late.entropy_a1) == pytest.approx(float(late.entropy_a2), rel=0.05)
+
+
+@checks("distance", 1, "It peaks, then fades")
+def test_mutual_information_peaks_and_fades(scenario):
+    for result in both(scenario):
+        assert result.mutual_information.idxmax() == pytest.approx(30, abs=3)
+        assert result.mutual_information[-1] < 0.1 * result.mutual_information.max()
+
+
+@checks("distance", 2, "Near $t = 28$")
+def test_mutual_information_waits_for_a_pair_born_midway(scenario):
+    speed = scenario.bulks()[0].max_velocity
+    assert (round(speed, 1), round(50 / speed)) == (1.8, 28)
+    for result in both(scenario):
+        share = result.mutual_information / result.mutual_information.max()
+        assert share.sel(t=slice(0, 25)).max() < 0.02 < 0.1 < share.sel(t=35)
+
+
+@checks("distance", 3, "Later and lower")
+def test_a_wider_gap_delays_and_lowers_the_peak(scenario):
+    for near, far in zip(both(scenario_of("distance", 2)), both(scenario), strict=True):
+        assert near.mutual_information.max() == pytest.approx(15, abs=1)
+        assert far.mutual_information.max() == pytest.approx(11, abs=1)
+        assert far.mutual_information.idxmax() > near.mutual_information.idxmax()
+
+
+@checks("limits", 1, "No, a gap remains")
+def test_a_short_interval_is_off_by_more_than_noise(scenario):
+    theory, gas = both(scenario, 4000)
+    assert round(10 * scenario.bulks()[0].particle_density) == 4
+    assert gap(theory, gas) > 0.1 > 10 * gas.entropy_a1_err.max() / theory.entropy_a1.max()
+
+
+@checks("limits", 2, "It shrinks")
+def test_the_gap_shrinks_with_size(scenario):
+    small, large = both(scenario_of("limits", 1), 4000), both(scenario, 200)
+    np.testing.assert_allclose(large[0].entropy_a1, 40 * small[0].entropy_a1.values)
+    assert 0.01 < gap(*large) < 0.04 < gap(*small) / 2
+
+
+@checks("limits", 3, "They fall further short")
+def test_longer_strings_settle_more_slowly(scenario):
+    def reached(scenario):
+        exact, measured = (result.velocity for result in both(scenario))
+        return ((exact * measured).sum("rapidity") / (exact**2).sum("rapidity")).values
+
+    short, long = reached(scenario), reached(replace(scenario, t_max=200))
+    assert short[1] < 0.9 < short[0] < 1.1
+    assert short[1] + 0.05 < long[1] < 1
+
+
+@checks("limits", 4, "Only its late slope")
+def test_the_quantum_curve_has_the_slope_and_an_offset(scenario):
+    t, entropy = quantum_entropies()[scenario.model, scenario.state]
+    rate = scenario.bulks()[0].production_rate
+    assert t[-1] == 7.5
+    assert (entropy[-1] - entropy[-2]) / (t[-1] - t[-2]) == pytest.approx(rate, rel=0.02)
+    assert entropy[-1] - rate * t[-1] == pytest.approx(0.7, abs=0.05)
