@@ -61,6 +61,11 @@ class Link(JSComponent):
         self._visit.hear(request)
         self._answering = asyncio.create_task(self._answer(number))
 
+    def hang_up(self, _: object) -> None:
+        if self._answering:
+            self._answering.cancel()
+        shared_pool().dismiss(self._visit)
+
     async def _answer(self, number: int) -> None:
         asked = time.monotonic()
         while not (news := self._visit.news()) and time.monotonic() - asked < PATIENCE:
@@ -70,7 +75,9 @@ class Link(JSComponent):
 
 def build(document: Document) -> None:
     pn.extension()  # with none named, Panel leaves out the scripts of its optional components
-    Link().server_doc(document, title="fleagas", location=False)
+    link = Link()
+    link.server_doc(document, title="fleagas", location=False)
+    document.on_event("connection_lost", link.hang_up)
     # static/connection.js tells of a lost connection and mends it. Bokeh's own attempts would race with it.
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _template()

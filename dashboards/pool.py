@@ -9,7 +9,6 @@ import logging
 import os
 import sys
 import threading
-import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
@@ -33,6 +32,8 @@ LEASE_SECONDS = 6.0
 SEAT_SECONDS = 15.0
 SECONDS_PER_WORK = 3e-9
 """Of `Ensemble.work`, on one core of a present-day server."""
+MAX_BATCH_SECONDS = 2.0
+"""A batch cannot be interrupted, so this is the longest that a newcomer waits for a worker."""
 SLOW_DELTA = 1.15
 """Below this, a solve can take seconds."""
 
@@ -54,7 +55,8 @@ class Run:
         self.theory: xr.Dataset | None = None
         self.failure: str | None = None
         self.solving = False
-        self.served_at = 0.0
+        self.charged = 0.0
+        """Its place in the queue: the pool's clock at its last turn, plus the work of that turn."""
         self._started = 0
         self._early: dict[int, tuple[FloatArray, int]] = {}
 
@@ -70,10 +72,10 @@ class Run:
             and self._started * self.tally.batch_size < self.recipe.realizations
         )
 
-    def next_batch(self) -> tuple[int, int]:
+    def next_batch(self, clock: float) -> tuple[int, int]:
         assert self.tally
         batch, size = self._started, self.tally.batch_size
-        self._started, self.served_at = batch + 1, time.monotonic()
+        self._started, self.charged = batch + 1, clock + size * self.tally.ensemble.work
         return batch, min(size, self.recipe.realizations - batch * size)
 
     def add(self, batch: int, sums: FloatArray, count: int) -> None:
@@ -85,7 +87,10 @@ class Run:
 
 
 class Pool:
-    """Solves come first, and ensembles share what is left, one small batch each in turn."""
+    """Solves come first, and ensembles share what is left equally, in small batches.
+
+    The turns follow start-time fair queueing: a newcomer is next, and a long batch earns a long wait.
+    """
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
@@ -95,6 +100,7 @@ class Pool:
         self._solves = ThreadPoolExecutor(limits.workers + 1, "solve")
         self._slow_solves = ThreadPoolExecutor(max(limits.workers // 2, 1), "slow-solve")
         self._in_flight = 0
+        self._clock = 0.0
         self._compiling: Future[None] | None = None
         self._seats = cachetools.TTLCache[Hashable, bool](limits.max_visitors, SEAT_SECONDS)
         self._leases = cachetools.TTLCache[Hashable, tuple[Run, bool]](limits.max_visitors, LEASE_SECONDS)
@@ -107,6 +113,12 @@ class Pool:
             if admitted := visitor in self._seats or len(self._seats) < self.limits.max_visitors:
                 self._seats[visitor] = True
             return admitted
+
+    def dismiss(self, visitor: Hashable) -> None:
+        """Free a seat and stop its work now. A visitor who vanishes without a word loses both in time."""
+        with self._lock:
+            self._seats.pop(visitor, None)
+            self._leases.pop(visitor, None)
 
     @property
     def watchers(self) -> int:
@@ -122,7 +134,8 @@ class Pool:
 
     def watch(self, visitor: Hashable, run: Run, paused: bool) -> None:
         """Work on a run for the next few seconds, in place of the visitor's last one."""
-        self.warm_up()
+        if (compiling := self.warm_up()).done() and compiling.exception():
+            run.failure = "The simulation did not compile on the server. Its log says why"
         with self._lock:
             self._leases[visitor] = run, paused
             if run.theory is None and not run.solving and not run.failure:
@@ -188,14 +201,17 @@ class Pool:
                 f"{self.limits.max_particles:,}. Shorten the duration, the intervals or the line"
             )
         each = ensemble.work * SECONDS_PER_WORK
-        if each * recipe.realizations > self.limits.max_seconds or each > 2:
-            affordable = int(self.limits.max_seconds / each) if each <= 2 else 0
-            remedy = (
-                f"Set realizations to {affordable:,} or fewer, or shorten" if affordable > 1 else "Shorten"
-            )
+        elsewhere = "or save the scenario and use the command line"
+        if each > min(MAX_BATCH_SECONDS, self.limits.max_seconds / 2):
             raise ValueError(
-                f"This run would take about {each * recipe.realizations:,.0f} s, which is more than this server "
-                f"allows. {remedy} the duration, or save the scenario and use the command line"
+                f"One realization would take about {each:,.1f} s, which is more than this server allows. "
+                f"Shorten the duration or the line, {elsewhere}"
+            )
+        if each * recipe.realizations > self.limits.max_seconds:
+            raise ValueError(
+                f"This run would take about {each * recipe.realizations:,.0f} s, and this server allows "
+                f"{self.limits.max_seconds:,} s. Set realizations to {int(self.limits.max_seconds / each):,} "
+                f"or fewer, shorten the duration, {elsewhere}"
             )
 
     def _feed(self) -> None:
@@ -203,9 +219,10 @@ class Pool:
             waiting = [run for run, paused in list(self._leases.values()) if run.has_batches and not paused]
             if not waiting:
                 return
-            run = min(waiting, key=lambda run: run.served_at)
+            run = min(waiting, key=lambda run: run.charged)
+            self._clock = max(self._clock, run.charged)
             self._in_flight += 1
-            self._batches.submit(self._batch, run, *run.next_batch())
+            self._batches.submit(self._batch, run, *run.next_batch(self._clock))
 
     def _batch(self, run: Run, batch: int, count: int) -> None:
         assert run.tally
