@@ -92,6 +92,10 @@ def draw(result: xr.Dataset, quantity: str | None = None) -> Figure:
     if quantity is None:
         quantity = "energy" if "side" in result.dims and "entanglement" not in offered else offered[0]
     checks.choice("the quantity of this result", quantity, offered)
+    name = ENTANGLEMENT[0] if quantity == "entanglement" else quantity
+    axis = next((axis for axis in AXES if axis in result[name].dims), None)
+    if axis is None:
+        raise ValueError(f"{name} has no axis to draw it along: keep t, rapidity and zeta when you select")
 
     panels = list(_panels(result, quantity))
     figure = Figure((COLUMN_INCHES, 1.0 + 1.6 * len(panels)), layout="constrained")
@@ -102,7 +106,7 @@ def draw(result: xr.Dataset, quantity: str | None = None) -> Figure:
         axes.set(title=title, ylabel=symbol)
         if quantity in MOTION:
             _frame_on_theory(axes)
-    column[-1].set_xlabel(AXES[str(curves[0].data[curves[0].name].dims[0])])
+    column[-1].set_xlabel(AXES[axis])
 
     has_gas, drawn = result.method == "gas", {line.get_gid() for line in column[-1].lines}
     keys = [

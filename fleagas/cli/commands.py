@@ -53,7 +53,7 @@ def recipe_from(
     """The source with the flags applied. A count or an error in the flags replaces both of the source's."""
     path = Path(source)
     if _is_result(source):
-        recipe = results.recipe_of(results.read(path)[0])
+        recipe = results.read_recipe(path)
         recipe = replace(recipe, realizations=None) if resume else recipe
     elif source in PRESETS and not path.is_file():
         recipe = Recipe(PRESETS[source].scenario)
@@ -150,6 +150,9 @@ def sweep(source: str, recipe: Recipe, vary: list[str], output: Path | None, opt
     except (KeyboardInterrupt, OSError):
         _say("Stopped. Continue with the same command and --resume")
         raise
+    finally:
+        if not any(folder.iterdir()):
+            folder.rmdir()
     results.save(output, result, overwrite=replace_output)
     _say(f"Wrote {output}", options.quiet)
     return not any(late)

@@ -117,11 +117,20 @@ def read(path: Path) -> tuple[xr.Dataset, xr.Dataset | None]:
     return result, groups.get("/checkpoint")
 
 
+def read_recipe(path: Path) -> Recipe:
+    result, _ = read(path)
+    if "swept" in result.attrs:
+        raise ValueError(f"{path} holds a sweep: give the file of one of its points")
+    try:
+        return recipe_of(result)
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        reason = f"its attributes are incomplete or were changed ({error})"
+        raise ValueError(f"{path} cannot be run again: {reason}") from error
+
+
 def recipe_of(result: xr.Dataset) -> Recipe:
     """What gives a result's numbers again."""
     attributes = result.attrs
-    if "swept" in attributes:
-        raise ValueError("this file holds a sweep: give the file of one of its points")
     scenario = from_plain(json.loads(attributes["scenario"]))
     if result.method == "theory":
         return Recipe(scenario)

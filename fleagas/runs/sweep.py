@@ -149,7 +149,7 @@ def _dimension(key: str) -> str:
 
 
 def _label(value: Any) -> Any:
-    """A number as itself, and anything else as text, such as ``junction(left=neel(theta=0.5), right=dimer)``."""
+    """A number as itself, and anything else as text, such as ``junction(left=neel, right=dimer)``."""
     return value if isinstance(value, int | float) else _spelled(value)
 
 
