@@ -40,13 +40,15 @@ class Distance:
     """S at t/ℓ = 0.1."""
     entropy: Estimate
     """S, averaged over 0.3 ≤ t/ℓ ≤ 1."""
+    worst_entropy: Estimate
+    """S where it is farthest from the theory, for 0.3 ≤ t/ℓ ≤ 1."""
     mutual_information: Estimate
     """I of adjacent intervals at t/ℓ = 0.3, near its peak."""
     speed_1: Estimate
     """The mean speed of the 1-strings."""
     speed_2: Estimate
     shape_1: Estimate
-    """The mean square of v_gas − v_theory over the 1-strings, less what noise adds. No error cancels in it."""
+    """The mean square of v_gas − v_theory over the 1-strings, less what noise adds. Nothing cancels in it."""
 
 
 Study = dict[tuple[str, str, int], Distance]
@@ -68,7 +70,9 @@ def distance(state: fg.Neel, rule: str, size: int, per_seed: int) -> Distance:
     def mean_square(samples: FloatArray) -> float:
         return weights[0] @ (samples.mean(axis=0) ** 2 - samples.var(axis=0, ddof=1) / len(samples))
 
-    means = (entropy[:, 1], entropy[:, 3:].mean(axis=1), mutual[:, 3], speed[:, 0], speed[:, 1])
+    late = entropy[:, 3:]
+    worst = late[:, np.abs(late.mean(axis=0)).argmax()]
+    means = (entropy[:, 1], late.mean(axis=1), worst, mutual[:, 3], speed[:, 0], speed[:, 1])
     return Distance(
         *(_jackknife(np.mean, samples) for samples in means), _jackknife(mean_square, excess[:, 0])
     )
@@ -107,11 +111,11 @@ def _root(square: Estimate) -> Estimate | None:
 
 def table(distances: Study) -> str:
     lines = [
-        "| State | Rule | ℓ | Realizations | Early S, % | S, % | I, % | v₁, % | v₂, % | rms v₁, 10⁻³ |",
-        "|---|---|" + "--:|" * 8,
+        "| State | Rule | ℓ | Realizations | Early S | Mean S | Worst S | I | v₁ | v₂ | rms v₁, 10⁻³ |",
+        "|---|---|" + "--:|" * 9,
     ]
     for (name, rule, size), row in distances.items():
-        percents = (row.early_entropy, row.entropy, row.mutual_information, row.speed_1, row.speed_2)
+        *percents, _ = vars(row).values()
         cells = [f"{100 * value:+.2f} ± {100 * error:.2f}".replace("-", "−") for value, error in percents]
         if rms := _root(row.shape_1):
             cells.append(f"{1e3 * rms.value:.1f} ± {1e3 * rms.error:.1f}")

@@ -139,9 +139,7 @@ class Ensemble:
             del means["magnetization"]
         else:
             # The strings too long to be sampled barely move. Their spins stay on the side where they began.
-            left, right = (
-                b.unflipped - abs(b.magnetization or 0) for b in (self.bulks[0], self.bulks[-1])
-            )
+            left, right = (b.unflipped - abs(b.magnetization or 0) for b in (self.bulks[0], self.bulks[-1]))
             unsampled = np.interp(
                 np.arange(len(self._undisturbed)) - results.RAYS_PER_SIDE, [-1, 1], [left, right]
             )

@@ -26,7 +26,7 @@ def test_homogeneous_entropy_is_the_quasiparticle_formula():
 
 
 def test_shifts_are_the_collision_integral():
-    """v − v_bare = Σ∫ d ρ′ (v − v′), summed on a fine even grid. The wrong part converges only as 1/points."""
+    """v − v_bare = Σ∫ d ρ′ (v − v′), on a fine even grid. The wrong part converges only as 1/points."""
     chain, state, points = fg.XXZ(1.5), fg.Thermal(0.5, 0.25), 64 * 63
     steady, theory = chain.macrostate(state), fg.predict(fg.Scenario(chain, state))
     nodes = np.pi * (np.arange(points) + 0.5) / points - np.pi / 2
