@@ -39,7 +39,10 @@ def loads(data: bytes) -> Recipe:
     """Read a scenario file. A `ValueError` names the key at fault and the likely fix."""
     if len(data) > MAX_BYTES:
         raise ValueError(f"this is not a scenario file: it is larger than {MAX_BYTES // 1024} kB")
-    return _recipe(read_toml(data))
+    table = read_toml(data)
+    if not table:
+        raise ValueError("this is not a scenario file: it is empty, or holds only comments")
+    return _recipe(table)
 
 
 def load(path: str | os.PathLike[str]) -> Recipe:
@@ -195,7 +198,7 @@ def _amplitude(key: str, value: Any) -> complex:
 
 def _folded(text: str) -> str:
     """Without capitals and accents, and with _ between words."""
-    letters = (c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return re.sub(r"[\s-]+", "_", "".join(letters).strip().lower())
 
 

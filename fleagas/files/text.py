@@ -16,6 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _TYPOGRAPHY = str.maketrans("“”„‘’−–\u00a0\u202f\u2009", '"""\'\'--   ', "\ufeff\u200b\x1a")
+_CODE_FENCE = re.compile(r"\s*```\w*\s*")
 _ASSIGNMENT = re.compile(r"(\s*[\w.-]+\s*=)([^#]*)(#.*)?")
 
 
@@ -25,6 +26,7 @@ def read_toml(data: bytes) -> dict[str, Any]:
     Floats stay text too, so that the reader can tell a count of 10.000 from one of 10.
     """
     lines = re.split(r"\r*\n|\r", _decode(data).translate(_TYPOGRAPHY))
+    lines = ["" if _CODE_FENCE.fullmatch(line) else line for line in lines]
     try:
         return tomllib.loads("\n".join(map(_quoted, lines)), parse_float=str)
     except RecursionError:

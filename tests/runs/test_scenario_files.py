@@ -58,6 +58,7 @@ def edited(old, new):
         pytest.param(edited("\n", "\r\n"), id="windows line ends"),
         pytest.param(edited("\n", "\r"), id="old mac line ends"),
         pytest.param(edited("\n", "  \n\t"), id="stray space"),
+        pytest.param(f"```toml\n{TEXT}```\n".encode(), id="copied with its code fence"),
     ],
 )
 def test_as_saved(data):
@@ -85,6 +86,7 @@ def test_as_saved(data):
         ("10000", "10_000"),
         ("[model]", "[Model]"),
         ('"cascade"', "Cascade"),
+        ("xxz", "ｘｘｚ"),
         ("format = 1\n", ""),
     ],
 )
@@ -129,7 +131,7 @@ def test_a_mistake_is_named_with_its_fix(old, new, message):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        pytest.param(b"", "model is missing", id="empty"),
+        pytest.param(b"", "it is empty", id="empty"),
         pytest.param(b"\x89HDF\r\n\x1a\n\0\0\0", "it is not text", id="binary"),
         pytest.param(b"a1 = " + b"[" * 5000, "nested too deeply", id="nested"),
         pytest.param(TEXT.encode() + b"#" * scenarios.MAX_BYTES, "larger than 64 kB", id="oversized"),
