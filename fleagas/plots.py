@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -98,7 +99,7 @@ def draw(result: xr.Dataset, quantity: str | None = None) -> Figure:
         raise ValueError(f"{name} has no axis to draw it along: keep t, rapidity and zeta when you select")
 
     panels = list(_panels(result, quantity))
-    figure = Figure((COLUMN_INCHES, 1.0 + 1.6 * len(panels)), layout="constrained")
+    figure = Figure((COLUMN_INCHES, COLUMN_INCHES), layout="constrained")
     column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     for axes, (title, symbol, curves) in zip(column, panels, strict=True):
         for index, curve in enumerate(curves):
@@ -120,11 +121,19 @@ def draw(result: xr.Dataset, quantity: str | None = None) -> Figure:
         keys.append(Line2D([], [], color="black", label="Theory"))
     if "bare" in drawn:
         keys.append(Line2D([], [], color="black", label="Bare", **BARE))
-    longest = max(len(str(key.get_label())) for key in keys)
-    columns = 1 if longest > 40 else 2 if longest > 24 else 5 if len(keys) <= 5 and longest < 14 else 3
-    figure.legend(handles=keys, loc="outside upper center", ncols=columns)
-    figure.set_figheight(0.75 + 1.7 * len(panels) + 0.17 * -(-len(keys) // columns))
+    figure.set_figheight(0.75 + 1.7 * len(panels) + 0.17 * _add_legend(figure, keys))
     return figure
+
+
+def _add_legend(figure: Figure, keys: list[Line2D]) -> int:
+    """In as few rows as fit the width. Returns their count."""
+    for rows in range(1, len(keys)):
+        legend = figure.legend(handles=keys, loc="outside upper center", ncols=math.ceil(len(keys) / rows))
+        if legend.get_window_extent().width <= figure.bbox.width:
+            return rows
+        legend.remove()
+    figure.legend(handles=keys, loc="outside upper center")
+    return len(keys)
 
 
 def _panels(result: xr.Dataset, quantity: str) -> Iterator[tuple[str, str, list[Curve]]]:
@@ -194,7 +203,7 @@ def _draw_curve(axes: Axes, curve: Curve, index: int) -> None:
         axes.plot(data[axis], data["bare_velocity"], color=color, gid="bare", **BARE)
     if data.method == "gas":
         points = data.dropna(axis, subset=[name])
-        stride = max(1, -(-points.sizes[axis] // MAX_MARKERS))
+        stride = max(1, math.ceil(points.sizes[axis] / MAX_MARKERS))
         # Curves take turns at the places, so that equal ones both show, and the first lies on top.
         points = points.isel({axis: slice(index % stride, None, stride)})
         style: dict[str, Any] = {

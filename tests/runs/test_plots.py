@@ -73,6 +73,14 @@ def test_the_legend_names_only_what_is_drawn(gas, theory, swept):
     assert labels(plots.draw(swept)) == [r"$\theta$ = 0", r"$\theta$ = $\pi$/3", "Flea gas", "Theory"]
 
 
+def test_a_legend_of_long_names_fits_the_column(swept):
+    names = [f"ferro(theta=0.12345678901{digit})" for digit in range(6)]
+    wide = swept.isel(theta=[0, 1] * 3).rename(theta="right").assign_coords(right=names)
+    figure = plots.draw(wide.assign_attrs(swept="right"), "energy")
+    assert len(labels(figure)) == 8
+    assert figure.legends[0].get_window_extent().width <= figure.bbox.width
+
+
 def test_a_selection_from_a_sweep(command, swept):
     fg.save("one.nc", swept.isel(theta=1))
     command("plot one.nc")
