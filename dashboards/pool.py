@@ -30,6 +30,7 @@ log = logging.getLogger("fleagas")
 
 LEASE_SECONDS = 6.0
 SEAT_SECONDS = 15.0
+RECENT_BYTES = 16 * 2**20
 SECONDS_PER_WORK = 3e-9
 """Of `Ensemble.work`, on one core of a present-day server."""
 MAX_BATCH_SECONDS = 2.0
@@ -105,7 +106,7 @@ class Pool:
         self._seats = cachetools.TTLCache[Hashable, bool](limits.max_visitors, SEAT_SECONDS)
         self._leases = cachetools.TTLCache[Hashable, tuple[Run, bool]](limits.max_visitors, LEASE_SECONDS)
         self._runs = WeakValueDictionary[Recipe, Run]()
-        self._recent = cachetools.LRUCache[Recipe, Run](16 * 2**20, getsizeof=_bytes)
+        self._recent = cachetools.LRUCache[Recipe, Run](RECENT_BYTES, getsizeof=_bytes)
 
     def admit(self, visitor: Hashable) -> bool:
         """Take or renew a seat, if there is one."""
@@ -151,7 +152,7 @@ class Pool:
     def warm_up(self) -> Future[None]:
         """Compile the kernels, or load them from numba's cache, once."""
         with self._lock:
-            self._compiling = self._compiling or self._batches.submit(self._compile)
+            self._compiling = self._compiling or self._solves.submit(self._compile)
             return self._compiling
 
     def responds(self, timeout: float) -> bool:

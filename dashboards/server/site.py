@@ -42,28 +42,28 @@ class Socket(WSHandler):
 
 class Health(RequestHandler):
     async def get(self) -> None:
-        fault = await self._fault()
-        self.set_status(503 if fault else 200)
+        trouble = await fault()
+        self.set_status(503 if trouble else 200)
         self.set_header("Content-Type", "text/plain")
         self.set_header("Cache-Control", "no-store")
-        self.write(f"{fault or 'ok'}\n")
+        self.write(f"{trouble or 'ok'}\n")
 
     head = get
 
-    async def _fault(self) -> str | None:
-        try:
-            _build_once()
-        except Exception:
-            log.exception("The page does not build")
-            return "the page does not build"
-        pool = shared_pool()
-        if not (compiling := pool.warm_up()).done():
-            return "the kernels are compiling"
-        if compiling.exception():
-            return "the kernels did not compile"
-        return (
-            None if await asyncio.to_thread(pool.responds, HEALTH_SECONDS) else "the workers do not respond"
-        )
+
+async def fault() -> str | None:
+    """What keeps the server from serving a visitor, if anything."""
+    try:
+        _build_once()
+    except Exception:
+        log.exception("The page does not build")
+        return "the page does not build"
+    pool = shared_pool()
+    if not (compiling := pool.warm_up()).done():
+        return "the kernels are compiling"
+    if compiling.exception():
+        return "the kernels did not compile"
+    return None if await asyncio.to_thread(pool.responds, HEALTH_SECONDS) else "the workers do not respond"
 
 
 @cache
