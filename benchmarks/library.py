@@ -69,8 +69,8 @@ def peak_megabytes(scenario: fg.Scenario, count: int) -> float:
     return peak / 1e6
 
 
-def gases(scenario: fg.Scenario, length: float, count: int) -> Iterator[Gas]:
-    source, rng = species(scenario.model, scenario.sides).source, np.random.default_rng(1)
+def gases(length: float, count: int) -> Iterator[Gas]:
+    source, rng = species(W.model, W.sides).source, np.random.default_rng(1)
     return (sample(source, length / 2, rng) for _ in range(count))
 
 
@@ -79,22 +79,28 @@ def baseline(count: int = 200) -> float:
     evolve, rapidity = transcribe(numba.njit), results.rapidities(CHAIN, CELLS)
     rows = CHAIN.scattering(max(bulk.strings for bulk in W.bulks()), rapidity - rapidity[0])
     seconds = []
-    for gas in gases(W, 2000, count + 1):
+    for gas in gases(2000, count + 1):
         particles, x = gas.particles[gas.number[1:-1]], gas.position[1:-1]
         marks = np.full((len(x), len(x)), 0, np.int32)
         seconds.append(timed(partial(evolve, particles, rows, x, marks, W.t_max)))
     return float(np.mean(seconds[1:]))  # the first call compiles
 
 
-def events(rule: ModuleType, scenario: fg.Scenario, length: float, count: int) -> FloatArray:
-    """The CPU seconds and the exchanges of each step of a mean realization, as (2, step)."""
-    table, totals = species(scenario.model, scenario.sides).table, np.zeros((2, scenario.frames))
-    rule.advance(next(gases(scenario, 10, 1)), table, DEFAULT_STEP)
-    for gas in gases(scenario, length, count):
-        for step in range(scenario.frames):
+def events(rule: ModuleType, length: float, count: int) -> FloatArray:
+    """The CPU seconds and the exchanges of a mean realization of W: in its first step, and after it."""
+    advance, table = rule.advance, species(W.model, W.sides).table
+
+    @numba.njit
+    def move(gas: Gas, table: FloatArray, steps: int) -> int:
+        return sum([advance(gas, table, DEFAULT_STEP) for _ in range(steps)])
+
+    move(next(gases(10, 1)), table, 1)
+    totals = np.zeros((2, 2))
+    for gas in gases(length, count):
+        for part, steps in enumerate((1, W.frames - 1)):
             start = time.thread_time()
-            exchanges = rule.advance(gas, table, DEFAULT_STEP)
-            totals[:, step] += time.thread_time() - start, exchanges
+            exchanges = move(gas, table, steps)
+            totals[:, part] += time.thread_time() - start, exchanges
     return totals / count
 
 
@@ -124,11 +130,11 @@ def ensembles() -> Iterator[Row]:
 
 
 def kernels() -> Iterator[Row]:
-    seconds, exchanges = events(crossing, W, 2000, 1000).sum(axis=1)
+    seconds, exchanges = events(crossing, 2000, 1000).sum(axis=1)
     yield "W, time a crossing", "", f"{1e9 * seconds / exchanges:.1f} ns, for {exchanges:,.0f} crossings"
     costs = []
     for length, count in ((2e3, 100), (2e4, 10), (2e5, 1)):
-        seconds, collisions = events(cascade, W, length, count)[:, 1:].sum(axis=1)
+        seconds, collisions = events(cascade, length, count)[:, 1]
         costs.append(f"{1e9 * seconds / collisions:.0f}")
     yield (
         "Cascade, time a collision after the first step, at L = 2,000, 20,000 and 200,000",
@@ -144,13 +150,13 @@ def scaling() -> Iterator[Row]:
         larger = peak_megabytes(longer, 4) / peak_megabytes(scenario, 4)
         yield f"Ten times the length, {name}", "at most 12×", f"{slower:.1f}× time, {larger:.1f}× memory"
 
-    short, long = events(crossing, W, 2000, 1000)[1], events(crossing, W, 20_000, 100)[1]
+    short, long = events(crossing, 2000, 1000)[1], events(crossing, 20_000, 100)[1]
     yield (
         "Ten times the length, crossings of W",
         "",
-        f"{long[0] / short[0]:.0f}× in the first step, {long[1:].sum() / short[1:].sum():.1f}× after it",
+        f"{long[0] / short[0]:.0f}× in the first step, {long[1] / short[1]:.1f}× after it",
     )
-    few, many = peak_megabytes(W, 500), peak_megabytes(W, 5000)
+    few, many = peak_megabytes(W, 1000), peak_megabytes(W, 10_000)
     yield "Ten times the realizations", "same peak memory", f"{few:.2f} MB, then {many:.2f} MB"
 
     # A child of the fork server does not inherit this process's peak.

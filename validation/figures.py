@@ -20,7 +20,7 @@ from fleagas.quantum import quantum_entropies
 from fleagas.theory.entanglement import guides
 from validation import rods, style
 from validation.compare import binned_velocity
-from validation.style import CURVE_COLORS, GRAY, INK, RULE_COLORS, RULE_MARKERS
+from validation.style import GRAY, INK
 
 REALIZATIONS = {"crossing": 10_000, "cascade": 2_000}
 SEED = 1
@@ -31,19 +31,16 @@ def gas(scenario: fg.Scenario, rule: str) -> xr.Dataset:
     return fg.simulate(scenario, REALIZATIONS[rule], SEED, rule)
 
 
-def _points(ax: Axes, result: xr.Dataset, name: str, color: str | None = None, unit: float = 1) -> None:
+def _points(ax: Axes, result: xr.Dataset, name: str, unit: float = 1) -> None:
     """The gas, with its standard errors. The rules take turns along the axis, so that neither is hidden."""
     (axis,), rule = result[name].dims, result.rule
-    shown = result.isel({axis: slice(int(rule == "cascade"), None, 2 if result.sizes[axis] > 32 else 1)})
+    shown = result.isel({axis: slice(int(rule == "cascade"), None, 2)})
     ax.errorbar(
         shown[axis] / unit,
         shown[name] / unit,
         shown[f"{name}_err"] / unit,
-        fmt=RULE_MARKERS[rule],
-        color=color or RULE_COLORS[rule],
-        markerfacecolor="white" if rule == "cascade" else None,
-        elinewidth=0.7,
-        label=f"gas, {rule} rule",
+        linestyle="none",
+        **style.RULES[rule],
     )
 
 
@@ -57,6 +54,7 @@ def _by_rapidity(ax: Axes, scenario: fg.Scenario, name: str, string: int) -> Non
     for rule in REALIZATIONS:
         _points(ax, gas(scenario, rule).sel(part), name)
     ax.set(xlabel="rapidity λ", xlim=(0, math.pi / 2))
+    ax.axhline(0, color=GRAY, linewidth=0.6, zorder=1)
     ax.set_xticks(np.arange(5) * math.pi / 8, ["0", "π/8", "π/4", "3π/8", "π/2"])
 
 
@@ -73,7 +71,7 @@ def _by_time(ax: Axes, preset: str, name: str, title: str) -> None:
     size, theory = scenario.a1[1] - scenario.a1[0], fg.predict(scenario)
     ax.plot(theory.t / size, theory[name] / size, color=INK, label="theory")
     for rule in REALIZATIONS:
-        _points(ax, gas(scenario, rule), name, CURVE_COLORS[name], size)
+        _points(ax, gas(scenario, rule), name, size)
 
     top = float(theory[name].max()) / size
     slope, final = guides(scenario)[name]
@@ -135,9 +133,9 @@ def neel() -> Figure:
     for rule in REALIZATIONS:
         result = gas(scenario, rule)
         result = result.assign(entropy_a1=result.entropy_a1 - theory.entropy_a1)
-        _points(excess, result, "entropy_a1", CURVE_COLORS["entropy_a1"], size)
+        _points(excess, result, "entropy_a1", size)
     excess.axhline(0, color=INK)
-    excess.set(title="The gas less the theory", xlabel="t/ℓ", ylabel="S/ℓ", xlim=curve.get_xlim())
+    excess.set(title="Gas minus theory", xlabel="t/ℓ", ylabel="difference in S/ℓ", xlim=curve.get_xlim())
     return figure
 
 
@@ -177,16 +175,16 @@ def mutual_information() -> Figure:
 
 def quantum() -> Figure:
     figure, axes = style.panels(2, 3)
+    titles = {fg.Neel(): "Néel", fg.Dimer(): "Dimer", fg.Neel(math.pi / 3): "Tilted Néel, θ = π/3"}
     for (entropy_ax, rate_ax), ((model, state), (t, entropy)) in zip(
         axes.T, quantum_entropies().items(), strict=True
     ):
         rate = model.macrostate(state).production_rate
-        entropy_ax.plot(t, entropy, "o", color=style.BLUE, label="quantum chain")
+        entropy_ax.plot(t, entropy, "o", color=style.GREEN, label="quantum chain")
         entropy_ax.axline((0, 0), slope=rate, color=INK, label="quasiparticle picture")
-        rate_ax.plot((t[1:] + t[:-1]) / 2, np.diff(entropy) / np.diff(t), "o", color=style.BLUE)
+        rate_ax.plot((t[1:] + t[:-1]) / 2, np.diff(entropy) / np.diff(t), "o", color=style.GREEN)
         rate_ax.axhline(rate, color=INK)
-        title = f"Néel, θ = {math.degrees(state.theta):.0f}°" if isinstance(state, fg.Neel) else "Dimer"
-        entropy_ax.set(title=title, xlim=(0, 8.2), ylim=(0, 3.6))
+        entropy_ax.set(title=titles[state], xlim=(0, 8.2), ylim=(0, 3.6))
         rate_ax.set(xlabel="t", xlim=(0, 8.2), ylim=(0.3, 0.82))
     axes[0, 0].set_ylabel("S across one cut")
     axes[1, 0].set_ylabel("dS/dt")
@@ -197,9 +195,9 @@ def hard_rods() -> Figure:
     figure, axes = style.panels(1, 2)
     (velocity, density), uniform, step = axes[0], rods.UNIFORM, rods.DENSITY_STEP
     bare, zeta = np.array([-1.0, 1.0]), np.linspace(-4, 4, 801)
-    velocity.plot(bare, rods.dressed_velocity(uniform.model, uniform.state, bare), color=INK, label="exact")
+    velocity.plot(bare, rods.dressed_velocity(bare), color=INK, label="exact")
     velocity.plot(bare, bare, color=GRAY, linestyle="--", label="bare")
-    density.plot(zeta, rods.step_profile(step.model, step.state, zeta), color=INK)
+    density.plot(zeta, rods.step_profile(zeta), color=INK)
     for rule, count in {"crossing": 400, "cascade": 40}.items():
         _points(velocity, fg.simulate(uniform, count, SEED, rule).sel(string=1), "velocity")
         _points(density, fg.simulate(step, count, SEED, rule), "density")
@@ -208,29 +206,18 @@ def hard_rods() -> Figure:
     return figure
 
 
-FIGURES: dict[int, Callable[[], Figure]] = dict(
-    enumerate(
-        (
-            velocities,
-            profiles,
-            dressing,
-            shifts,
-            neel,
-            neel_dimer,
-            tilted,
-            mutual_information,
-            quantum,
-            hard_rods,
-        ),
-        1,
-    )
-)
-
-
-def with_legend(figure: Figure) -> Figure:
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels))
-    return figure
+FIGURES: dict[int, Callable[[], Figure]] = {
+    1: velocities,
+    2: profiles,
+    3: dressing,
+    4: shifts,
+    5: neel,
+    6: neel_dimer,
+    7: tilted,
+    8: mutual_information,
+    9: quantum,
+    10: hard_rods,
+}
 
 
 def main() -> None:
@@ -247,7 +234,7 @@ def main() -> None:
         for number in numbers:
             name = FIGURES[number].__name__.replace("_", "-")
             progress.update(task, description=f"Figure {number}: {name}")
-            path = style.save(with_legend(FIGURES[number]()), f"{number}-{name}")
+            path = style.save(FIGURES[number](), f"{number}-{name}")
             progress.console.print(f"Wrote docs/figures/{path.name}")
             progress.advance(task)
 

@@ -73,9 +73,8 @@ def distance(state: fg.Neel, rule: str, size: int, per_seed: int) -> Distance:
     late = entropy[:, 3:]
     worst = late[:, np.abs(late.mean(axis=0)).argmax()]
     means = (entropy[:, 1], late.mean(axis=1), worst, mutual[:, 3], speed[:, 0], speed[:, 1])
-    return Distance(
-        *(_jackknife(np.mean, samples) for samples in means), _jackknife(mean_square, excess[:, 0])
-    )
+    estimates = [_jackknife(np.mean, samples) for samples in means] + [_jackknife(mean_square, excess[:, 0])]
+    return Distance(*estimates)
 
 
 def _jackknife(statistic: Callable[[FloatArray], float], samples: FloatArray) -> Estimate:
@@ -137,14 +136,13 @@ def draw(distances: Study) -> Figure:
     for row, name in zip(axes, STATES, strict=True):
         for ax, (field, title) in zip(row, titles.items(), strict=True):
             ax.axhline(0, color=style.INK, linewidth=1)
-            for rule, color in style.RULE_COLORS.items():
+            for rule, look in style.RULES.items():
                 value, error = 100 * np.transpose([getattr(distances[name, rule, s], field) for s in SIZES])
-                ax.errorbar(SIZES, value, error, color=color, marker=style.RULE_MARKERS[rule], label=rule)
+                ax.errorbar(SIZES, value, error, **look)
             ax.set(title=f"{name}: {title}", xscale="log", xlabel="ℓ")
             ax.set_xticks(SIZES, map(str, SIZES))
             ax.minorticks_off()
         row[0].set_ylabel("gas / theory − 1, in %")
-    axes[0, 0].legend()
     return figure
 
 
