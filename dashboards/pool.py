@@ -250,7 +250,7 @@ def _yield_the_processor() -> None:
     """Let pages and solves go before batches. Only Linux gives a thread a priority of its own."""
     if sys.platform == "linux":
         with contextlib.suppress(OSError):
-            os.nice(10)
+            os.nice(5)
 
 
 @cache

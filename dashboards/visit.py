@@ -140,6 +140,7 @@ class Visit:
 
     def _switch(self, run: Run) -> None:
         self._run, self._tally, self._paused, self._shown = run, None, False, None
+        self._sent.pop("plots", None)  # on a return to the run that is on screen, too
 
     def _fall_back(self, failure: str) -> None:
         """Give the reason, and run what is left of a link or show the last good result again."""

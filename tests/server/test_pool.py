@@ -1,0 +1,291 @@
+"""The pool as visitors meet it, without a server. Tests count batches, and never time them."""
+
+import threading
+import time
+from collections import Counter
+
+import pytest
+import xarray as xr
+
+import fleagas as fg
+from dashboards import pool as pool_module
+from dashboards.limits import Limits
+from dashboards.pool import Pool
+from dashboards.settings import Settings
+from dashboards.visit import Visit
+from fleagas.gas.ensemble import Ensemble
+from tests.server.client import done, drawn
+from tests.serving import until
+
+SMALL = {"setup": "homogeneous", "t_max": "20", "frames": "4", "realizations": "3000"}
+LONG = SMALL | {"realizations": "1000000"}
+
+
+class Tab:
+    """A visit, and what its page would show."""
+
+    def __init__(self, pool, link, **changes):
+        self.visit, self.known = Visit(pool), {}
+        self.ask(load=link | changes)
+
+    def ask(self, **request):
+        self.visit.hear(request)
+        self.known |= self.visit.news()
+        return self.known["status"]
+
+    def until(self, condition):
+        until(lambda: condition(self.ask()))
+        return self.known["status"]
+
+
+class Turnstile:
+    """Records the batches that start, and while shut lets them through one at a time."""
+
+    def __init__(self):
+        self.batches, self.failing = [], set()
+        self._open, self._passes = True, threading.Semaphore(0)
+
+    def enter(self, ensemble, seed, batch, count):
+        self.batches.append((seed, batch, ensemble.work * count))
+        if not self._open:
+            self._passes.acquire(timeout=60)
+        if seed in self.failing:
+            raise ZeroDivisionError("a fault in a kernel")
+
+    def shut(self):
+        self._open = False
+
+    def open(self):
+        self._open = True
+        self._passes.release(100)
+
+    def let_through(self):
+        before = len(self.batches)
+        self._passes.release()
+        until(lambda: len(self.batches) > before)
+
+
+@pytest.fixture
+def make_pool(monkeypatch):
+    monkeypatch.setattr(pool_module, "LEASE_SECONDS", 600)
+    monkeypatch.setattr(pool_module, "SEAT_SECONDS", 600)
+    pools = []
+
+    def make(workers=1, **limits):
+        pools.append(pool := Pool(Limits(workers=workers, **limits)))
+        pool.warm_up().exception()
+        return pool
+
+    yield make
+    for pool in pools:
+        for visitor in list(pool._leases):
+            pool.dismiss(visitor)
+
+
+@pytest.fixture
+def turnstile(make_pool, monkeypatch):
+    turnstile, run = Turnstile(), Ensemble.run
+
+    def recorded(ensemble, seed, batch, count):
+        if seed:  # seed 0 is the warm-up
+            turnstile.enter(ensemble, seed, batch, count)
+        return run(ensemble, seed, batch, count)
+
+    monkeypatch.setattr(Ensemble, "run", recorded)
+    yield turnstile
+    turnstile.open()
+
+
+def finish_the_batch(pool, turnstile):
+    """Afterwards, the one worker has ended its batch and would have begun any that was to follow."""
+    turnstile.open()
+    assert pool.responds(60)
+    assert pool.responds(60)
+
+
+@pytest.mark.parametrize("rule", ["crossing", "cascade"])
+def test_numbers_are_those_of_simulate(make_pool, rule):
+    pool, link = make_pool(workers=3), SMALL | {"rule": rule, "seed": "7", "realizations": "1100"}
+    Tab(pool, link).until(done)
+    recipe = Settings(link).recipe()
+    tally = pool.run_of(recipe).tally
+    assert tally.count > tally.batch_size
+    expected = fg.simulate(recipe.scenario, realizations=1100, seed=7, rule=rule, workers=1)
+    xr.testing.assert_equal(tally.dataset(), expected)
+
+
+def test_visitors_with_one_scenario_and_seed_share_its_batches(make_pool, turnstile):
+    pool = make_pool(workers=2)
+    tabs = [Tab(pool, SMALL) for _ in range(3)]
+    for tab in tabs:
+        tab.until(done)
+    Tab(pool, SMALL).until(done)
+    assert set(Counter(turnstile.batches).values()) == {1}
+    assert tabs[0].known["plots"] == tabs[1].known["plots"] == tabs[2].known["plots"]
+
+
+@pytest.mark.parametrize(
+    "request_", [{"pause": True}, {"change": {"delta": "3"}}, {"restart": True}], ids=str
+)
+def test_one_visitor_does_not_affect_another(make_pool, turnstile, request_):
+    alone = Tab(make_pool(), SMALL)
+    alone.until(done)
+
+    pool = make_pool()
+    turnstile.shut()
+    quiet, restless = Tab(pool, SMALL), Tab(pool, SMALL)
+    restless.until(lambda status: status["state"] == "running")
+    restless.ask(**request_)
+    turnstile.open()
+    quiet.until(done)
+    assert quiet.known == alone.known
+
+
+def test_a_pause_holds_while_another_visitor_finishes_the_run(make_pool, turnstile):
+    pool = make_pool()
+    turnstile.shut()
+    going, paused = Tab(pool, SMALL), Tab(pool, SMALL)
+    paused.until(lambda status: status["state"] == "running")
+    paused.ask(pause=True)
+    turnstile.open()
+    going.until(done)
+    assert (paused.ask()["state"], paused.ask()["count"]) == ("paused", 0)
+    paused.ask(pause=False)
+    assert paused.until(done)["count"] == 3000
+
+
+def test_a_heavy_run_gets_no_more_work_than_a_light_one_and_a_newcomer_is_next(make_pool, turnstile):
+    pool = make_pool(max_seconds=10**6)
+    turnstile.shut()
+    for link in (LONG | {"seed": "1", "t_max": "700", "rule": "cascade"}, LONG | {"seed": "2"}):
+        Tab(pool, link).until(lambda status: status["state"] == "running")
+    until(lambda: turnstile.batches)
+    for _ in range(20):
+        turnstile.let_through()
+    each = {seed: work for seed, _, work in turnstile.batches}
+    total = {seed: sum(work for whose, _, work in turnstile.batches if whose == seed) for seed in each}
+    assert each[1] > 3 * each[2]
+    assert abs(total[1] - total[2]) <= each[1]
+
+    Tab(pool, LONG, seed="3").until(lambda status: status["state"] == "running")
+    turnstile.let_through()
+    assert turnstile.batches[-1][0] == 3
+
+
+@pytest.mark.parametrize("how", ["closes", "vanishes", "pauses"])
+def test_work_stops_when_its_only_tab(make_pool, turnstile, monkeypatch, how):
+    if how == "vanishes":
+        monkeypatch.setattr(pool_module, "LEASE_SECONDS", 0.5)
+    pool = make_pool()
+    turnstile.shut()
+    tab = Tab(pool, LONG)
+    tab.until(lambda _: turnstile.batches)
+    if how == "pauses":
+        tab.ask(pause=True)
+    else:
+        if how == "closes":
+            pool.dismiss(tab.visit)
+        until(lambda: pool.watchers == 0)
+    finish_the_batch(pool, turnstile)
+    assert len(turnstile.batches) == 1
+
+
+def test_a_change_stops_the_run_that_it_leaves(make_pool, turnstile):
+    turnstile.shut()
+    tab = Tab(make_pool(), LONG)
+    tab.until(lambda _: turnstile.batches)
+    tab.ask(change={"seed": "2", "realizations": "3000"})
+    turnstile.open()
+    tab.until(done)
+    assert [seed for seed, *_ in turnstile.batches].count(1) == 1
+
+
+@pytest.mark.parametrize(
+    ("limits", "change", "message"),
+    [
+        ({"max_particles": 500}, {"length": "5000"}, "particles, and this server allows 500"),
+        ({"max_seconds": 5}, {"realizations": "10000000"}, "this server allows 5 s. Set realizations to"),
+        ({"max_particles": 10**6}, {"t_max": "1000", "rule": "cascade", "length": "3e5"}, "One realization"),
+    ],
+)
+def test_too_large_a_run_is_refused_before_any_batch(make_pool, turnstile, limits, change, message):
+    tab = Tab(make_pool(**limits), SMALL)
+    tab.until(done)
+    before = tab.known["plots"], tab.known["controls"]["query"]
+    tab.ask(change=change | {"seed": "2"})
+    tab.until(lambda status: tab.known["problems"] and done(status))
+    [problem] = tab.known["problems"]
+    assert message in problem
+    assert (tab.known["plots"], tab.known["controls"]["query"]) == before
+    assert {seed for seed, *_ in turnstile.batches} == {1}
+
+
+def test_a_visitor_beyond_the_limit_waits_for_a_seat(make_pool, turnstile):
+    pool = make_pool(max_visitors=1)
+    first, second = Tab(pool, SMALL), Tab(pool, SMALL, seed="2")
+    first.until(done)
+    assert second.ask() == {"state": "full", "limit": 1}
+    assert {seed for seed, *_ in turnstile.batches} == {1}
+    pool.dismiss(first.visit)
+    assert second.until(done)["count"] == 3000
+
+
+def test_a_silent_visitor_loses_the_seat(make_pool, monkeypatch):
+    monkeypatch.setattr(pool_module, "SEAT_SECONDS", 0.2)
+    pool = make_pool(max_visitors=1)
+    assert pool.admit("silent")
+    time.sleep(0.3)
+    assert pool.admit("next")
+
+
+def test_a_failed_run_is_told_to_its_visitors_logged_once_and_harms_no_other(make_pool, turnstile, caplog):
+    pool = make_pool(workers=2)
+    turnstile.failing.add(13)
+    turnstile.shut()
+    unlucky = [Tab(pool, SMALL, seed="13") for _ in range(2)]
+    for tab in unlucky:
+        tab.until(lambda status: status["state"] == "running")
+    until(lambda: len(turnstile.batches) == 2)
+    other = Tab(pool, SMALL)
+    turnstile.open()
+    for tab in unlucky:
+        tab.until(lambda status: status["state"] == "failed")
+        assert "ZeroDivisionError" in tab.known["problems"][0]
+    other.until(done)
+    assert other.known["problems"] == []
+    assert [record.exc_info[0] for record in caplog.records] == [ZeroDivisionError]
+
+    unlucky[0].ask(change={"seed": "14"})
+    unlucky[0].until(drawn)
+    assert unlucky[0].known["problems"] == []
+
+
+def test_kernels_that_do_not_compile_are_told_and_logged_once(make_pool, monkeypatch, caplog):
+    monkeypatch.setattr(Ensemble, "trace", lambda *_: 1 / 0)
+    pool = make_pool()
+    tab = Tab(pool, SMALL)
+    tab.until(lambda status: status["state"] == "failed")
+    assert "did not compile" in tab.known["problems"][0]
+    assert not pool.responds(60)
+    assert len(caplog.records) == 1
+
+
+def test_a_stuck_worker_does_not_respond(make_pool, turnstile):
+    pool = make_pool()
+    turnstile.shut()
+    Tab(pool, SMALL).until(lambda _: turnstile.batches)
+    assert not pool.responds(0.1)
+    turnstile.open()
+    assert pool.responds(60)
+
+
+def test_finished_runs_are_kept_up_to_a_size(make_pool, turnstile, monkeypatch):
+    link = SMALL | {"realizations": "2"}
+    monkeypatch.setattr(
+        pool_module, "RECENT_BYTES", 6 * Ensemble(Settings(link).recipe().scenario).nbytes
+    )
+    tab = Tab(make_pool(), link)
+    for seed in (*range(1, 11), 8, 1):
+        tab.ask(change={"seed": str(seed)})
+        tab.until(done)
+    assert [seed for seed, *_ in turnstile.batches] == [*range(1, 11), 1]
