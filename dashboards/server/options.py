@@ -17,7 +17,7 @@ class Options:
     prefix: str
     """Empty, or a path with a slash in front and none behind."""
     origins: frozenset[str]
-    """As a browser names them, less the scheme. If there are none, it is the host that was asked."""
+    """Beside the server's own; as a browser names them, less the scheme."""
     password: str = field(repr=False)
 
     @classmethod

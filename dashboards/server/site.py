@@ -29,8 +29,8 @@ HEALTH_SECONDS = 4.0
 
 class Socket(WSHandler):
     def check_origin(self, origin: str) -> bool:
-        """Bokeh knows only a list, which would turn away every visitor of a server that was given none."""
-        allowed = self.settings["origins"] or {self.request.host.lower()}
+        """The server's own host, or a listed one. Bokeh would trust localhost:PORT and a list only."""
+        allowed = self.settings["origins"] | {self.request.host.lower()}
         if not (admitted := urlsplit(origin).netloc.lower() in allowed):
             log.warning(
                 "Refused a websocket from %.200r, which is not %s. If it is yours, add it to FLEAGAS_ORIGINS",

@@ -281,9 +281,7 @@ def test_a_stuck_worker_does_not_respond(make_pool, turnstile):
 
 def test_finished_runs_are_kept_up_to_a_size(make_pool, turnstile, monkeypatch):
     link = SMALL | {"realizations": "2"}
-    monkeypatch.setattr(
-        pool_module, "RECENT_BYTES", 6 * Ensemble(Settings(link).recipe().scenario).nbytes
-    )
+    monkeypatch.setattr(pool_module, "RECENT_BYTES", 6 * Ensemble(Settings(link).recipe().scenario).nbytes)
     tab = Tab(make_pool(), link)
     for seed in (*range(1, 11), 8, 1):
         tab.ask(change={"seed": str(seed)})

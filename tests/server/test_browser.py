@@ -1,0 +1,169 @@
+"""A real browser: straight to the server, and through nginx with a prefix and a password."""
+
+import os
+import re
+import shutil
+import subprocess
+from urllib.parse import parse_qs, unquote, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+from tornado.httpclient import HTTPClientError
+
+from tests.server.client import Client, run
+from tests.serving import ROOT, Server, free_port, get, until
+
+PASSWORD = "two wörds & more"
+LINK = "delta=3&theta=pi/5&t_max=40&seed=5"
+PATIENCE = 90_000
+
+NGINX = """
+daemon off; master_process off; pid nginx.pid; error_log stderr;
+events {}
+http {
+    access_log off;
+    client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp;
+    uwsgi_temp_path temp; scgi_temp_path temp;
+    server { listen 127.0.0.1:PORT; LOCATION }
+}
+"""
+
+
+@pytest.fixture(scope="module")
+def proxied(tmp_path_factory):
+    """A server behind the nginx configuration of the docs, and the address of its prefix there."""
+    nginx = shutil.which("nginx", path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
+    if not nginx:
+        pytest.skip("needs nginx: apt-get install nginx")
+    folder, port = tmp_path_factory.mktemp("nginx"), free_port()
+    server = Server(FLEAGAS_PREFIX="/fleagas", FLEAGAS_PASSWORD=PASSWORD, FLEAGAS_ORIGINS="lab.example")
+    [location] = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/server.md").read_text(), re.DOTALL)
+    location = location.replace(":5006", f":{server.port}")
+    (folder / "nginx.conf").write_text(NGINX.replace("PORT", str(port)).replace("LOCATION", location))
+    with server, subprocess.Popen([nginx, "-p", folder, "-c", "nginx.conf", "-e", "stderr"]) as proxy:
+        try:
+            front = f"http://127.0.0.1:{port}/fleagas"
+            until(lambda: get(f"{front}/healthz")[0] == 200)
+            yield server, front
+        finally:
+            proxy.terminate()
+
+
+@pytest.fixture
+def page(browser):
+    """A page that may ask only this machine. Whatever else it asks for is stopped, and fails the test."""
+    outside, errors = [], []
+    with browser.new_context(reduced_motion="reduce") as context:
+        context.set_default_timeout(PATIENCE)
+        context.route(
+            re.compile(r"^https?://(?!127\.0\.0\.1:)"),
+            lambda route: (outside.append(route.request.url), route.abort()),
+        )
+        page = context.new_page()
+        page.on("websocket", lambda line: line.url.startswith("ws://127.0.0.1:") or outside.append(line.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        yield page
+    assert outside == []
+    assert errors == []
+
+
+def runs_the_link(page):
+    page.wait_for_selector("body[data-state=running], body[data-state=done]")
+    page.wait_for_selector("#stage .plot:not(.stale)")
+    assert page.input_value("#delta") == "3"
+    assert parse_qs(urlsplit(page.url).query).items() >= parse_qs(LINK).items()
+    assert page.is_hidden("#connection")
+
+
+def log_in(page, password=PASSWORD):
+    page.fill("#password", password)
+    page.press("#password", "Enter")
+
+
+def test_the_root_leads_to_the_link_and_a_reload_in_mid_run_keeps_it(server, page):
+    before = len(server.log)
+    page.goto(f"{server.root}/?{LINK}&realizations=200000")
+    runs_the_link(page)
+    assert page.get_attribute("body", "data-state") == "running"
+    page.reload()
+    runs_the_link(page)
+    assert "Traceback" not in server.log[before:]
+
+
+@pytest.mark.parametrize("path", ["", "/", "/app", "/app/"])
+def test_every_way_in_leads_to_the_login(proxied, page, path):
+    _, front = proxied
+    page.goto(f"{front}{path}?{LINK}")
+    assert unquote(page.url) == f"{front}/login?{LINK}"
+
+
+def test_a_visitor_logs_in_and_returns_to_the_scenario_after_a_restart(proxied, page):
+    server, front = proxied
+    broken = []
+    page.on("response", lambda reply: reply.status == 404 and broken.append(reply.url))
+    page.goto(f"{front}/app?{LINK.replace('delta=3', 'delta=5')}&realizations=100")
+    log_in(page, "a guess")
+    expect(page.get_by_role("alert")).to_contain_text("not the password", timeout=PATIENCE)
+    log_in(page)
+    page.wait_for_selector("body[data-state=done]")
+    page.fill("#delta", "3")
+    page.press("#delta", "Enter")
+    page.wait_for_url(re.compile("delta=3"))
+    runs_the_link(page)
+
+    assert server.stop() == 0
+    expect(page.locator("#connection")).to_contain_text("is lost", timeout=PATIENCE)
+    page.wait_for_event("response", lambda reply: reply.status == 502)
+    server.start()
+    log_in(page)
+    runs_the_link(page)
+    assert broken == []
+    assert "Traceback" not in server.log
+    assert PASSWORD not in server.log
+
+
+def test_the_websocket_needs_the_password_and_an_allowed_origin(proxied, browser):
+    server, front = proxied
+    with browser.new_context() as context:
+        context.request.post(f"{front}/login", form={"password": PASSWORD})
+        cookie = "; ".join(f"{one['name']}={one['value']}" for one in context.cookies())
+    ours = front.removesuffix("/fleagas")
+
+    async def opens(url, **headers):
+        async with Client(url, Cookie=cookie) as member:
+            token = await member.token()
+        stranger = Client(url, **headers)
+        try:
+            await stranger.connect(token)
+        except HTTPClientError as error:
+            return error.code
+        await stranger.__aexit__()
+        return True
+
+    def attempt(url, **headers):
+        return run(opens(url, **headers))
+
+    assert attempt(f"{front}/app", Cookie=cookie, Origin=ours) is True
+    assert attempt(f"{front}/app", Origin=ours) == 403
+    assert attempt(f"{front}/app", Cookie="user=visitor", Origin=ours) == 403
+    assert attempt(f"{front}/app", Cookie=cookie, Origin="http://elsewhere.example") == 403
+    assert attempt(server.url, Cookie=cookie, Origin="https://lab.example") is True
+
+
+def test_a_page_that_hears_nothing_says_so_and_comes_back(server, page):
+    """As when a network drops packets: the websocket stays open and silent."""
+    lines, cut = [], set()
+
+    def relay(near):
+        lines.append(near)
+        near.connect_to_server().on_message(lambda message: near in cut or near.send(message))
+
+    page.route_web_socket(re.compile("/app/ws"), relay)
+    page.clock.install()
+    page.goto(f"{server.url}?{LINK}&realizations=100")
+    runs_the_link(page)
+    cut.update(lines)
+    with page.expect_event("load"):
+        until(lambda: page.clock.fast_forward(15_000) or "is lost" in page.text_content("#connection"))
+    runs_the_link(page)
+    assert len(lines) == 2

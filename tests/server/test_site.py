@@ -1,0 +1,159 @@
+"""The real server, as clients without a browser meet it."""
+
+import asyncio
+import base64
+import subprocess
+import sys
+
+import pytest
+from bokeh.document import Document
+from tornado.httpclient import HTTPClientError
+
+from dashboards import page
+from dashboards.limits import Limits
+from dashboards.pool import Pool
+from dashboards.server import site
+from fleagas.files.scenarios import MAX_BYTES
+from fleagas.gas.ensemble import Ensemble
+from tests.server.client import Client, done, drawn, run
+from tests.serving import ROOT, Server, get, until
+
+SMALL = {"t_max": "20", "realizations": "500"}
+
+
+async def visit(url, link=SMALL, **headers):
+    async with Client(url, **headers) as client:
+        await client.until(done, load=link)
+    return client.known
+
+
+def test_it_prints_its_address(server):
+    assert f"fleagas is at {server.url}\n" in server.log
+
+
+def test_only_its_own_origin_opens_the_websocket(server):
+    assert run(visit(server.url, Origin=server.root))["problems"] == []
+    for foreign in ("http://elsewhere.example", "http://127.0.0.1:1", "null"):
+        with pytest.raises(HTTPClientError, match="403"):
+            run(visit(server.url, Origin=foreign))
+    assert "'http://elsewhere.example'" in server.log
+    assert "FLEAGAS_ORIGINS" in server.log
+
+
+def test_a_message_may_hold_a_scenario_file_and_not_much_more(server):
+    async def talk():
+        async with Client(server.url) as client:
+            text = (ROOT / "examples/neel.toml").read_bytes()
+            await client.ask(load=SMALL)
+            reply = await client.ask(open=base64.b64encode(text.ljust(MAX_BYTES)).decode())
+            assert reply["controls"]["texts"]["setup"] == "homogeneous"
+            with pytest.raises(ConnectionError):
+                await client.ask(open="A" * site.MAX_MESSAGE_BYTES)
+
+    run(talk())
+    assert server.health() == (200, "ok\n")
+
+
+def test_malformed_requests_leave_the_visit_working(server):
+    async def talk():
+        async with Client(server.url) as client:
+            for text in ("", "[]", "{}", '{"id": null}', '{"id": 1e999}', "[" * 10_000, 5):
+                await client.send_raw(text)
+            for request in ({"load": 5}, {"take": -1}, {"download": []}, {"open": "?a"}, {"open": "é"}):
+                assert (await client.ask(**request))["problems"]
+            await client.until(done, load=SMALL)
+
+    before = len(server.log)
+    run(talk())
+    assert "Traceback" not in server.log[before:]
+
+
+def test_a_client_that_does_not_ask_is_sent_nothing_and_then_only_the_latest(server):
+    async def talk():
+        link = SMALL | {"seed": "404", "realizations": "5000"}
+        async with Client(server.url) as slow:
+            await slow.ask(load=link)
+            finished = await visit(server.url, link)
+            assert await slow.receive(0.2) is None
+            assert (await slow.ask())["plots"] == finished["plots"]
+
+    run(talk())
+
+
+def test_building_the_page_starts_no_work(monkeypatch):
+    pool = Pool(Limits())
+    monkeypatch.setattr(page, "shared_pool", lambda: pool)
+    monkeypatch.setattr(pool, "submit", lambda *_: pytest.fail("a task was submitted"))
+    page.build(Document())
+    assert pool.watchers == 0
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "stand_in", "fault"),
+    [
+        (page, "build", lambda *_: 1 / 0, "the page does not build"),
+        (Ensemble, "trace", lambda *_: 1 / 0, "the kernels did not compile"),
+        (Pool, "responds", lambda *_: False, "the workers do not respond"),
+    ],
+)
+def test_health_names_what_is_broken(monkeypatch, owner, name, stand_in, fault):
+    monkeypatch.setattr(owner, name, stand_in)
+    pool = Pool(Limits())
+    pool.warm_up().exception()
+    monkeypatch.setattr(site, "shared_pool", lambda: pool)
+    site._build_once.cache_clear()
+    assert run(site.fault()) == fault
+
+
+def probe(server):
+    environment = server.environment | {"FLEAGAS_PORT": str(server.port)}
+    command = [sys.executable, "-m", "dashboards.server.probe"]
+    return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True).returncode
+
+
+def test_seats_are_for_open_pages_only_and_sigterm_ends_a_run():
+    async def talk():
+        assert get(f"{server.url}?realizations=20000")[0] == 200
+        async with Client(server.url) as second:
+            async with Client(server.url) as first:
+                assert (await first.ask(load=SMALL))["status"]["state"] != "full"
+                assert (await second.ask(load=SMALL))["status"] == {"state": "full", "limit": 1}
+            await second.until(drawn, change={"t_max": "150", "realizations": "1000000"})
+            assert second.known["status"]["state"] != "done"
+            assert probe(server) == 0
+            assert server.stop() == 0
+
+    with Server(FLEAGAS_MAX_VISITORS=1, FLEAGAS_MAX_SECONDS=10**6, FLEAGAS_WORKERS=1) as server:
+        run(talk())
+        assert probe(server) == 1
+        assert server.log == f"fleagas is at {server.url}\n"
+
+
+def test_the_page_opens_and_sigterm_ends_it_while_the_kernels_compile(tmp_path):
+    with Server(NUMBA_CACHE_DIR=tmp_path).start(wait=False) as server:
+        assert until(lambda: (health := server.health())[0] and health) == (
+            503,
+            "the kernels are compiling\n",
+        )
+        assert get(server.url)[0] == 200
+        assert server.stop() == 0
+
+
+def test_concurrent_runs_under_workqueue_with_no_writable_cache(server, tmp_path):
+    async def crowd(url):
+        links = [
+            SMALL | {"seed": str(seed), "rule": rule} for seed in (1, 2) for rule in ("crossing", "cascade")
+        ]
+        return [known["plots"] for known in await asyncio.gather(*(visit(url, link) for link in links))]
+
+    (tmp_path / "file").touch()  # not even root can make a folder inside a file
+    with Server(
+        NUMBA_THREADING_LAYER="workqueue",
+        NUMBA_CACHE_DIR=tmp_path / "file/cache",
+        NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator",
+        NUMBA_DEBUG_CACHE=1,
+        PYTHONUNBUFFERED=1,
+        FLEAGAS_WORKERS=4,
+    ) as bare:
+        assert run(crowd(bare.url)) == run(crowd(server.url))
+        assert bare.log == f"fleagas is at {bare.url}\n"
