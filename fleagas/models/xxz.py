@@ -17,6 +17,7 @@ from fleagas.models.thermal import ThermalEquilibrium
 
 TOLERANCE = 4e-5
 """On what longer strings would add to the energy, the entropy and the velocities of strings 1 and 2."""
+SOLVE_BYTES = 2**23
 STRING_COUNTS = (6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
 
 
@@ -87,7 +88,11 @@ class XXZ(Model):
         sources = np.zeros((holes.shape[-2], len(modes.k), 2))
         sources[0, :, 0] = modes.kappa / np.pi
         sources[0, :, 1] = np.sinh(self.eta) * modes.k * modes.kappa / np.pi
-        total_density, current = modes.on_grid(modes.solve(holes, sources, closure=modes.a1))
+        # A solve holds a matrix for every string, so a batch goes in parts of bounded size.
+        batch = holes.reshape(-1, *holes.shape[-2:])
+        part = max(SOLVE_BYTES // (8 * len(sources) * len(modes.k) ** 2), 1)
+        series = [modes.solve(batch[i : i + part], sources, modes.a1) for i in range(0, len(batch), part)]
+        total_density, current = modes.on_grid(np.concatenate(series, axis=1)).reshape(2, *holes.shape)
         return total_density, current
 
 
