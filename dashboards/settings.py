@@ -113,7 +113,7 @@ class Settings(param.Parameterized):
     diameter = Slider(
         1.0,
         bounds=(0, 10),
-        stops=_steps(0, 4, 0.25),
+        stops=_steps(0, 1.4, 0.1),
         label="Rod length $d$",
         doc="How far two rods jump when they meet.",
     )

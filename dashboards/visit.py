@@ -135,7 +135,10 @@ class Visit:
         return False
 
     def _open(self, encoded: object) -> None:
-        recipe = scenarios.loads(base64.b64decode(str(encoded)))
+        try:
+            recipe = scenarios.loads(base64.b64decode(str(encoded)))
+        except ValueError as error:
+            raise ValueError(f"The scenario file was not opened: {error}") from None
         self._change(texts_of(recipe) | {"view": self._settings.view}, fresh=True)
 
     def _switch(self, run: Run) -> None:

@@ -1,0 +1,9 @@
+"""Print the tables of docs/performance.md, which takes about a quarter of an hour on an idle machine."""
+
+import subprocess
+import sys
+
+for name in ("library", "page", "cluster", "load"):
+    print(f"\n## {name.capitalize()}\n", flush=True)
+    # A process each, so that none inherits another's caches or memory.
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

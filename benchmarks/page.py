@@ -1,0 +1,121 @@
+"""How long a visitor waits, in Chromium against a real server. Run as ``python -m benchmarks.page``.
+
+Times are taken in the page, from the input to the first animation frame that shows the result. The animation
+plays throughout, and every change asks for a scenario that the server has not seen.
+"""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from statistics import median
+
+from playwright.sync_api import Browser
+
+from tests.page.tab import Tab
+from tests.serving import Server, chromium, get, until
+
+MILESTONES = """async (change) => {
+  const $ = (selector) => document.querySelector(selector);
+  const start = change ? performance.now() : 0;
+  if (change) Object.assign($(`#${change[0]}`), { value: change[1] }).dispatchEvent(new Event("change", { bubbles: true }));
+  const state = () => document.body.dataset.state ?? "asking";
+  const tests = {
+    particles: () => !$("#stage .stale"),
+    curves: () => !$(".stale"),
+    exact: () => ["running", "done"].includes(state()),
+    precise: () => parseFloat($("#status").textContent.split("·")[1]) <= 1,
+  };
+  const times = {};
+  while (Object.keys(times).length < 4) {
+    await new Promise(requestAnimationFrame);
+    if (state() === "asking") continue;
+    for (const [name, test] of Object.entries(tests)) if (test()) times[name] ??= (performance.now() - start) / 1000;
+  }
+  return times;
+}"""
+
+FRAME_RATE = """async () => {
+  const start = await new Promise(requestAnimationFrame);
+  let [frames, now] = [0, start];
+  for (; now - start < 10_000; frames++) now = await new Promise(requestAnimationFrame);
+  return (1000 * frames) / (now - start);
+}"""
+
+Row = tuple[str, str, str]
+
+
+def arrival(browser: Browser, url: str, seed: int) -> float:
+    """With an empty browser cache."""
+    tab = Tab(browser, url)
+    tab.page.goto(f"{url}?seed={seed}", wait_until="domcontentloaded")
+    seconds = tab.page.evaluate(MILESTONES, None)["particles"]
+    tab.page.close()
+    return seconds
+
+
+def warm_rows(browser: Browser, server: Server) -> Iterator[Row]:
+    def seconds(times: list[dict[str, float]], milestone: str) -> str:
+        return f"{median(one[milestone] for one in times):.2f} s"
+
+    def changes(*pairs: tuple[str, float]) -> list[dict[str, float]]:
+        times = []
+        for key, value in pairs:
+            times.append(tab.page.evaluate(MILESTONES, [key, str(value)]))
+            tab.page.wait_for_timeout(500)
+        return times
+
+    opening = median(arrival(browser, server.url, seed) for seed in range(5))
+    yield "Opening the page, to moving particles", "3 s", f"{opening:.2f} s"
+
+    tab = Tab(browser, server.url).open()
+    times = changes(*(("a2_start", start) for start in range(5, 50, 5)))
+    yield "Moving an interval, to the new exact curves", "0.15 s", seconds(times, "exact")
+
+    tab.open()
+    deltas, thetas = (1.5, 1.7, 2.2, 2.6, 3.5, 5), (0.2, 0.4, 0.6, 0.8, 1.0, 1.3)
+    times = changes(
+        *(pair for d, t in zip(deltas, thetas, strict=True) for pair in (("delta", d), ("theta", t)))
+    )
+    yield "Changing Δ or θ (Δ ≥ 1.5), to new particles and first curves", "0.5 s", seconds(times, "curves")
+    yield "The same, to the exact curves", "", seconds(times, "exact")
+    yield "The same, to 1% error at the peak of S", "2 s", seconds(times, "precise")
+
+    tab.open()
+    times = changes(*(("delta", delta) for delta in (1.05, 1.0501, 1.0502)))
+    yield "Changing Δ to 1.05, to first curves", "3 s", seconds(times, "curves")
+
+    tab.open("realizations=80000", state="running")
+    yield "Animation while an ensemble runs", "30 frames/s", f"{tab.page.evaluate(FRAME_RATE):.0f} frames/s"
+    tab.page.close()
+
+
+def cold_rows(browser: Browser) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as empty:
+        server = Server(NUMBA_CACHE_DIR=empty)
+        launched = time.monotonic()
+        with server.start(wait=False):
+            until(lambda: get(server.url)[0] == 200)
+            listening = time.monotonic()
+            tab = Tab(browser, server.url)
+            tab.page.goto(server.url)
+            tab.page.wait_for_selector("#status:has-text('Compiling')")
+            told = time.monotonic()
+            tab.page.wait_for_selector("#stage .plot:not(.stale)")
+            moving = time.monotonic()
+            tab.page.close()
+    yield "First start with an empty numba cache, to a served page", "", f"{listening - launched:.1f} s"
+    yield "Opening it then, to the word that it is compiling", "at once", f"{told - listening:.1f} s"
+    yield "The same, to moving particles", "", f"{moving - listening:.1f} s"
+
+
+def main() -> None:
+    print("| Measure | Budget | Measured |\n|---|---|---|")
+    with chromium() as browser:
+        with Server() as server:
+            rows = list(warm_rows(browser, server))
+        for row in [*rows, *cold_rows(browser)]:
+            print("|", " | ".join(row), "|")
+
+
+if __name__ == "__main__":
+    main()

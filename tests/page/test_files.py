@@ -1,0 +1,75 @@
+"""What a visitor takes away, opened and held against the plots."""
+
+import runpy
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from PIL import Image
+from playwright.sync_api import expect
+
+import fleagas as fg
+
+QUERY = "realizations=64&delta=2.5&seed=3"
+
+
+def saved(tab, kind, folder):
+    tab["[popovertarget=save-menu]"].click()
+    return tab.download(tab[f"[data-download={kind}]"], folder)
+
+
+def test_each_download_holds_the_plotted_numbers(tab, tmp_path):
+    tab.open(QUERY)
+    gas, theory = tab.dots("entropy")["A₁"], tab.lines("entropy")["A₁"]
+
+    with xr.open_dataset(saved(tab, "netcdf", tmp_path)) as result:
+        np.testing.assert_allclose([result.entropy_a1, result.entropy_a1_theory], [gas, theory], rtol=1e-5)
+        assert (int(result.seed), result.realizations) == (3, 64)
+
+    table = pd.read_csv(saved(tab, "csv", tmp_path), comment="#").query("quantity == 'entropy_a1'")
+    np.testing.assert_allclose([table.gas, table.theory], [gas, theory], rtol=1e-5)
+
+    script = runpy.run_path(saved(tab, "python", tmp_path))
+    np.testing.assert_allclose(
+        [script["gas"].entropy_a1, script["theory"].entropy_a1], [gas, theory], rtol=1e-5
+    )
+
+    assert fg.load_scenario(saved(tab, "scenario", tmp_path)) == script["scenario"]
+
+
+def test_each_plot_saves_as_an_image(tab, tmp_path):
+    tab.open(QUERY).seek(0.5)
+    buttons = tab[".save-image"].all()
+    images = {path.name: Image.open(path) for path in (tab.download(one, tmp_path) for one in buttons)}
+    assert len(images) == len(buttons) == 5
+
+    def share_of(name, color):
+        body = np.array(images[f"fleagas-{name}.png"].convert("RGB"), int)[70:]
+        return np.mean(np.abs(body - color).sum(axis=2) < 30)
+
+    blue, green, gray = (0, 114, 178), (0, 158, 115), (90, 100, 117)
+    assert share_of("entanglement-entropy", blue) > 0.002 > share_of("entanglement-entropy", green)
+    assert share_of("mutual-information", green) > 0.002 > share_of("mutual-information", blue)
+    for name in ("velocity-dressing", "particles-in-space-and-time", "this-moment"):
+        assert share_of(name, gray) > 0.002
+
+
+def test_a_saved_scenario_opens_again(new_tab, tmp_path):
+    first = new_tab().open(f"{QUERY}&state=thermal&beta=0.3&rule=cascade&t_max=40")
+    second = new_tab().open("realizations=8")
+    second["#file"].set_input_files(saved(first, "scenario", tmp_path))
+    second.page.wait_for_url(first.page.url)
+    assert second.problems == []
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(b"\x00\xff\x10", "scenario"), (b"format = 1\ndleta = 2", "dleta"), (b"#" * 10**6, "over")],
+    ids=["binary", "misspelt", "oversized"],
+)
+def test_a_bad_file_gets_a_message_and_changes_nothing(tab, content, message):
+    before = tab.open(QUERY).link
+    tab["#file"].set_input_files({"name": "mine.toml", "mimeType": "text/plain", "buffer": content})
+    expect(tab["#problems"]).to_contain_text(message)
+    assert tab.settle().link == before
