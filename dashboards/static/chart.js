@@ -26,7 +26,7 @@ function span(series) {
     [low, high] = [Math.max(low, least - room), Math.min(high, most + room)];
   }
   // A flat line gets a range of its own size, so that its noise does not fill the plot.
-  const size = Math.max(high - low, 0.3 * Math.abs(high), 0.3 * Math.abs(low)) || 1;
+  const size = Math.max(high - low, 0.3 * Math.abs(high), 0.3 * Math.abs(low), 1e-3);
   const margin = 0.06 * size + (size - (high - low)) / 2;
   return { start: low === 0 ? -0.02 * size : low - margin, end: high + margin };
 }
@@ -154,6 +154,7 @@ export class Chart {
       axis.setv({ axis_line_color: color("line"), major_tick_line_color: color("line"), minor_tick_line_color: null });
       axis.setv({ major_tick_in: 0, major_tick_out: 4 });
       axis.ticker.desired_num_ticks = 4;
+      axis.formatter.use_scientific = false;
     }
     this.#plot.grid.grid_line_color = color("grid");
   }

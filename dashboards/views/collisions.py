@@ -50,21 +50,18 @@ def velocity_chart(results: Results, options: Options) -> Chart:
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
-    return [
-        velocity_chart(results, options),
-        *(_against_rapidity(c, results, options) for c in (SHIFT, WRONG_SHIFT)),
-    ]
+    shift, wrong_shift = (_against_rapidity(chart, results, options) for chart in (SHIFT, WRONG_SHIFT))
+    if results.scenario.model.max_string == 1:
+        reason = "Among hard rods a faster bare velocity is a faster dressed one, so no collision is wrong."
+        wrong_shift = replace(WRONG_SHIFT, absent=reason)
+    return [velocity_chart(results, options), shift, wrong_shift]
 
 
 def note(results: Results, options: Options) -> str:
-    if results.scenario.model.max_string == 1:
-        return (
-            "Among hard rods a faster bare velocity is always a faster dressed one, so no collision is wrong."
-        )
-    return (
-        "The gas is measured over the second half of the run. Longer strings are rarer and take longer to "
-        "reach their dressed velocity, so in a finite run they are noisy and fall short."
-    )
+    text = "The gas is measured over the second half of the run."
+    if results.scenario.model.max_string > 1:
+        text += " Longer strings are rarer and slower to settle, so they are noisy and fall short."
+    return text
 
 
 VIEW = View("Collisions", ("string", "side"), charts, note)

@@ -61,6 +61,8 @@ def charts(results: Results, options: Options) -> list[Chart]:
         return replace(chart, series=series, time_unit=unit)
 
     entropies = series["entropy_a1"] + series["entropy_a2"]
+    if len(scenario.sides) == 1 and np.ptp(scenario.a1) == np.ptp(scenario.a2):  # one curve hides the other
+        entropies = [replace(one, label=one.label.replace("A₂", "A₂, the same")) for one in entropies]
     return [timed(ENTROPY, entropies), timed(INFORMATION, series["mutual_information"]), velocity]
 
 

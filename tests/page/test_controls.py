@@ -53,13 +53,15 @@ def test_sliders_give_the_numbers_of_the_new_scenario(new_tab):
 
 
 def test_advanced_settings_apply(tab):
-    tab.open(f"{FEW}&setup=homogeneous&t_max=30")
+    tab.open(f"{FEW}&setup=homogeneous&t_max=30&a2_length=50")
     tab["summary"].click()
     tab.choose("rule", "cascade")
     tab.type("seed", "7")
     tab.page.wait_for_url("**seed=7*")
     tab.settle()
-    assert_plots(tab, fg.Scenario(fg.XXZ(2), fg.Neel(math.pi / 6), t_max=30), seed=7, rule="cascade")
+    assert_plots(
+        tab, fg.Scenario(fg.XXZ(2), fg.Neel(math.pi / 6), a2=(0, 50), t_max=30), seed=7, rule="cascade"
+    )
     expect(tab["#step"]).to_be_hidden()
 
 
