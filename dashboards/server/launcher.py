@@ -19,8 +19,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 async def _serve(arguments: Sequence[str] | None) -> None:
     from dashboards.pool import shared_pool
+    from dashboards.server import memory
     from dashboards.server.options import Options
 
+    memory.share_one_heap()
     try:
         options, pool = Options.read(arguments), shared_pool()
     except ValueError as error:
@@ -39,7 +41,7 @@ async def _serve(arguments: Sequence[str] | None) -> None:
     host = "localhost" if options.address in ("0.0.0.0", "::") else options.address
     host = f"[{host}]" if ":" in host else host
     print(f"fleagas is at http://{host}:{port}{options.prefix}/app", flush=True)
-    await asyncio.Event().wait()
+    await memory.sweep(pool)
 
 
 if __name__ == "__main__":

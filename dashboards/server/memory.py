@@ -1,0 +1,35 @@
+"""Giving memory back after a class has left.
+
+Each solve allocates and frees tens of megabytes of matrices. The GNU C library keeps what a thread has
+freed for that thread, so the process would grow to the sum of every thread's largest solve.
+"""
+
+import asyncio
+import ctypes
+import gc
+import platform
+
+from dashboards.pool import Pool
+
+_LIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+_M_ARENA_MAX = -8
+SWEEP_SECONDS = 10
+
+
+def share_one_heap() -> None:
+    """Like MALLOC_ARENA_MAX=1. Call it before any thread starts."""
+    if _LIBC:
+        _LIBC.mallopt(_M_ARENA_MAX, 1)
+
+
+async def sweep(pool: Pool) -> None:
+    """Runs for ever."""
+    await asyncio.wait([asyncio.wrap_future(pool.warm_up())])
+    # The libraries' objects live for good. Left in, each full collection would stall every page to walk them.
+    gc.collect()
+    gc.freeze()
+    while True:
+        await asyncio.sleep(SWEEP_SECONDS)
+        gc.collect()
+        if _LIBC:
+            _LIBC.malloc_trim(0)
