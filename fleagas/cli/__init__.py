@@ -193,8 +193,9 @@ def figures() -> None:
     """List the named figures."""
     from fleagas.presets import PRESETS
 
-    for name, preset in PRESETS.items():
-        print(f"{name:20} {preset.title}")
+    listing = "\n".join(f"{name:20} {preset.title}" for name, preset in PRESETS.items())
+    encoding = sys.stdout.encoding  # a pipe on Windows has no Greek letters
+    print(listing.encode(encoding, "replace").decode(encoding))
 
 
 def main(arguments: list[str] | None = None) -> None:

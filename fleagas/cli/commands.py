@@ -109,7 +109,8 @@ def run(source: str, recipe: Recipe, output: Path | None, options: Options) -> b
     if _out_of_time(result):
         _say(advice, options.quiet)
         return False
-    quantity = f" --quantity {PRESETS[source].quantity}" if source in PRESETS else ""
+    preset = PRESETS.get(source)
+    quantity = f" --quantity {preset.quantity}" if preset and preset.quantity in result else ""
     _say(f"Draw it with: fleagas plot {shlex.quote(str(path))}{quantity}", options.quiet)
     return True
 

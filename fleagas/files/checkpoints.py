@@ -106,7 +106,9 @@ def _identity(recipe: Recipe) -> dict[str, Any]:
 def _difference(stored: dict[str, Any], asked: dict[str, Any]) -> str | None:
     for key in stored | asked:
         old, new = stored.get(key), asked.get(key)
-        if old != new:
-            nested = isinstance(old, dict) and isinstance(new, dict)
-            return f"{key}.{_difference(old, new)}" if nested else f"{key} = {old} and not {new}"  # type: ignore[arg-type]
+        if old == new:
+            continue
+        if isinstance(old, dict) and isinstance(new, dict):
+            return f"{key}.{_difference(old, new)}"
+        return f"{key} = {old} and not {new}"
     return None

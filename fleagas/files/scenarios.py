@@ -109,6 +109,8 @@ def _find(table: Table, key: str) -> tuple[Table, str]:
     found = [path for path in owners if path[-len(ending) :] == ending]
     if len(found) > 1:
         raise ValueError(f"{key} is ambiguous here: write " + " or ".join(".".join(path) for path in found))
+    if ending[-1] == "kind":
+        raise ValueError(f"{key} is not changed alone: replace its whole table, as in state=dimer")
     if not found:
         keys = [".".join(path[1:] if path[0] in ("model", "run") and path[1:] else path) for path in owners]
         raise ValueError(f"this scenario has no key {reprlib.repr(key)}: {suggestion(str(key), keys)}")

@@ -1,6 +1,7 @@
 """One run for each combination of some parameters."""
 
 import dataclasses
+import hashlib
 import itertools
 import math
 import os
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 MAX_POINTS = 10_000
+MAX_NAME = 120
+"""Two cells with all their digits would pass the 255 bytes that a file's name may have."""
 
 
 def sweep(
@@ -103,10 +106,10 @@ class Grid:
         for combination in itertools.product(*map(enumerate, axes.values())):
             changes = {key: value for key, (_, value) in zip(axes, combination, strict=True)}
             point, words = scenarios.changed(recipe, changes), []
-            for (key, dimension), (index, _) in zip(dimensions.items(), combination, strict=True):
-                label = labels[dimension].setdefault(index, _label(scenarios.value_of(point, key)))
+            for (key, dimension), (index, given) in zip(dimensions.items(), combination, strict=True):
+                label = labels[dimension].setdefault(index, _label(given, scenarios.value_of(point, key)))
                 words.append(f"{dimension}={_spelled(label)}")
-            name = ",".join(re.sub(r"[^\w.=+-]+", "_", word).replace("=_", "=").strip("_") for word in words)
+            name = _file_name(words)
             if name in points:
                 raise ValueError(f"the point {name} comes twice: give each key and each value once")
             points[name] = point
@@ -148,8 +151,16 @@ def _dimension(key: str) -> str:
     return f"state_{name}" if name in LONG_NAMES else name  # the density of rods, and the profile
 
 
-def _label(value: Any) -> Any:
+def _file_name(words: list[str]) -> str:
+    name = ",".join(re.sub(r"[^\w.=+-]+", "_", word).replace("=_", "=").strip("_") for word in words)
+    digest = hashlib.sha256(name.encode()).hexdigest()[:16]
+    return name if len(name) <= MAX_NAME else f"{name[:MAX_NAME]}~{digest}"
+
+
+def _label(given: Any, value: Any) -> Any:
     """A number as itself, and anything else as text, such as ``junction(left=neel, right=dimer)``."""
+    if isinstance(given, str) and isinstance(value, dict):
+        return value["kind"]  # its fields are the defaults, or other dimensions
     return value if isinstance(value, int | float) else _spelled(value)
 
 

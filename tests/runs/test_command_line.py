@@ -1,5 +1,6 @@
 """The `fleagas` command: what it writes, what it says and how it exits."""
 
+import io
 import math
 import re
 import subprocess
@@ -56,6 +57,12 @@ def test_a_named_figure(command, folder):
     assert re.findall(r"^\S+", command("figures").out, re.MULTILINE) == list(PRESETS)
     assert "fleagas plot neel.nc --quantity entropy_a1" in command("run neel -n 2").err
     assert results.read_recipe(folder / "neel.nc").scenario == PRESETS["neel"].scenario
+
+
+def test_the_figures_are_listed_in_any_encoding(command, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", pipe := io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    command("figures")
+    assert "Néel".encode("cp1252") in pipe.buffer.getvalue()
 
 
 def test_a_table_gets_a_checkpoint_beside_it(command):
@@ -137,6 +144,7 @@ def test_nothing_is_overwritten_unasked(command, words, name):
         ("run small.toml --workers 0", "workers must be"),
         ("run small.toml --set delta", "KEY=VALUE"),
         ("run small.toml --set delta=2 --set delta=3", "given twice"),
+        ("run small.toml --set state.kind=neel", "as in state=dimer"),
         ("run small.toml --set delta=0.5", "delta must be"),
         ("run small.toml --set t_max=1e5", "shorten length or t_max"),
         ("run small.toml -o out.txt", "the ending of out.txt must be one of .nc, .csv"),

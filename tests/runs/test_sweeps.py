@@ -12,6 +12,8 @@ import xarray as xr
 import fleagas as fg
 from fleagas.files import scenarios
 from fleagas.gas.ensemble import Ensemble
+from fleagas.runs.recipe import Recipe
+from fleagas.runs.sweep import Grid
 
 
 def test_each_point_is_the_run_that_it_names(scenario):
@@ -42,6 +44,18 @@ def test_a_sweep_of_the_count_or_the_density_hides_no_variable():
     result = fg.sweep(rods, {"realizations": [2, 3], "density": [0.2]})
     assert result.realizations_done.values.tolist() == [[2], [3]]
     assert result.density.dims == ("realizations", "state_density", "zeta")
+
+
+def test_points_with_long_names_get_their_files(folder, scenario):
+    cell = fg.Cell(tuple((1 + 1j) * part / 7000 for part in (1, 5000, -4000, 2)))
+    fg.sweep(scenario, {"left": [cell], "right": [cell], "seed": [1, 2]}, realizations=1, checkpoint="points")
+    assert sorted(xr.load_dataset(path).seed for path in (folder / "points").iterdir()) == [1, 2]
+
+
+def test_a_kind_and_its_angle_are_separate_dimensions(scenario):
+    grid = Grid.of(Recipe(scenario), {"left": ["Néel", "ferro"], "theta": [1, 1.5]})
+    assert grid.coordinates == {"left": ["neel", "ferro"], "theta": [1, 1.5]}
+    assert grid.points["left=ferro,theta=1.5"].scenario.state.left == fg.Ferro(1.5)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +91,7 @@ def test_values_as_typed(command, monkeypatch, vary, labels):
     def report(grid, _):
         raise LookupError(*grid.coordinates.values())
 
-    monkeypatch.setattr("fleagas.runs.sweep.Grid.run", report)
+    monkeypatch.setattr(Grid, "run", report)
     with pytest.raises(LookupError) as reported:
         command("sweep small.toml --vary", vary)
     assert reported.value.args == (labels,)
