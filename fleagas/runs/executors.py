@@ -26,6 +26,7 @@ Batches = Generator[tuple[FloatArray, int] | None, None, None]
 PATIENCE = 0.2
 TASK_SECONDS = 0.4
 """Long beside the milliseconds that Dask spends on a task, and short beside a run."""
+ANSWER_SECONDS = 3.0
 MAX_GROUP = 64
 MAX_LOSSES = 5
 
@@ -95,11 +96,13 @@ def on_cluster(
 
 
 def _threads(client: "Client") -> int:
-    try:
-        if client.status == "running":
-            return sum(client.nthreads().values())
-    except (OSError, CancelledError):
-        pass
+    while client.status == "running":
+        try:
+            return sum(client.nthreads(callback_timeout=ANSWER_SECONDS).values())
+        except TimeoutError:
+            continue  # the scheduler is busy, or it died just now and the status will say so
+        except (OSError, CancelledError):
+            break
     raise ConnectionError("the connection to the Dask scheduler is lost")
 
 
