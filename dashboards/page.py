@@ -22,6 +22,7 @@ from bokeh.document import Document
 from bokeh.embed.bundle import extension_dirs
 from markupsafe import Markup, escape
 from panel.custom import JSComponent
+from panel.io.state import set_curdoc
 
 from dashboards.lessons import gallery, lessons
 from dashboards.pool import shared_pool
@@ -49,6 +50,11 @@ class Link(JSComponent):
         super().__init__(width=0, height=0, margin=0)
         self._visit = Visit(shared_pool())
         self._answering: asyncio.Task[None] | None = None
+
+    def _process_bokeh_event(self, doc: Document, event: Any) -> None:
+        """Without Panel's busy indicator, which this page lacks and which costs more than most requests."""
+        with set_curdoc(doc):
+            self._process_event(event)
 
     def _handle_msg(self, data: Any) -> None:
         try:

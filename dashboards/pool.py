@@ -87,9 +87,21 @@ class Run:
             self.tally = self.tally.plus(*following)
 
 
+class Lanes:
+    """Two queues, so that a slow solve holds up no quick one."""
+
+    def __init__(self, name: str, quick: int, slow: int) -> None:
+        self.quick, self.slow = ThreadPoolExecutor(quick, name), ThreadPoolExecutor(slow, f"slow-{name}")
+
+    def submit(self, scenario: fg.Scenario, task: Callable[..., T], *arguments: Any) -> Future[T]:
+        slow = isinstance(scenario.model, fg.XXZ) and scenario.model.delta < SLOW_DELTA
+        return (self.slow if slow else self.quick).submit(task, *arguments)
+
+
 class Pool:
     """Solves come first, and ensembles share what is left equally, in small batches.
 
+    A junction's theory costs several times what the gas needs to begin, so it waits in queues of its own.
     The turns follow start-time fair queueing: a newcomer is next, and a long batch earns a long wait.
     """
 
@@ -98,8 +110,8 @@ class Pool:
         self.compiled = threading.Event()
         self._lock = threading.RLock()
         self._batches = ThreadPoolExecutor(limits.workers, "batch", initializer=_yield_the_processor)
-        self._solves = ThreadPoolExecutor(limits.workers + 1, "solve")
-        self._slow_solves = ThreadPoolExecutor(max(limits.workers // 2, 1), "slow-solve")
+        self._solves = Lanes("solve", quick=limits.workers + 1, slow=limits.workers)
+        self._theories = Lanes("theory", quick=limits.workers, slow=max(limits.workers // 2, 1))
         self._in_flight = 0
         self._clock = 0.0
         self._compiling: Future[None] | None = None
@@ -139,32 +151,29 @@ class Pool:
             run.failure = "The simulation did not compile on the server. Its log says why"
         with self._lock:
             self._leases[visitor] = run, paused
-            if run.theory is None and not run.solving and not run.failure:
-                run.solving = True
-                self.submit(run.recipe.scenario, self._solve, run)
+            self._start(run)
             self._feed()
 
     def submit(self, scenario: fg.Scenario, task: Callable[..., T], *arguments: Any) -> Future[T]:
-        """Do a task that may solve a scenario. Slow solves have their own queue, and hold up no others."""
-        slow = isinstance(scenario.model, fg.XXZ) and scenario.model.delta < SLOW_DELTA
-        return (self._slow_solves if slow else self._solves).submit(task, *arguments)
+        """Do a task that may solve the bulks of a scenario."""
+        return self._solves.submit(scenario, task, *arguments)
 
     def warm_up(self) -> Future[None]:
         """Compile the kernels, or load them from numba's cache, once."""
         with self._lock:
-            self._compiling = self._compiling or self._solves.submit(self._compile)
+            self._compiling = self._compiling or self._solves.quick.submit(self._compile)
             return self._compiling
 
     def responds(self, timeout: float) -> bool:
         """Whether the kernels are ready and both kinds of worker take a task in time."""
-        tasks = [self.warm_up(), self._batches.submit(int), self._solves.submit(int)]
+        tasks = [self.warm_up(), self._batches.submit(int), self._solves.quick.submit(int)]
         return not wait(tasks, timeout).not_done and self.compiled.is_set()
 
     def _compile(self) -> None:
         try:
             ensemble = Ensemble(fg.Scenario(fg.XXZ(2), fg.Neel(), t_max=1, frames=1))
             ensemble.trace(0, 0)
-            ensemble.run(0, 0, 1)
+            ensemble.dataset(ensemble.run(0, 0, 2), 2)  # xarray imports much on its first use
         except Exception:
             log.exception("The kernels did not compile")
             raise
@@ -176,24 +185,36 @@ class Pool:
         with self._lock:
             return any(run is leased for leased, _ in list(self._leases.values()))
 
-    def _solve(self, run: Run) -> None:
-        recipe = run.recipe
+    def _start(self, run: Run) -> None:
+        """Queue the next solve that a run lacks."""
+        if run.theory is None and not run.solving and not run.failure:
+            run.solving = True
+            queues, solve = (self._theories, self._predict) if run.tally else (self._solves, self._prepare)
+            queues.submit(run.recipe.scenario, self._solve, solve, run)
+
+    def _solve(self, solve: Callable[[Run], None], run: Run) -> None:
         try:
-            if run.tally is None and self._watched(run):
-                ensemble = Ensemble(recipe.scenario, recipe.rule, recipe.step)
-                self._check(ensemble, recipe)
-                with self._lock:
-                    run.tally = Tally.empty(ensemble, recipe.seed)
-                    self._feed()
-            if run.tally and self._watched(run):
-                run.theory = fg.predict(recipe.scenario)
-                with self._lock, contextlib.suppress(ValueError):  # one run may be too large to keep
-                    if self._runs.get(recipe) is run:
-                        self._recent[recipe] = run
+            if self._watched(run):
+                solve(run)
         except Exception as error:
-            run.failure = explain(error, recipe)
-        finally:
+            run.failure = explain(error, run.recipe)
+        with self._lock:
             run.solving = False
+            if self._watched(run):
+                self._start(run)
+                self._feed()
+
+    def _prepare(self, run: Run) -> None:
+        recipe = run.recipe
+        ensemble = Ensemble(recipe.scenario, recipe.rule, recipe.step)
+        self._check(ensemble, recipe)
+        run.tally = Tally.empty(ensemble, recipe.seed)
+
+    def _predict(self, run: Run) -> None:
+        run.theory = fg.predict(run.recipe.scenario)
+        with self._lock, contextlib.suppress(ValueError):  # one run may be too large to keep
+            if self._runs.get(run.recipe) is run:
+                self._recent[run.recipe] = run
 
     def _check(self, ensemble: Ensemble, recipe: Recipe) -> None:
         if ensemble.particles > self.limits.max_particles:

@@ -102,6 +102,7 @@ class Visit:
         offer("status", status, lambda: status)
         awaited = self._film or self._file or status["state"] == "solving" or status.get("count") == 0
         self.pace = 0.01 if awaited and not self._paused else 0.1 if status["state"] == "running" else 0.5
+        self.pace = max(self.pace, self._pool.watchers / 200)  # a crowd looks 200 times a second in all
         return news
 
     def _change(self, texts: object, fresh: bool = False) -> None:

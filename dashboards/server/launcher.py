@@ -13,6 +13,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # This comes before the slow imports, since a container's first process ignores an unhandled signal.
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: os._exit(0))
+    # The workers are threads already, and BLAS's own would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     asyncio.run(_serve(arguments))
 

@@ -172,6 +172,17 @@ def test_a_heavy_run_gets_no_more_work_than_a_light_one_and_a_newcomer_is_next(m
     assert turnstile.batches[-1][0] == 3
 
 
+def test_a_slow_theory_holds_up_no_gas(make_pool, monkeypatch):
+    pool, ready, predict = make_pool(), threading.Event(), fg.predict
+    monkeypatch.setattr(fg, "predict", lambda scenario: ready.wait(120) and predict(scenario))
+    tabs = [Tab(pool, SMALL, seed=str(seed), realizations="2") for seed in range(1, 5)]
+    try:
+        assert {tab.until(drawn)["state"] for tab in tabs} == {"solving"}
+    finally:
+        ready.set()
+    assert {tab.until(done)["count"] for tab in tabs} == {2}
+
+
 @pytest.mark.parametrize("how", ["closes", "vanishes", "pauses"])
 def test_work_stops_when_its_only_tab(make_pool, turnstile, monkeypatch, how):
     if how == "vanishes":

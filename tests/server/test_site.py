@@ -11,7 +11,7 @@ from tornado.httpclient import HTTPClientError
 
 from dashboards import page
 from dashboards.limits import Limits
-from dashboards.pool import Pool
+from dashboards.pool import Lanes, Pool
 from dashboards.server import site
 from fleagas.files.scenarios import MAX_BYTES
 from fleagas.gas.ensemble import Ensemble
@@ -83,7 +83,7 @@ def test_a_client_that_does_not_ask_is_sent_nothing_and_then_only_the_latest(ser
 def test_building_the_page_starts_no_work(monkeypatch):
     pool = Pool(Limits())
     monkeypatch.setattr(page, "shared_pool", lambda: pool)
-    monkeypatch.setattr(pool, "submit", lambda *_: pytest.fail("a task was submitted"))
+    monkeypatch.setattr(Lanes, "submit", lambda *_: pytest.fail("a task was submitted"))
     page.build(Document())
     assert pool.watchers == 0
 
