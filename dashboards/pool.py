@@ -238,10 +238,15 @@ class Pool:
 
     def _feed(self) -> None:
         while self.compiled.is_set() and self._in_flight < self.limits.workers:
-            waiting = [run for run, paused in list(self._leases.values()) if run.has_batches and not paused]
+            leases = list(self._leases.values())
+            waiting = [run for run, paused in leases if run.has_batches and not paused]
             if not waiting:
                 return
             run = min(waiting, key=lambda run: run.charged)
+            # Each solve takes a worker's place. That leaves room for a first batch, which someone awaits.
+            solves = len({leased for leased, _ in leases if leased.solving})
+            if run.charged and self._in_flight >= max(self.limits.workers - solves, 1):
+                return
             self._clock = max(self._clock, run.charged)
             self._in_flight += 1
             self._batches.submit(self._batch, run, *run.next_batch(self._clock))
