@@ -23,13 +23,13 @@ services:
     restart: unless-stopped
     ports: ["${FLEAGAS_PUBLISH:-127.0.0.1:5006}:5006"]
     environment:
-      - FLEAGAS_PREFIX
-      - FLEAGAS_ORIGINS
-      - FLEAGAS_PASSWORD
-      - FLEAGAS_WORKERS
-      - FLEAGAS_MAX_VISITORS
-      - FLEAGAS_MAX_PARTICLES
-      - FLEAGAS_MAX_SECONDS
+      FLEAGAS_PREFIX: ${FLEAGAS_PREFIX:-}
+      FLEAGAS_ORIGINS: ${FLEAGAS_ORIGINS:-}
+      FLEAGAS_PASSWORD: ${FLEAGAS_PASSWORD:-}
+      FLEAGAS_WORKERS: ${FLEAGAS_WORKERS:-}
+      FLEAGAS_MAX_VISITORS: ${FLEAGAS_MAX_VISITORS:-}
+      FLEAGAS_MAX_PARTICLES: ${FLEAGAS_MAX_PARTICLES:-}
+      FLEAGAS_MAX_SECONDS: ${FLEAGAS_MAX_SECONDS:-}
 
   # For large runs from the command line. Dask runs any code that reaches it, so no port is published.
   scheduler:

@@ -51,7 +51,8 @@ class Run:
     """The results of one recipe so far. Workers replace its attributes whole, so readers need no lock."""
 
     def __init__(self, recipe: Recipe) -> None:
-        self.recipe = recipe
+        assert recipe.realizations
+        self.recipe, self.target = recipe, recipe.realizations
         self.tally: Tally | None = None
         self.theory: xr.Dataset | None = None
         self.failure: str | None = None
@@ -63,21 +64,17 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        return self.tally is not None and self.tally.count >= self.recipe.realizations
+        return self.tally is not None and self.tally.count >= self.target
 
     @property
     def has_batches(self) -> bool:
-        return bool(
-            self.tally
-            and not self.failure
-            and self._started * self.tally.batch_size < self.recipe.realizations
-        )
+        return bool(self.tally and not self.failure and self._started * self.tally.batch_size < self.target)
 
     def next_batch(self, clock: float) -> tuple[int, int]:
         assert self.tally
         batch, size = self._started, self.tally.batch_size
         self._started, self.charged = batch + 1, clock + size * self.tally.ensemble.work
-        return batch, min(size, self.recipe.realizations - batch * size)
+        return batch, min(size, self.target - batch * size)
 
     def add(self, batch: int, sums: FloatArray, count: int) -> None:
         """Batches end in any order, but are added in theirs, to give the numbers of `simulate`."""
@@ -115,8 +112,10 @@ class Pool:
         self._in_flight = 0
         self._clock = 0.0
         self._compiling: Future[None] | None = None
-        self._seats = cachetools.TTLCache[Hashable, bool](limits.max_visitors, SEAT_SECONDS)
-        self._leases = cachetools.TTLCache[Hashable, tuple[Run, bool]](limits.max_visitors, LEASE_SECONDS)
+        self._seats = cachetools.TTLCache[Hashable, bool, float](limits.max_visitors, SEAT_SECONDS)
+        self._leases = cachetools.TTLCache[Hashable, tuple[Run, bool], float](
+            limits.max_visitors, LEASE_SECONDS
+        )
         self._runs = WeakValueDictionary[Recipe, Run]()
         self._recent = cachetools.LRUCache[Recipe, Run](RECENT_BYTES, getsizeof=_bytes)
 
@@ -166,6 +165,7 @@ class Pool:
 
     def responds(self, timeout: float) -> bool:
         """Whether the kernels are ready and both kinds of worker take a task in time."""
+        tasks: list[Future[Any]]
         tasks = [self.warm_up(), self._batches.submit(int), self._solves.quick.submit(int)]
         return not wait(tasks, timeout).not_done and self.compiled.is_set()
 
@@ -207,7 +207,7 @@ class Pool:
     def _prepare(self, run: Run) -> None:
         recipe = run.recipe
         ensemble = Ensemble(recipe.scenario, recipe.rule, recipe.step)
-        self._check(ensemble, recipe)
+        self._check(ensemble, run.target)
         run.tally = Tally.empty(ensemble, recipe.seed)
 
     def _predict(self, run: Run) -> None:
@@ -216,7 +216,7 @@ class Pool:
             if self._runs.get(run.recipe) is run:
                 self._recent[run.recipe] = run
 
-    def _check(self, ensemble: Ensemble, recipe: Recipe) -> None:
+    def _check(self, ensemble: Ensemble, realizations: int) -> None:
         if ensemble.particles > self.limits.max_particles:
             raise ValueError(
                 f"This gas has {ensemble.particles:,.0f} particles, and this server allows "
@@ -229,9 +229,9 @@ class Pool:
                 f"One realization would take about {each:,.1f} s, which is more than this server allows. "
                 f"Shorten the duration or the line, {elsewhere}"
             )
-        if each * recipe.realizations > self.limits.max_seconds:
+        if each * realizations > self.limits.max_seconds:
             raise ValueError(
-                f"This run would take about {each * recipe.realizations:,.0f} s, and this server allows "
+                f"This run would take about {each * realizations:,.0f} s, and this server allows "
                 f"{self.limits.max_seconds:,} s. Set realizations to {int(self.limits.max_seconds / each):,} "
                 f"or fewer, shorten the duration, {elsewhere}"
             )

@@ -250,11 +250,11 @@ class Visit:
         elif run.theory is None and not self._paused:
             state = "solving"
         else:
-            state = "done" if count >= run.recipe.realizations else "paused" if self._paused else "running"
+            state = "done" if count >= run.target else "paused" if self._paused else "running"
         return {
             "state": state,
             "count": count,
-            "target": run.recipe.realizations,
+            "target": run.target,
             "error": self._error
             if tally and self._error is not None and math.isfinite(self._error)
             else None,

@@ -2,10 +2,10 @@
 
 import hmac
 from collections.abc import Callable
+from typing import Any
 
 import jinja2
 from panel.auth import BasicAuthProvider, BasicLoginHandler
-from tornado.web import RequestHandler
 
 from dashboards.page import ASSETS
 
@@ -18,7 +18,7 @@ class PasswordProvider(BasicAuthProvider):
     login_url = login_handler = logout_url = logout_handler = None
 
     @property
-    def get_login_url(self) -> Callable[[RequestHandler], str]:
+    def get_login_url(self) -> Callable[[Any], str]:
         return lambda handler: f"/login?{handler.request.query}"
 
 
