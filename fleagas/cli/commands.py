@@ -1,5 +1,6 @@
 """What each command does."""
 
+import logging
 import re
 import shlex
 import signal
@@ -220,17 +221,25 @@ def _running(options: Options) -> Iterator["Client | None"]:
         yield client
 
 
-def _connect(address: str) -> "Client":
+@contextmanager
+def _connect(address: str) -> Iterator["Client"]:
     try:
         from distributed import Client
     except ImportError:
         raise ValueError('--scheduler needs Dask: pip install "dask[distributed]"') from None
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError:
         raise checks.refusal("--scheduler", address, "an address such as tcp://127.0.0.1:8786") from None
     except OSError as error:
         raise ConnectionError(f"no Dask scheduler answers at {address}") from error
+    # Dask logs a traceback for each broken connection. What ends a run also arrives as an exception.
+    logging.disable(logging.ERROR)
+    try:
+        with client:
+            yield client
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _outcome(result: xr.Dataset) -> str:

@@ -12,7 +12,6 @@ import xarray as xr
 
 import fleagas as fg
 from fleagas.cli import commands
-from fleagas.files.checkpoints import Checkpoint
 from fleagas.runs.recipe import Recipe
 from fleagas.runs.simulate import run
 
@@ -152,12 +151,15 @@ def test_workers_killed_in_mid_run(cluster, client, scenario, batch):
     assert done_by_the_new_worker > 0
 
 
-def test_a_lost_scheduler_leaves_a_checkpoint(folder, cluster, client, scenario, batch):
-    watch = when(2 * batch, lambda: cluster.kill([cluster.scheduler]))
-    with pytest.raises(ConnectionError, match="the connection to the Dask scheduler is lost"):
-        run(Recipe(scenario, realizations=10**8), None, client, Checkpoint(folder / "run.nc"), watch)
-    stored = xr.load_dataset("run.nc")
-    assert stored.realizations >= 2 * batch
+def test_a_lost_scheduler_leaves_a_checkpoint(folder, spawn, cluster, client, scenario):
+    process = spawn("fleagas", "run", "small.toml", "-n", "1e8", "--scheduler", cluster.address)
+    cluster.wait_until(lambda: (folder / "small.nc").exists() or process.poll() is not None)
+    cluster.kill([cluster.scheduler])
+    said = process.communicate(timeout=PATIENCE)[1]
+    assert process.returncode == 1
+    assert said.endswith("small.nc --resume\nError: the connection to the Dask scheduler is lost\n")
+    assert "Traceback" not in said
+    stored = xr.load_dataset("small.nc")
     local = fg.simulate(scenario, stored.realizations)
     xr.testing.assert_equal(stored[list(local)], local)
 
