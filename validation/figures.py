@@ -31,15 +31,16 @@ def gas(scenario: fg.Scenario, rule: str) -> xr.Dataset:
     return fg.simulate(scenario, REALIZATIONS[rule], SEED, rule)
 
 
-def _points(ax: Axes, result: xr.Dataset, name: str, unit: float = 1) -> None:
+def _points(ax: Axes, result: xr.Dataset, name: str, unit: float = 1, every: int = 2) -> None:
     """The gas, with its standard errors. The rules take turns along the axis, so that neither is hidden."""
     (axis,), rule = result[name].dims, result.rule
-    shown = result.isel({axis: slice(int(rule == "cascade"), None, 2)})
+    shown = result.isel({axis: slice(every // 2 * (rule == "cascade"), None, every)})
     ax.errorbar(
         shown[axis] / unit,
         shown[name] / unit,
         shown[f"{name}_err"] / unit,
         linestyle="none",
+        clip_on=False,
         **style.RULES[rule],
     )
 
@@ -54,7 +55,6 @@ def _by_rapidity(ax: Axes, scenario: fg.Scenario, name: str, string: int) -> Non
     for rule in REALIZATIONS:
         _points(ax, gas(scenario, rule).sel(part), name)
     ax.set(xlabel="rapidity λ", xlim=(0, math.pi / 2))
-    ax.axhline(0, color=GRAY, linewidth=0.6, zorder=1)
     ax.set_xticks(np.arange(5) * math.pi / 8, ["0", "π/8", "π/4", "3π/8", "π/2"])
 
 
@@ -71,7 +71,7 @@ def _by_time(ax: Axes, preset: str, name: str, title: str) -> None:
     size, theory = scenario.a1[1] - scenario.a1[0], fg.predict(scenario)
     ax.plot(theory.t / size, theory[name] / size, color=INK, label="theory")
     for rule in REALIZATIONS:
-        _points(ax, gas(scenario, rule), name, size)
+        _points(ax, gas(scenario, rule), name, size, every=4)
 
     top = float(theory[name].max()) / size
     slope, final = guides(scenario)[name]
@@ -199,7 +199,7 @@ def hard_rods() -> Figure:
     velocity.plot(bare, bare, color=GRAY, linestyle="--", label="bare")
     density.plot(zeta, rods.step_profile(zeta), color=INK)
     for rule, count in {"crossing": 400, "cascade": 40}.items():
-        _points(velocity, fg.simulate(uniform, count, SEED, rule).sel(string=1), "velocity")
+        _points(velocity, fg.simulate(uniform, count, SEED, rule).sel(string=1), "velocity", every=4)
         _points(density, fg.simulate(step, count, SEED, rule), "density")
     velocity.set(title="ρd = 0.5, mean velocity 0.2", xlabel="bare velocity", ylabel="dressed velocity")
     density.set(title="A step from ρd = 0.6 to 0.1", xlabel="ζ = x/t", ylabel="density")

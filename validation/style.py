@@ -61,5 +61,5 @@ def save(figure: Figure, name: str) -> Path:
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     FOLDER.mkdir(parents=True, exist_ok=True)
     path = FOLDER / f"{name}.png"
-    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
     return path
