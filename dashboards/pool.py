@@ -9,7 +9,7 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, MutableMapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any, TypeVar
@@ -112,8 +112,8 @@ class Pool:
         self._in_flight = 0
         self._clock = 0.0
         self._compiling: Future[None] | None = None
-        self._seats = cachetools.TTLCache[Hashable, bool, float](limits.max_visitors, SEAT_SECONDS)
-        self._leases = cachetools.TTLCache[Hashable, tuple[Run, bool], float](
+        self._seats: MutableMapping[Hashable, bool] = cachetools.TTLCache(limits.max_visitors, SEAT_SECONDS)
+        self._leases: MutableMapping[Hashable, tuple[Run, bool]] = cachetools.TTLCache(
             limits.max_visitors, LEASE_SECONDS
         )
         self._runs = WeakValueDictionary[Recipe, Run]()
