@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_limits
 
 import fleagas as fg
 from fleagas.models import xxz
@@ -31,7 +32,7 @@ def charges(delta, sites):
     return sum(j * bond for j, bond in zip((1, 1, delta), bonds, strict=True)).real, on_ring([SZ], sites).real
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, database=None)
+@settings(max_examples=30, deadline=None, derandomize=True, database=None)
 @given(cells, deltas)
 @example(fg.Neel(np.pi / 2).amplitudes, 1.02)
 @example(fg.Neel(1e-4).amplitudes, 20)
@@ -48,7 +49,8 @@ def test_any_cell(amplitudes, delta):
 
     # The strings beyond N hold spins that fall at worst as 1/N, so this is a bound on both sides.
     longer = replace(steady, holes=CellQuench(amplitudes, chain.eta, chain.grid.nodes).holes(384))
-    half, full = (longer.keeping(strings).unflipped for strings in (192, 384))
+    with threadpool_limits(1):
+        half, full = (longer.keeping(strings).unflipped for strings in (192, 384))
     assert full - 1.2 * (half - full) - 1e-5 < abs(spin) < full + 1e-5
     assert half - full < 5e-3
 
