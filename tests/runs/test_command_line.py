@@ -161,10 +161,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(command, folder, words, messa
     assert [path.name for path in folder.iterdir()] == ["small.toml"]
 
 
-def test_a_mistake_in_a_file_is_one_line(folder, spawn):
-    (folder / "small.toml").write_text("t_max = 1,5")
-    process = spawn("fleagas", "run", "small.toml")
-    assert (
-        process.communicate()[1] == "Error: small.toml: model is missing: add a table [model] with its kind\n"
-    )
-    assert process.returncode == 2
+def test_a_mistake_in_a_file_is_one_line(command):
+    Path("small.toml").write_text("t_max = 15")
+    said = command("run small.toml", code=2).err
+    assert said == "Error: small.toml: model is missing: add a table [model] with its kind\n"
