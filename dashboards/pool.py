@@ -91,8 +91,7 @@ class Lanes:
         self.quick, self.slow = ThreadPoolExecutor(quick, name), ThreadPoolExecutor(slow, f"slow-{name}")
 
     def submit(self, scenario: fg.Scenario, task: Callable[..., T], *arguments: Any) -> Future[T]:
-        slow = isinstance(scenario.model, fg.XXZ) and scenario.model.delta < SLOW_DELTA
-        return (self.slow if slow else self.quick).submit(task, *arguments)
+        return (self.slow if _slow(scenario) else self.quick).submit(task, *arguments)
 
 
 class Pool:
@@ -108,6 +107,7 @@ class Pool:
         self._lock = threading.RLock()
         self._batches = ThreadPoolExecutor(limits.workers, "batch", initializer=_yield_the_processor)
         self._solves = Lanes("solve", quick=limits.workers + 1, slow=limits.workers)
+        self._errands = Lanes("errand", quick=limits.workers, slow=1)
         self._theories = Lanes("theory", quick=limits.workers, slow=max(limits.workers // 2, 1))
         self._in_flight = 0
         self._clock = 0.0
@@ -154,8 +154,8 @@ class Pool:
             self._feed()
 
     def submit(self, scenario: fg.Scenario, task: Callable[..., T], *arguments: Any) -> Future[T]:
-        """Do a task that may solve the bulks of a scenario."""
-        return self._solves.submit(scenario, task, *arguments)
+        """Make a movie or a file. That takes milliseconds while the scenario's bulks are remembered."""
+        return self._errands.submit(scenario, task, *arguments)
 
     def warm_up(self) -> Future[None]:
         """Compile the kernels, or load them from numba's cache, once."""
@@ -181,28 +181,30 @@ class Pool:
         with self._lock:
             self._feed()
 
-    def _watched(self, run: Run) -> bool:
+    def _due(self, run: Run) -> bool:
+        """Whether to make a run's next solve now. A theory waits while others still have nothing to show."""
         with self._lock:
-            return any(run is leased for leased, _ in list(self._leases.values()))
+            runs = {leased for leased, _ in list(self._leases.values())}
+            blank = sum(one.solving and not one.tally and not _slow(one.recipe.scenario) for one in runs)
+            return run in runs and (not run.tally or blank < self.limits.workers)
 
     def _start(self, run: Run) -> None:
         """Queue the next solve that a run lacks."""
-        if run.theory is None and not run.solving and not run.failure:
+        if run.theory is None and not run.solving and not run.failure and self._due(run):
             run.solving = True
             queues, solve = (self._theories, self._predict) if run.tally else (self._solves, self._prepare)
             queues.submit(run.recipe.scenario, self._solve, solve, run)
 
     def _solve(self, solve: Callable[[Run], None], run: Run) -> None:
         try:
-            if self._watched(run):
+            if self._due(run):
                 solve(run)
         except Exception as error:
             run.failure = explain(error, run.recipe)
         with self._lock:
             run.solving = False
-            if self._watched(run):
-                self._start(run)
-                self._feed()
+            self._start(run)
+            self._feed()
 
     def _prepare(self, run: Run) -> None:
         recipe = run.recipe
@@ -264,6 +266,10 @@ class Pool:
             with self._lock, contextlib.suppress(RuntimeError):  # the interpreter may be closing
                 self._in_flight -= 1
                 self._feed()
+
+
+def _slow(scenario: fg.Scenario) -> bool:
+    return isinstance(scenario.model, fg.XXZ) and scenario.model.delta < SLOW_DELTA
 
 
 def _bytes(run: Run) -> int:
