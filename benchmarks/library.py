@@ -115,14 +115,16 @@ def ensembles() -> Iterator[Row]:
 
     automatic = replace(W, length=None)
     short, long = (fg.simulate(scenario, 10_000, seed) for seed, scenario in enumerate((automatic, W)))
-    apart = max(
-        float((abs(short[name] - long[name]) / np.hypot(short[f"{name}_err"], long[f"{name}_err"])).max())
+    deviations = [
+        (short[name] - long[name]) / np.hypot(short[f"{name}_err"], long[f"{name}_err"])
         for name in results.ENTANGLEMENT
-    )
+    ]
+    typical, largest = np.sqrt(np.nanmean(np.square(deviations))), np.nanmax(np.abs(deviations))
     yield (
         "W, automatic length, two threads",
         "150×, same answer",
-        f"{against_baseline(each_by_the_clock(automatic, 10_000, 2))}; S and I within {apart:.1f} errors",
+        f"{against_baseline(each_by_the_clock(automatic, 10_000, 2))}; "
+        f"S and I differ by {typical:.1f} standard errors (rms), {largest:.1f} at most",
     )
     yield "W, cascade rule, one thread", "3×", against_baseline(each(W, 400, "cascade"))
     one, two = (each_by_the_clock(W, 5000, workers) for workers in (1, 2))

@@ -1,6 +1,7 @@
 """The exact result for a scenario."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
@@ -9,10 +10,10 @@ from fleagas import checks, results
 from fleagas.arrays import FloatArray
 from fleagas.cache import remembered
 from fleagas.models.base import Model, string_column
-from fleagas.models.states import State
+from fleagas.models.states import Junction, State
 from fleagas.scenario import Scenario
 from fleagas.theory import entanglement
-from fleagas.theory.rays import Rays, across_cell, mix, tabulate
+from fleagas.theory.rays import across_cell, mix, tabulate
 
 RAREST = 1e-6
 """The density of the partners that the wrong shift may leave out."""
@@ -34,7 +35,7 @@ def predict(scenario: Scenario) -> xr.Dataset:
     values = entanglement.curves(rays, scenario) if scenario.entangled else {}
     motions = [_motion(scenario.model, state) for state in scenario.sides]
     values |= {name: np.array([getattr(motion, name) for motion in motions]) for name in results.MOTION}
-    return results.dataset(scenario, values | _profiles(rays, scenario), method="theory")
+    return results.dataset(scenario, values | _profiles(scenario.model, scenario.state), method="theory")
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,10 @@ def _motion(model: Model, state: State) -> Motion:
     return Motion(velocity, velocity - bare, wrong / model.bare_density(strings, rapidity))
 
 
-def _profiles(rays: Rays, scenario: Scenario) -> dict[str, FloatArray]:
-    model, (nodes, weights) = scenario.model, scenario.model.grid
+@lru_cache(maxsize=64)
+def _profiles(model: Model, state: State | Junction) -> dict[str, FloatArray]:
+    scenario, (nodes, weights) = Scenario(model, state), model.grid
+    rays = tabulate(model, scenario.sides)
     zeta, strings = results.rays(results.light_speed(scenario)), string_column(rays.left.strings)
     share, total_density = rays.on(zeta)
     density = mix(share, rays.left.filling, rays.right.filling) * total_density
