@@ -64,7 +64,7 @@ class Lesson:
 def another(settings: dict[str, str], dice: random.Random) -> dict[str, str]:
     """Move the slider of Δ or θ to any other of its stops."""
     key = dice.choice(["delta", "theta"])
-    stops = [Settings({key: repr(stop)}).texts()[key] for stop in PARAMETERS[key].stops]
+    stops = [text for _, text in PARAMETERS[key].labelled_stops()]
     settings[key] = dice.choice([stop for stop in stops if stop != settings[key]])
     return {key: settings[key]}
 

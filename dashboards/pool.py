@@ -34,7 +34,7 @@ RECENT_BYTES = 16 * 2**20
 SECONDS_PER_WORK = 3e-9
 """Of `Ensemble.work`, on one core of a present-day server."""
 MAX_BATCH_SECONDS = 2.0
-"""A batch cannot be interrupted, so this is the longest that a newcomer waits for a worker."""
+"""A batch cannot be interrupted, so this is the longest that one holds up another."""
 SLOW_DELTA = 1.15
 """Below this, a solve can take seconds."""
 
@@ -98,18 +98,20 @@ class Pool:
     """Solves come first, and ensembles share what is left equally, in small batches.
 
     A junction's theory costs several times what the gas needs to begin, so it waits in queues of its own.
-    The turns follow start-time fair queueing: a newcomer is next, and a long batch earns a long wait.
+    A run's first batch has workers of its own too. The later ones take turns by start-time fair queueing,
+    so a long batch earns a long wait.
     """
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.compiled = threading.Event()
         self._lock = threading.RLock()
+        self._firsts = ThreadPoolExecutor(limits.workers, "first-batch")
         self._batches = ThreadPoolExecutor(limits.workers, "batch", initializer=_yield_the_processor)
         self._solves = Lanes("solve", quick=limits.workers + 1, slow=limits.workers)
         self._errands = Lanes("errand", quick=limits.workers, slow=1)
         self._theories = Lanes("theory", quick=limits.workers, slow=max(limits.workers // 2, 1))
-        self._in_flight = 0
+        self._in_flight = {self._firsts: 0, self._batches: 0}
         self._clock = 0.0
         self._compiling: Future[None] | None = None
         self._seats: MutableMapping[Hashable, bool] = cachetools.TTLCache(limits.max_visitors, SEAT_SECONDS)
@@ -136,6 +138,12 @@ class Pool:
     def watchers(self) -> int:
         with self._lock:
             return len(self._leases)
+
+    @property
+    def unfinished(self) -> int:
+        """How many visitors watch curves that still change."""
+        with self._lock:
+            return sum(not (paused or run.finished) for run, paused in list(self._leases.values()))
 
     def run_of(self, recipe: Recipe) -> Run:
         with self._lock:
@@ -164,9 +172,9 @@ class Pool:
             return self._compiling
 
     def responds(self, timeout: float) -> bool:
-        """Whether the kernels are ready and both kinds of worker take a task in time."""
+        """Whether the kernels are ready and the workers of batches and solves take a task in time."""
         tasks: list[Future[Any]]
-        tasks = [self.warm_up(), self._batches.submit(int), self._solves.quick.submit(int)]
+        tasks = [self.warm_up(), *(lane.submit(int) for lane in (*self._in_flight, self._solves.quick))]
         return not wait(tasks, timeout).not_done and self.compiled.is_set()
 
     def _compile(self) -> None:
@@ -239,21 +247,21 @@ class Pool:
             )
 
     def _feed(self) -> None:
-        while self.compiled.is_set() and self._in_flight < self.limits.workers:
-            leases = list(self._leases.values())
-            waiting = [run for run, paused in leases if run.has_batches and not paused]
-            if not waiting:
-                return
-            run = min(waiting, key=lambda run: run.charged)
-            # Each solve takes a worker's place. That leaves room for a first batch, which someone awaits.
-            solves = len({leased for leased, _ in leases if leased.solving})
-            if run.charged and self._in_flight >= max(self.limits.workers - solves, 1):
-                return
-            self._clock = max(self._clock, run.charged)
-            self._in_flight += 1
-            self._batches.submit(self._batch, run, *run.next_batch(self._clock))
+        leases = list(self._leases.values())
+        # Each solve takes the place of a later batch, until only one is left.
+        solves = len({run for run, _ in leases if run.solving})
+        for lane, room in (self._firsts, self.limits.workers), (self._batches, self.limits.workers - solves):
+            while self.compiled.is_set() and self._in_flight[lane] < max(room, 1):
+                waiting = [run for run, paused in leases if run.has_batches and not paused]
+                waiting = [run for run in waiting if (run.charged == 0) == (lane is self._firsts)]
+                if not waiting:
+                    break
+                run = min(waiting, key=lambda run: run.charged)
+                self._clock = max(self._clock, run.charged)
+                self._in_flight[lane] += 1
+                lane.submit(self._batch, lane, run, *run.next_batch(self._clock))
 
-    def _batch(self, run: Run, batch: int, count: int) -> None:
+    def _batch(self, lane: ThreadPoolExecutor, run: Run, batch: int, count: int) -> None:
         assert run.tally
         try:
             sums = run.tally.ensemble.run(run.recipe.seed, batch, count)
@@ -264,7 +272,7 @@ class Pool:
                 run.failure = run.failure or explain(error, run.recipe)
         finally:
             with self._lock, contextlib.suppress(RuntimeError):  # the interpreter may be closing
-                self._in_flight -= 1
+                self._in_flight[lane] -= 1
                 self._feed()
 
 

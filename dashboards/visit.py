@@ -199,8 +199,8 @@ class Visit:
         if run.theory is not None:
             self._last_good = self._applied, run
             self._alternatives, self._on_alternative = iter(()), False
-        # All visitors together get about 25 updates a second.
-        due = time.monotonic() - self._tally_at > max(0.25, self._pool.watchers / 25)
+        # All visitors together get about 8 updates a second.
+        due = time.monotonic() - self._tally_at > max(0.25, self._pool.unfinished / 8)
         urgent = self._tally is None or (not self._paused and (run.finished or not self._tally.count))
         if (tally := run.tally) is not self._tally and (urgent or (due and not self._paused)):
             self._tally, self._tally_at = tally, time.monotonic()

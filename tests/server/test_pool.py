@@ -47,13 +47,13 @@ class Turnstile:
 
     def enter(self, ensemble, seed, batch, count):
         self.batches.append((seed, batch, ensemble.work * count))
-        if not self._open:
+        if not self._open and batch >= self._first_held:
             self._passes.acquire(timeout=60)
         if seed in self.failing:
             raise ZeroDivisionError("a fault in a kernel")
 
-    def shut(self):
-        self._open = False
+    def shut(self, first_held=0):
+        self._open, self._first_held = False, first_held
 
     def open(self):
         self._open = True
@@ -97,7 +97,7 @@ def turnstile(make_pool, monkeypatch):
 
 
 def finish_the_batch(pool, turnstile):
-    """Afterwards, the one worker has ended its batch and would have begun any that was to follow."""
+    """Afterwards, the workers have ended their batches and would have begun any that was to follow."""
     turnstile.open()
     assert pool.responds(60)
     assert pool.responds(60)
@@ -154,22 +154,20 @@ def test_a_pause_holds_while_another_visitor_finishes_the_run(make_pool, turnsti
     assert paused.until(done)["count"] == 3000
 
 
-def test_a_heavy_run_gets_no_more_work_than_a_light_one_and_a_newcomer_is_next(make_pool, turnstile):
+def test_a_heavy_run_gets_no_more_work_than_a_light_one_and_holds_up_no_newcomer(make_pool, turnstile):
     pool = make_pool(max_seconds=10**6)
-    turnstile.shut()
+    turnstile.shut(first_held=1)
     for link in (LONG | {"seed": "1", "t_max": "700", "rule": "cascade"}, LONG | {"seed": "2"}):
         Tab(pool, link).until(lambda status: status["state"] == "running")
-    until(lambda: turnstile.batches)
-    for _ in range(20):
+    until(lambda: len(turnstile.batches) == 3)
+    for _ in range(30):
         turnstile.let_through()
     each = {seed: work for seed, _, work in turnstile.batches}
     total = {seed: sum(work for whose, _, work in turnstile.batches if whose == seed) for seed in each}
     assert each[1] > 3 * each[2]
-    assert abs(total[1] - total[2]) <= each[1]
+    assert abs(total[1] - total[2]) <= 2 * each[1]  # the heavy one had a turn to itself
 
-    Tab(pool, LONG, seed="3").until(lambda status: status["state"] == "running")
-    turnstile.let_through()
-    assert turnstile.batches[-1][0] == 3
+    assert Tab(pool, LONG, seed="3").until(drawn)["count"] > 0  # while the one worker is still held
 
 
 def test_a_slow_theory_holds_up_no_gas(make_pool, monkeypatch):
@@ -190,7 +188,7 @@ def test_work_stops_when_its_only_tab(make_pool, turnstile, monkeypatch, how):
     pool = make_pool()
     turnstile.shut()
     tab = Tab(pool, LONG)
-    tab.until(lambda _: turnstile.batches)
+    tab.until(lambda _: len(turnstile.batches) == 2)
     if how == "pauses":
         tab.ask(pause=True)
     else:
@@ -198,17 +196,17 @@ def test_work_stops_when_its_only_tab(make_pool, turnstile, monkeypatch, how):
             pool.dismiss(tab.visit)
         until(lambda: pool.watchers == 0)
     finish_the_batch(pool, turnstile)
-    assert len(turnstile.batches) == 1
+    assert [batch for _, batch, _ in turnstile.batches] == [0, 1]
 
 
 def test_a_change_stops_the_run_that_it_leaves(make_pool, turnstile):
     turnstile.shut()
     tab = Tab(make_pool(), LONG)
-    tab.until(lambda _: turnstile.batches)
+    tab.until(lambda _: len(turnstile.batches) == 2)
     tab.ask(change={"seed": "2", "realizations": "3000"})
     turnstile.open()
     tab.until(done)
-    assert [seed for seed, *_ in turnstile.batches].count(1) == 1
+    assert [seed for seed, *_ in turnstile.batches].count(1) == 2
 
 
 @pytest.mark.parametrize(
@@ -256,7 +254,7 @@ def test_a_failed_run_is_told_to_its_visitors_logged_once_and_harms_no_other(mak
     unlucky = [Tab(pool, SMALL, seed="13") for _ in range(2)]
     for tab in unlucky:
         tab.until(lambda status: status["state"] == "running")
-    until(lambda: len(turnstile.batches) == 2)
+    until(lambda: len(turnstile.batches) >= 2)
     other = Tab(pool, SMALL)
     turnstile.open()
     for tab in unlucky:
