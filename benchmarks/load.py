@@ -136,13 +136,11 @@ def teach(seconds: float, clients: int) -> list[Row]:
             last <= 20,
         )
     ]
-    for name, waits in {
-        "first curves": lesson.first_curves,
-        "gas, theory and movie": lesson.whole_pages,
-    }.items():
-        median, slow = np.quantile(waits, [0.5, 0.95], method="higher")
-        what = f"95% of {len(waits)} changes in {seconds:g} s: {name}"
-        rows.append((what, "3 s", f"{slow:.2f} s (median {median:.2f} s)", slow <= 3))
+    for name, waits in (("first curves", lesson.first_curves), ("the theory as well", lesson.whole_pages)):
+        share, median = np.mean(np.less_equal(waits, 3)), np.quantile(waits, 0.5, method="higher")
+        typical = f"{median:.1f} s" if math.isfinite(median) else f"over {CHANGE_SECONDS} s"
+        what = f"{len(waits)} changes in {seconds:g} s: {name} within 3 s"
+        rows.append((what, "95%", f"{share:.1%} (median {typical})", bool(share >= 0.95)))
     slowest = f"95% of seconds have {np.quantile(each_second, 0.05, method='lower')} or more"
     return [
         *rows,

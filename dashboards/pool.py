@@ -108,9 +108,10 @@ class Pool:
         self._lock = threading.RLock()
         self._firsts = ThreadPoolExecutor(limits.workers, "first-batch")
         self._batches = ThreadPoolExecutor(limits.workers, "batch", initializer=_yield_the_processor)
-        self._solves = Lanes("solve", quick=limits.workers + 1, slow=limits.workers)
+        self._solves = Lanes("solve", quick=limits.workers, slow=limits.workers)
         self._errands = Lanes("errand", quick=limits.workers, slow=1)
-        self._theories = Lanes("theory", quick=limits.workers, slow=max(limits.workers // 2, 1))
+        # A theory holds the GIL for much of its time, so more threads would only slow the pages down.
+        self._theories = Lanes("theory", quick=1, slow=1)
         self._in_flight = {self._firsts: 0, self._batches: 0}
         self._clock = 0.0
         self._compiling: Future[None] | None = None
@@ -295,7 +296,4 @@ def _yield_the_processor() -> None:
 
 @cache
 def shared_pool() -> Pool:
-    # NumPy gives up the GIL around each small call. By default it would wait 5 ms to get it back from
-    # a busy event loop, hundreds of times in one solve.
-    sys.setswitchinterval(0.0005)
     return Pool(Limits.from_environment())

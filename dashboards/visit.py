@@ -102,7 +102,7 @@ class Visit:
         offer("status", status, lambda: status)
         awaited = self._film or self._file or status["state"] == "solving" or status.get("count") == 0
         self.pace = 0.01 if awaited and not self._paused else 0.1 if status["state"] == "running" else 0.5
-        self.pace = max(self.pace, self._pool.watchers / 200)  # a crowd looks 200 times a second in all
+        self.pace = max(self.pace, self._pool.watchers / 150)  # a crowd looks 150 times a second in all
         return news
 
     def _change(self, texts: object, fresh: bool = False) -> None:
@@ -199,8 +199,8 @@ class Visit:
         if run.theory is not None:
             self._last_good = self._applied, run
             self._alternatives, self._on_alternative = iter(()), False
-        # All visitors together get about 8 updates a second.
-        due = time.monotonic() - self._tally_at > max(0.25, self._pool.unfinished / 8)
+        # All visitors together get about 4 updates a second.
+        due = time.monotonic() - self._tally_at > max(0.25, self._pool.unfinished / 4)
         urgent = self._tally is None or (not self._paused and (run.finished or not self._tally.count))
         if (tally := run.tally) is not self._tally and (urgent or (due and not self._paused)):
             self._tally, self._tally_at = tally, time.monotonic()
