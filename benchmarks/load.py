@@ -125,6 +125,8 @@ def teach(seconds: float, clients: int) -> list[Row]:
             page.wait_for_timeout(200)
         others.result()
         frames, tracebacks = np.array(page.evaluate("frameSeconds")), server.log.count("Traceback")
+        if tracebacks:
+            print(server.log, file=sys.stderr)
 
     last = max(lesson.animating) if len(lesson.animating) > clients else math.inf
     rate, each_second = 1 / frames.mean(), np.bincount(frames.cumsum().astype(int))[:-1]
