@@ -13,6 +13,7 @@ from bokeh.server.urls import per_app_patterns
 from panel.io.application import Application
 from panel.io.server import DocHandler, WSHandler, get_server
 from tornado.web import RedirectHandler, RequestHandler
+from tornado.websocket import WebSocketClosedError
 
 from dashboards import page
 from dashboards.pool import shared_pool
@@ -81,8 +82,16 @@ def _log_request(handler: RequestHandler) -> None:
         )
 
 
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that closes in the middle of a reply is no fault, though Panel and Bokeh report it as one."""
+    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    return not closed and record.msg != "Failed sending message as connection was closed"
+
+
 def listen(options: Options) -> int:
     """Serve on the running event loop, and return the port."""
+    for name in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
+        logging.getLogger(name).addFilter(_worth_logging)
     # Panel's own list also has an embedding script, and /app/, from where the page's links lead nowhere.
     per_app_patterns[:] = [("/ws", Socket), ("", DocHandler)]
     routes: list[Any] = [

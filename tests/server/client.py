@@ -44,6 +44,10 @@ class Client:
             self._reading.cancel()
         self._socket.close()
 
+    def vanish(self):
+        """Drop the line without a goodbye."""
+        self._socket.protocol.stream.close()
+
     async def send(self, **request):
         self._id += 1
         await self.send_raw(json.dumps({"id": self._id, **request}))

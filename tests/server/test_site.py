@@ -80,6 +80,22 @@ def test_a_client_that_does_not_ask_is_sent_nothing_and_then_only_the_latest(ser
     run(talk())
 
 
+def test_tabs_that_vanish_in_mid_reply_leave_the_log_quiet(server):
+    async def glance(number):
+        async with Client(server.url) as client:
+            await client.send(load=SMALL)
+            await asyncio.sleep(number / 2000)
+            client.vanish()
+
+    async def crowd():
+        await asyncio.gather(*map(glance, range(30)))
+        await visit(server.url)
+
+    before = len(server.log)
+    run(crowd())
+    assert server.log[before:] == ""
+
+
 def test_building_the_page_starts_no_work(monkeypatch):
     pool = Pool(Limits())
     monkeypatch.setattr(page, "shared_pool", lambda: pool)
