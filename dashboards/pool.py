@@ -191,11 +191,16 @@ class Pool:
             self._feed()
 
     def _due(self, run: Run) -> bool:
-        """Whether to make a run's next solve now. A theory waits while others still have nothing to show."""
+        """Whether to make a run's next solve now.
+
+        A theory waits while others still have nothing to show, and a slow one also for the quick ones.
+        """
         with self._lock:
             runs = {leased for leased, _ in list(self._leases.values())}
-            blank = sum(one.solving and not one.tally and not _slow(one.recipe.scenario) for one in runs)
-            return run in runs and (not run.tally or blank < self.limits.workers)
+            ahead = [one for one in runs if one.solving and not _slow(one.recipe.scenario)]
+            if not _slow(run.recipe.scenario):
+                ahead = [one for one in ahead if not one.tally]
+            return run in runs and (not run.tally or len(ahead) < self.limits.workers)
 
     def _start(self, run: Run) -> None:
         """Queue the next solve that a run lacks."""
