@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import ParamSpec, TypeVar
+from weakref import WeakValueDictionary
 
 import cachetools
 import numpy as np
@@ -24,17 +25,22 @@ def remembered(megabytes: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Cache a solve. Threads that ask for the same one wait for the first of them.
 
     One that is larger than the whole cache is kept alone, or each use of it would solve it again.
+    One that the cache has dropped is still found while anything holds it, such as a running ensemble.
     The solve runs with BLAS on one thread: its matrices are small, and the callers are threads already.
     """
 
     def decorate(solve: Callable[P, T]) -> Callable[P, T]:
         room = megabytes * 2**20
         store = cachetools.LRUCache[object, T](room, getsizeof=lambda value: min(array_bytes(value), room))
+        alive = WeakValueDictionary[object, T]()
 
         @wraps(solve)
         def on_one_thread(*args: P.args, **kwargs: P.kwargs) -> T:
-            with _blas().limit(limits=1, user_api="blas"):
-                return solve(*args, **kwargs)
+            key = cachetools.keys.hashkey(*args, **kwargs)
+            if (value := alive.get(key)) is None:
+                with _blas().limit(limits=1, user_api="blas"):
+                    value = alive[key] = solve(*args, **kwargs)
+            return value
 
         return cachetools.cached(store, condition=threading.Condition())(on_one_thread)
 
