@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 5006
 BIN := .venv/bin
 
-.PHONY: serve test lint figures bench
+.PHONY: serve test lint figures bench pictures
 
 serve: .venv/installed
 	$(BIN)/fleagas-dashboard --port $(PORT)
@@ -19,6 +19,9 @@ lint: .venv/installed-dev node_modules
 
 figures: .venv/installed
 	$(BIN)/python -m validation.figures
+
+pictures: .venv/installed-dev
+	$(BIN)/python -m scripts.pictures
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks

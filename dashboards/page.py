@@ -39,6 +39,8 @@ ASSETS = f"static/extensions/fleagas-{_DIGEST}"
 
 PATIENCE = 3.0
 """A request is answered after this many seconds even without news, to show that both ends are alive."""
+GRACE = 0.12
+"""A solve that ends within this many seconds gets one reply in place of two, each of which costs a redraw."""
 
 
 class Link(JSComponent):
@@ -50,6 +52,7 @@ class Link(JSComponent):
         super().__init__(width=0, height=0, margin=0)
         self._visit = Visit(shared_pool())
         self._answering: asyncio.Task[None] | None = None
+        self._news: dict[str, Any] = {}
 
     def _process_bokeh_event(self, doc: Document, event: Any) -> None:
         """Without Panel's busy indicator, which this page lacks and which costs more than most requests."""
@@ -74,8 +77,13 @@ class Link(JSComponent):
 
     async def _answer(self, number: int) -> None:
         asked = time.monotonic()
-        while not (news := self._visit.news()) and time.monotonic() - asked < PATIENCE:
+        while True:
+            self._news |= self._visit.news()
+            solving = self._news.get("status", {}).get("state") == "solving"
+            if time.monotonic() - asked >= (GRACE if solving else 0 if self._news else PATIENCE):
+                break
             await asyncio.sleep(self._visit.pace)
+        news, self._news = self._news, {}
         self._send_msg(json.dumps({"id": number, **news}, separators=(",", ":")))
 
 
@@ -87,7 +95,7 @@ def build(document: Document) -> None:
     # static/connection.js tells of a lost connection and mends it. Bokeh's own attempts would race with it.
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _template()
-    document.template_variables["shell"] = _shell()
+    document.template_variables["shell"] = _shell(compiling=not shared_pool().compiled.is_set())
 
 
 def typeset(text: str) -> Markup:
@@ -126,12 +134,13 @@ def _template() -> jinja2.Template:
 
 
 @cache
-def _shell() -> Markup:
+def _shell(compiling: bool) -> Markup:
     """The body of the page, which is the same for everyone."""
     defaults = Settings()
     shell = _environment().get_template("shell.html")
     return Markup(
         shell.render(
+            compiling=compiling,
             parameters=PARAMETERS,
             texts=defaults.texts(),
             relevant=defaults.relevant(),

@@ -255,7 +255,11 @@ class Pool:
     def _feed(self) -> None:
         leases = list(self._leases.values())
         # Each solve takes the place of a later batch, until only one is left.
-        solves = len({run for run, _ in leases if run.solving})
+        solving = {run for run, _ in leases if run.solving}
+        solves = len(solving)
+        if solves == 1 and not any(_slow(run.recipe.scenario) for run in solving):
+            # A lone quick theory is worth its gas's wait: batches beside it would treble its time.
+            leases = [lease for lease in leases if lease[0] not in solving]
         for lane, room in (self._firsts, self.limits.workers), (self._batches, self.limits.workers - solves):
             while self.compiled.is_set() and self._in_flight[lane] < max(room, 1):
                 waiting = [run for run, paused in leases if run.has_batches and not paused]

@@ -100,8 +100,11 @@ class Visit:
         offer("problems", self._problems, lambda: self._problems)
         status = self._status()
         offer("status", status, lambda: status)
-        awaited = self._film or self._file or status["state"] == "solving" or status.get("count") == 0
-        self.pace = 0.01 if awaited and not self._paused else 0.1 if status["state"] == "running" else 0.5
+        state = status["state"]
+        awaited = (
+            self._film or self._file or state == "solving" or (state == "running" and not status["count"])
+        )
+        self.pace = 0.01 if awaited else 0.1 if state == "running" else 0.5
         self.pace = max(self.pace, self._pool.watchers / 150)  # a crowd looks 150 times a second in all
         return news
 

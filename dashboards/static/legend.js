@@ -31,17 +31,22 @@ function swatch(color, { width, dash = [], dots, band, block, arc }, alpha) {
 /** Fill a figure's legend with entries {label, color, kind, pinned}. Without a color, an entry is plain text. */
 export function showLegend(figure, entries, look) {
   const legend = figure.querySelector(".legend");
-  const content = JSON.stringify([entries, look.color("ink")]);
-  if (legend.content === content) return;
-  legend.content = content;
-  legend.replaceChildren(
-    ...entries.map(({ label, color, kind = "block", pinned }) => {
-      const entry = document.createElement("span");
-      if (color) entry.append(swatch(look.color(color), KINDS[kind], pinned ? PINNED_ALPHA : 1));
-      entry.append(label);
-      return entry;
-    }),
-  );
+  const marks = JSON.stringify(entries.map(({ color, kind, pinned }) => [color && look.color(color), kind, pinned]));
+  if (legend.marks !== marks) {
+    legend.marks = marks;
+    legend.replaceChildren(
+      ...entries.map(({ color, kind = "block", pinned }) => {
+        const entry = document.createElement("span");
+        if (color) entry.append(swatch(look.color(color), KINDS[kind], pinned ? PINNED_ALPHA : 1));
+        entry.append("");
+        return entry;
+      }),
+    );
+  }
+  entries.forEach(({ label }, index) => {
+    const text = legend.children[index].lastChild;
+    if (text.data !== label) text.data = label;
+  });
 }
 
 export function save(name, blob) {
