@@ -17,7 +17,8 @@ from tests.serving import Server, chromium, get, until
 MILESTONES = """async (change) => {
   const $ = (selector) => document.querySelector(selector);
   const start = change ? performance.now() : 0;
-  if (change) Object.assign($(`#${change[0]}`), { value: change[1] }).dispatchEvent(new Event("change", { bubbles: true }));
+  const field = change && Object.assign($(`#${change[0]}`), { value: change[1] });
+  field?.dispatchEvent(new Event("change", { bubbles: true }));
   const state = () => document.body.dataset.state ?? "asking";
   const tests = {
     particles: () => !$("#stage .stale"),
@@ -29,7 +30,8 @@ MILESTONES = """async (change) => {
   while (Object.keys(times).length < 4) {
     await new Promise(requestAnimationFrame);
     if (state() === "asking") continue;
-    for (const [name, test] of Object.entries(tests)) if (test()) times[name] ??= (performance.now() - start) / 1000;
+    const seconds = (performance.now() - start) / 1000;
+    for (const [name, test] of Object.entries(tests)) if (test()) times[name] ??= seconds;
   }
   return times;
 }"""

@@ -4,6 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 
+NEXT_PAINT = "new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)))"
 READ_SOURCE = """([key, name]) => {
   const figure = document.querySelector(`[data-chart=${key}]`);
   const plot = [...Bokeh.index].find((view) => figure.contains(view.el)).model;
@@ -30,9 +31,7 @@ class Tab:
     def settle(self, state="done"):
         """Wait until the run is in a state, and all that is drawn belongs to it."""
         self.page.wait_for_selector(f"body[data-state={state}]:not(:has(.stale))")
-        self.page.evaluate(
-            "new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)))"
-        )
+        self.page.evaluate(NEXT_PAINT)
         return self
 
     def type(self, key, text):
@@ -50,9 +49,8 @@ class Tab:
 
     def seek(self, fraction):
         self["#time"].fill(f"{fraction * int(self['#time'].get_attribute('max')):g}")
-        self.page.evaluate(
-            "new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)))"
-        )
+        self["#time"].blur()
+        self.page.evaluate(NEXT_PAINT)
 
     @property
     def time(self):
