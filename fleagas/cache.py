@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 
 import cachetools
 import numpy as np
+from cachetools.keys import hashkey
 from threadpoolctl import ThreadpoolController
 
 P = ParamSpec("P")
@@ -36,7 +37,7 @@ def remembered(megabytes: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
 
         @wraps(solve)
         def on_one_thread(*args: P.args, **kwargs: P.kwargs) -> T:
-            key = cachetools.keys.hashkey(*args, **kwargs)
+            key = hashkey(*args, **kwargs)
             if (value := alive.get(key)) is None:
                 with _blas().limit(limits=1, user_api="blas"):
                     value = alive[key] = solve(*args, **kwargs)
