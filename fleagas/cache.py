@@ -8,7 +8,6 @@ from weakref import WeakValueDictionary
 
 import cachetools
 import numpy as np
-from cachetools.keys import hashkey
 from threadpoolctl import ThreadpoolController
 
 P = ParamSpec("P")
@@ -37,7 +36,7 @@ def remembered(megabytes: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
 
         @wraps(solve)
         def on_one_thread(*args: P.args, **kwargs: P.kwargs) -> T:
-            key = hashkey(*args, **kwargs)
+            key = args, tuple(kwargs.items())
             if (value := alive.get(key)) is None:
                 with _blas().limit(limits=1, user_api="blas"):
                     value = alive[key] = solve(*args, **kwargs)
