@@ -40,8 +40,8 @@ class Shot:
         half_width = 2 * given.t_max
         if farthest > half_width:
             half_width = 50 * math.ceil(1.2 * farthest / 50)
-        if previous and previous.scenario == scenario and farthest <= previous.half_width:
-            half_width = previous.half_width
+        if previous and previous.scenario == scenario and farthest <= previous.half_width <= 3 * half_width:
+            half_width = previous.half_width  # so that a drag does not zoom the picture
         return cls(scenario, recipe.rule, recipe.step, recipe.seed, half_width, take)
 
 
@@ -69,7 +69,7 @@ def film(shot: Shot) -> dict[str, Any]:
         "frames": FRAMES,
         "duration": scenario.t_max,
         "halfWidth": shot.half_width,
-        "cone": [-bulks[0].max_velocity, bulks[-1].max_velocity],
+        "cone": [bulks[0].velocities.min(), bulks[-1].velocities.max()],
         "junction": len(bulks) == 2,
         "hasStrings": model.max_string > 1,
         "maxRapidity": model.max_rapidity,
@@ -79,7 +79,7 @@ def film(shot: Shot) -> dict[str, Any]:
         "rapidity": results.rapidities(model, CELLS)[shown["cell"]].round(3).tolist(),
         **{
             name: shown[field].astype(float).round(4).tolist()
-            for name, field in {"bare": "velocity", "dressed": "rank", "entropy": "entropy"}.items()
+            for name, field in {"bare": "velocity", "dressed": "rank"}.items()
         },
         "unit": unit,
         "paths": base64.b64encode(np.rint(paths[:, seen].T / unit).astype("<i2").tobytes()).decode(),

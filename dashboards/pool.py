@@ -239,7 +239,7 @@ class Pool:
                 f"{self.limits.max_particles:,}. Shorten the duration, the intervals or the line"
             )
         each = ensemble.work * SECONDS_PER_WORK
-        elsewhere = "or save the scenario and use the command line"
+        elsewhere = "or use the command line"
         if each > min(MAX_BATCH_SECONDS, self.limits.max_seconds / 2):
             raise ValueError(
                 f"One realization would take about {each:,.1f} s, which is more than this server allows. "

@@ -48,11 +48,9 @@ def _choice(label: str, doc: str, **options: str) -> param.Selector:
 
 
 def _state(default: str) -> param.Selector:
-    kinds = {"Tilted Néel": "neel", "Dimer": "dimer", "Tilted ferromagnet": "ferro", "Thermal": "thermal"}
+    kinds = {"Tilted Néel": "neel", "Dimer": "dimer", "Ferromagnet": "ferro", "Thermal": "thermal"}
     doc = "The state of the spins just before they start to interact."
-    return param.Selector(
-        objects=kinds | {"Any two-site cell": "cell"}, default=default, label="State", doc=doc
-    )
+    return param.Selector(objects=kinds | {"Two-site cell": "cell"}, default=default, label="State", doc=doc)
 
 
 def _theta() -> Angle:
@@ -219,6 +217,14 @@ class Settings(param.Parameterized):
         texts = self.texts()
         return urlencode({key: texts[key] for key in self.relevant()}, safe="/,")
 
+    def unlike(self, other: "Settings") -> str:
+        """A short label for pinned curves: what sets these settings apart."""
+        own, others, relevant = self.texts(), other.texts(), self.relevant()
+        parts = [
+            _short(key, own[key]) for key in relevant[: relevant.index("view")] if own[key] != others[key]
+        ]
+        return ", ".join(parts[:2]) + "…" * (len(parts) > 2) or "pinned"
+
     def recipe(self) -> Recipe:
         """What to run. Raises a ValueError if the values do not fit together."""
         states = [self._state(suffix) for suffix in self._suffixes]
@@ -247,6 +253,7 @@ class Settings(param.Parameterized):
 
 
 PARAMETERS = {key: parameter for key, parameter in Settings.param.objects(False).items() if key != "name"}
+SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_length": "ℓ₁", "a2_length": "ℓ₂"}
 INTERVAL_KEYS = ("a1_end", "a1_length", "a2_start", "a2_length")
 STATE_KEYS: dict[str, tuple[str, ...]] = {
     "neel": ("theta",),
@@ -256,6 +263,14 @@ STATE_KEYS: dict[str, tuple[str, ...]] = {
     "cell": ("cell",),
     "rods": ("density", "drift"),
 }
+
+
+def _short(key: str, text: str) -> str:
+    parameter, side = PARAMETERS[key], " (right)" * key.endswith("_right")
+    if isinstance(parameter, param.Selector):
+        return next(label for label, value in parameter.names.items() if value == text) + side
+    name = key.removesuffix("_right")
+    return f"{SYMBOLS.get(name, name.replace('_', ' '))} = {text.replace('pi', 'π')}{side}"
 
 
 def alternatives(texts: Mapping[str, str]) -> Iterator[Settings]:

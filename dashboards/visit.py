@@ -8,6 +8,7 @@ docs/architecture.md lists the messages.
 import base64
 import contextlib
 import math
+import re
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -28,8 +29,8 @@ MAX_CHANGES = 100
 class Visit:
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
-        self._settings = self._applied = Settings()
-        """What the controls show, and the last of them that made a scenario."""
+        self._settings = Settings()
+        """Those of the run. A change that cannot run is undone, so controls and plots never disagree."""
         self._run: Run | None = None
         self._last_good: tuple[Settings, Run] | None = None
         self._alternatives: Iterator[Settings] = iter(())
@@ -85,7 +86,7 @@ class Visit:
             self._follow(run)
             if (tally := self._tally) and (tally.count or run.theory is not None):
                 pins = [id(results) for _, results in self._pins]
-                version = (run, tally, run.theory is None, self._applied, pins)
+                version = (run, tally, run.theory is None, self._settings, pins)
                 offer("plots", version, lambda: self._plots(run, tally))
             if self._film and self._film.done():
                 film, self._film = self._film, None
@@ -96,7 +97,7 @@ class Visit:
             if (content := self._outcome(file)) is not None:
                 news["file"] = content
 
-        offer("controls", (self._settings, self._applied), self._controls)
+        offer("controls", self._settings, self._controls)
         offer("problems", self._problems, lambda: self._problems)
         status = self._status()
         offer("status", status, lambda: status)
@@ -115,18 +116,20 @@ class Visit:
         asked = {str(key): str(text)[:300] for key, text in texts.items()}
         faults = Settings(asked).problems
         kept = ({} if fresh else self._settings.texts()) | {k: v for k, v in asked.items() if k not in faults}
-        self._settings = Settings(kept)
+        if fresh:
+            self._shot, self._take = None, 0
         self._alternatives, self._on_alternative = alternatives(kept) if fresh else iter(()), False
+        self._sent.pop("controls", None)
         self._tell(list(faults.values()))
         try:
-            self._apply(self._settings)
+            self._apply(Settings(kept))
         except ValueError as error:
-            self._tell([*self._problems, str(error)])
+            self._tell([*self._problems, re.sub(r"\ba([12]) =", r"A\1 =", str(error))])
             self._apply_alternative()
 
     def _apply(self, settings: Settings) -> None:
         recipe = settings.recipe()
-        self._settings = self._applied = settings
+        self._settings = settings
         if self._run is None or recipe != self._run.recipe:
             self._switch(self._pool.run_of(recipe))
 
@@ -155,7 +158,7 @@ class Visit:
         if not self._on_alternative:
             self._tell([*self._problems, failure])
         if not self._apply_alternative() and self._last_good and self._last_good[1] is not failed:
-            self._applied = self._last_good[0]
+            self._settings = self._last_good[0]
             self._switch(self._last_good[1])
 
     def _tell(self, problems: list[str]) -> None:
@@ -178,12 +181,12 @@ class Visit:
         if not keep:
             self._pins = []
         elif self._shown and self._shown.theory is not None:
-            self._pins = [*self._pins, (self._applied, self._shown)][-MAX_PINS:]
+            self._pins = [*self._pins, (self._settings, self._shown)][-MAX_PINS:]
+        else:
+            raise ValueError("There are no exact curves to pin yet")
 
     def _download(self, kind: object) -> None:
-        kind, recipe = checks.choice("download", kind, downloads.NAMES), self._applied.recipe()
-        if kind == "scenario":  # also one that is too large for this server
-            recipe = self._settings.recipe()
+        kind, recipe = checks.choice("download", kind, downloads.NAMES), self._settings.recipe()
         self._file = self._file or self._pool.submit(
             recipe.scenario, downloads.download, kind, recipe, self._shown
         )
@@ -192,7 +195,7 @@ class Visit:
         try:
             return task.result()
         except Exception as error:
-            self._tell([explain(error, self._applied.query())])
+            self._tell([explain(error, self._settings.query())])
             return None
 
     def _follow(self, run: Run) -> None:
@@ -200,7 +203,7 @@ class Visit:
         if run.tally is None:
             return
         if run.theory is not None:
-            self._last_good = self._applied, run
+            self._last_good = self._settings, run
             self._alternatives, self._on_alternative = iter(()), False
         # All visitors together get about 4 updates a second.
         due = time.monotonic() - self._tally_at > max(0.25, self._pool.unfinished / 4)
@@ -218,26 +221,28 @@ class Visit:
             self._shot, self._film = shot, self._pool.submit(shot.scenario, movie.film, shot)
 
     def _plots(self, run: Run, tally: Tally) -> dict[str, Any]:
-        settings, scenario = self._applied, run.recipe.scenario
+        settings, scenario = self._settings, run.recipe.scenario
         gas = tally.dataset() if tally.count else None
         self._shown = Results(scenario, run.theory, gas, tally.ensemble.bulks)
         options = Options(
             int(settings.string), int(settings.side == "right"), settings.axes == "scaled", settings.guides
         )
-        pins = [results._replace(label=_difference(pinned, settings)) for pinned, results in self._pins]
+        pins = [results._replace(label=pinned.unlike(settings)) for pinned, results in self._pins]
+        charts = views.draw(settings.view, self._shown, pins, options)
         return {
-            "charts": [to_json(chart) for chart in views.draw(settings.view, self._shown, pins, options)],
+            "charts": [to_json(chart) for chart in charts],
             "note": views.VIEWS[settings.view].note(self._shown, options),
-            "pins": len(pins),
+            "pinnable": any(one.kind == "exact" for chart in charts for one in chart.series),
+            "pinned": any(one.pinned for chart in charts for one in chart.series),
         }
 
     def _controls(self) -> dict[str, Any]:
-        settings, scenario = self._settings, self._applied.recipe().scenario
+        settings, scenario = self._settings, self._settings.recipe().scenario
         return {
             "texts": settings.texts(),
             "angles": {key: getattr(settings, key) for key, p in PARAMETERS.items() if isinstance(p, Angle)},
             "relevant": settings.relevant(),
-            "query": self._applied.query(),
+            "query": self._settings.query(),
             "intervals": [scenario.a1, scenario.a2] if scenario.entangled else None,
         }
 
@@ -267,14 +272,3 @@ class Visit:
             and self._shot is not None
             and self._sent.get("movie") == self._shot,
         }
-
-
-SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_length": "ℓ₁", "a2_length": "ℓ₂"}
-
-
-def _difference(pinned: Settings, now: Settings) -> str:
-    """A short label for pinned curves: how their settings differ from the present ones."""
-    then, present, relevant = pinned.texts(), now.texts(), pinned.relevant()
-    keys = [key for key in relevant[: relevant.index("view")] if then[key] != present[key]]
-    parts = [f"{SYMBOLS.get(key, key.replace('_', ' '))} = {then[key].replace('pi', 'π')}" for key in keys]
-    return ", ".join(parts[:2]) + "…" * (len(parts) > 2) or "pinned"

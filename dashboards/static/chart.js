@@ -1,6 +1,6 @@
 // One of the plots under the particles: a Bokeh figure that is built once, and redrawn from views/chart.py's data.
 
-import { KINDS, PINNED_ALPHA, saveImage, showLegend } from "./legend.js";
+import { ALPHAS, KINDS, saveImage, showLegend } from "./legend.js";
 
 const SIGMAS = 2;
 const field = (name) => ({ field: name });
@@ -25,6 +25,7 @@ function span(series) {
     const room = 0.6 * (most - least) || Infinity;
     [low, high] = [Math.max(low, least - room), Math.min(high, most + room)];
   }
+  if (Math.max(high, -low) < 1e-9) return { start: -0.02, end: 1 };
   // A flat line gets a range of its own size, so that its noise does not fill the plot.
   const size = Math.max(high - low, 0.3 * Math.abs(high), 0.3 * Math.abs(low), 1e-3);
   const margin = 0.06 * size + (size - (high - low)) / 2;
@@ -37,7 +38,7 @@ function legendOf(series) {
   const colors = distinct(present.filter(({ label }) => label).map(({ label, color }) => ({ label, color })));
   const color = new Set(present.map((one) => one.color)).size === 1 ? present[0].color : "soft";
   const kinds = distinct(present.map(({ kind }) => ({ label: KINDS[kind].name, color, kind })));
-  const pins = series.filter(({ pinned }) => pinned).map(({ label }) => ({ label, color, kind: "exact", pinned: true }));
+  const pins = series.filter(({ pinned }) => pinned).map(({ label, pinned }) => ({ label, color, kind: "exact", pinned }));
   return [...colors, ...kinds, ...distinct(pins)];
 }
 
@@ -123,7 +124,7 @@ export class Chart {
     for (const one of series) {
       const { width, dash = [], dots } = KINDS[one.kind];
       const zoom = this.#look.em / 14;
-      const shared = { label: one.label, kind: one.kind, color: this.#look.color(one.color), alpha: one.pinned ? PINNED_ALPHA : 1 };
+      const shared = { label: one.label, kind: one.kind, color: this.#look.color(one.color), alpha: ALPHAS[one.pinned] };
       if (!dots) {
         rows.lines.push({ ...shared, x: one.x, y: one.y.map((y) => y ?? NaN), width: width * zoom, dash });
         continue;

@@ -11,6 +11,8 @@ export class Clock {
   duration = null;
   #playing = true;
   #rested = 0;
+  /** Whether the focus was last moved by a pointer, and not by the keyboard. */
+  #pointed = false;
   #slider = document.querySelector("#time");
   #play = document.querySelector("#play");
   #speed = document.querySelector("#speed");
@@ -27,6 +29,7 @@ export class Clock {
     document.querySelector("#step-back").addEventListener("click", () => this.#step(-1));
     document.querySelector("#step-forward").addEventListener("click", () => this.#step(1));
     document.addEventListener("keydown", (event) => this.#press(event));
+    document.addEventListener("pointerdown", () => (this.#pointed = true));
   }
 
   get time() {
@@ -77,13 +80,16 @@ export class Clock {
     this.scrub((Math.round(this.fraction * this.#slider.max) + frames) / this.#slider.max);
   }
 
-  /** A focused control keeps the keys that it has a use for. */
+  /** A focused control keeps the keys that it has a use for, unless it is a button that was only clicked. */
   #press(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const { key, target } = event;
     const frames = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (key === "Tab") this.#pointed = false;
+    const clicked = this.#pointed && target.matches("button, summary, [type=radio], [type=checkbox]");
+    if (clicked && key === " ") target.blur();
     if (frames && !target.matches("input:not(#time), select")) this.#step(frames);
-    else if (key === " " && !target.matches("input:not([type=range]), select, button, summary")) this.#play.click();
+    else if (key === " " && (clicked || !target.matches("input:not([type=range]), select, button, summary"))) this.#play.click();
     else return;
     event.preventDefault();
   }

@@ -22,6 +22,7 @@ const MOMENT = {
     }, surface.top);
     surface.axes("position x", movie.hasStrings ? "rapidity λ" : "bare velocity");
 
+    if (!movie.particles.length) return [{ label: "There are no particles." }];
     if (!intervals) return [{ label: movie.paired ? "Only one half has pairs." : "These particles have no partners." }];
     const shared = pairs.shared.length;
     return [

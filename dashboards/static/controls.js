@@ -53,6 +53,8 @@ export class Controls {
   #controls = new Map();
   #unsent = {};
   #timer = null;
+  /** Whether A₁ lies left of A₂. */
+  #inOrder = true;
   #send;
 
   constructor(send) {
@@ -76,6 +78,7 @@ export class Controls {
   }
 
   show({ texts, angles, relevant }) {
+    this.#inOrder = Number(texts.a1_end) <= Number(texts.a2_start);
     for (const [key, control] of this.#controls) {
       control.element.hidden = !relevant.includes(key);
       control.show(texts[key], angles[key]);
@@ -84,9 +87,9 @@ export class Controls {
 
   /** A slider pushes the other interval along, as a drag does. A typed overlap is left for the server to refuse. */
   #change(key, text, slid) {
-    const [end, start] = ["a1_end", "a2_start"].map((name) => Number(this.#controls.get(name).field.value));
-    const pushing = slid && (key === "a1_end" || key === "a2_start") && end > start;
-    if (pushing) this.set({ a1_end: text, a2_start: text });
+    const value = (name) => Number(this.#controls.get(name).field.value);
+    const edge = slid && (key === "a1_end" || key === "a2_start");
+    if (edge && this.#inOrder && value("a1_end") > value("a2_start")) this.set({ a1_end: text, a2_start: text });
     else this.#queue({ [key]: text });
   }
 

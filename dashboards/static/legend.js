@@ -10,7 +10,8 @@ export const KINDS = {
   block: { block: true },
   arc: { arc: true, width: 1.5 },
 };
-export const PINNED_ALPHA = 0.4;
+/** Of the present curves, and of each older pin. */
+export const ALPHAS = [1, 0.55, 0.33, 0.17];
 
 function swatch(color, { width, dash = [], dots, band, block, arc }, alpha) {
   const canvas = Object.assign(document.createElement("canvas"), { width: 54, height: 36, ariaHidden: "true" });
@@ -35,9 +36,9 @@ export function showLegend(figure, entries, look) {
   if (legend.marks !== marks) {
     legend.marks = marks;
     legend.replaceChildren(
-      ...entries.map(({ color, kind = "block", pinned }) => {
+      ...entries.map(({ color, kind = "block", pinned = 0 }) => {
         const entry = document.createElement("span");
-        if (color) entry.append(swatch(look.color(color), KINDS[kind], pinned ? PINNED_ALPHA : 1));
+        if (color) entry.append(swatch(look.color(color), KINDS[kind], ALPHAS[pinned]));
         entry.append("");
         return entry;
       }),

@@ -49,7 +49,7 @@ function follow(search) {
   const [lesson, step] = [keys.get("lesson"), keys.get("lesson_step") ?? "1"];
   ["lesson", "lesson_step", "theme"].forEach((key) => keys.delete(key));
   const link = lessons.open(lesson, step);
-  load(link && keys.size === 0 ? new URLSearchParams(link) : keys);
+  load([...new URLSearchParams(link ?? ""), ...keys]);
   if (lesson !== null && !link) linkProblems = [`There is no lesson '${lesson.slice(0, 40)}' with a step ${step.slice(0, 9)}`];
 }
 
@@ -79,7 +79,8 @@ function receive({ id, movie, file, problems, ...parts }) {
 function showPlots() {
   charts.forEach((chart, index) => chart.show(known.plots.charts[index], look));
   $("#note").textContent = known.plots.note;
-  $("#unpin").hidden = known.plots.pins === 0;
+  $("#pin").disabled = !known.plots.pinnable;
+  $("#unpin").hidden = !known.plots.pinned;
 }
 
 function restyle() {

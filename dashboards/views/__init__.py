@@ -17,13 +17,13 @@ VIEWS = {
 def draw(view: str, results: Results, pins: list[Results], options: Options) -> list[Chart]:
     """A view's charts, with the same curves of each pinned result behind them."""
     charts = VIEWS[view].charts(results, options)
-    for pin in pins:
+    for age, pin in enumerate(reversed(pins), 1):
         if type(pin.scenario.model) is type(results.scenario.model):
             for chart, pinned in zip(charts, VIEWS[view].charts(pin, options), strict=True):
                 kept = [
                     series for series in pinned.series if series.kind in ("exact", "gas") and not chart.absent
                 ]
                 chart.series[:0] = [
-                    replace(series, label=pin.label, error=None, pinned=True) for series in kept
+                    replace(series, label=pin.label, error=None, pinned=age) for series in kept
                 ]
     return charts

@@ -40,7 +40,8 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     error: ArrayLike | None = None
-    pinned: bool = False
+    pinned: int = 0
+    """1 for the latest pin, 2 for the one before, and 0 for the present curves."""
 
 
 @dataclass(frozen=True)

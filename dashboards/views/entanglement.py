@@ -62,7 +62,7 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
     entropies = series["entropy_a1"] + series["entropy_a2"]
     if len(scenario.sides) == 1 and np.ptp(scenario.a1) == np.ptp(scenario.a2):  # one curve hides the other
-        entropies = [replace(one, label=one.label.replace("A₂", "A₂, the same")) for one in entropies]
+        entropies = [replace(one, label=one.label.replace("A₂", "A₂ (covers A₁)")) for one in entropies]
     return [timed(ENTROPY, entropies), timed(INFORMATION, series["mutual_information"]), velocity]
 
 
@@ -74,8 +74,10 @@ def note(results: Results, options: Options) -> str:
         return ""
     names = ("entropy_a1", "entropy_a2")
     exact, measured = (np.array([dataset[name].values for name in names]) for dataset in (theory, gas))
-    if exact.max() < 1e-12:
+    if not any(bulk.particle_density for bulk in results.bulks):
         return "Every spin points along z, so nothing moves: there are no particles, and no entanglement."
+    if exact.max() < 1e-9:
+        return "In the exact limit, no particle reaches the intervals in this time."
     gaps = np.abs(measured - exact)
     noise = np.array([gas[f"{name}_err"].values for name in names]).flat[gaps.argmax()]
     if not gaps.max() > 4 * noise:

@@ -46,6 +46,8 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 
 def note(results: Results, options: Options) -> str:
+    if charts(results, options)[0].absent:
+        return ""
     return (
         "The quantum curve is a tensor-network calculation, which reaches only short times. It has a "
         "constant offset that hydrodynamics does not describe, so compare the slopes."

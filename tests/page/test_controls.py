@@ -91,7 +91,7 @@ def test_bad_input_is_named_and_the_last_good_result_stays(tab):
         expect(tab["#problems"]).to_contain_text(message, timeout=60_000)
         tab.settle()
         np.testing.assert_array_equal(tab.dots("entropy")["A₁"], good)
-        assert tab.link[key] == mended
+        assert tab.link[key] == tab[f"#{key}"].input_value().replace("π", "pi") == mended
         tab.type(key, mended + " ")
         expect(tab["#problems"]).to_be_hidden()
 

@@ -22,7 +22,7 @@ def serious_faults(tab):
     ]
 
 
-@pytest.mark.parametrize("size", [(390, 844), (1366, 768), (1920, 1080)], ids=str)
+@pytest.mark.parametrize("size", [(390, 844), (1024, 768), (1366, 768), (1920, 1080)], ids=str)
 def test_nothing_is_clipped_or_scrolls_sideways(new_tab, size):
     tab = new_tab(size=size).open("realizations=64")
     for button in (

@@ -39,7 +39,7 @@ def test_dragging_moves_and_resizes_intervals_without_restarting(tab):
 def test_the_particles_stay_when_an_interval_comes_back(tab):
     tab.open(QUERY).seek(0.5)
     before = tab.picture()
-    for length in ("60", "100"):
+    for length in ("60", "100", "1500", "100"):
         tab.type("a1_length", length)
         tab.page.wait_for_url(f"**a1_length={length}&*")
         tab.settle()
@@ -84,11 +84,12 @@ def test_buttons_and_keys_play_step_and_change_speed(tab):
         tab.page.keyboard.press("ArrowLeft")
     assert tab.time == 29
     tab["#speed"].select_option("4")
-    tab["h1"].click()
+    tab["#present"].click()
     tab.page.keyboard.press("Space")
     expect(tab["#now"]).to_have_text("t = 60.0", timeout=60_000)
     tab.page.keyboard.press("Space")
     expect(tab["#play"]).to_have_accessible_name("Play")
+    expect(tab["#present"]).to_have_attribute("aria-pressed", "true")
 
 
 def test_a_finger_drags_and_scrubs(new_tab):

@@ -97,6 +97,6 @@ def test_every_lesson_step_asks_before_it_shows(tab):
 
 
 def test_a_link_opens_a_lesson_at_its_step(tab):
-    tab.page.goto(f"{tab.url}?lesson=distance&lesson_step=2")
-    wait_for_link(tab, lessons()["distance"].steps[1].link)
+    tab.page.goto(f"{tab.url}?lesson=distance&lesson_step=2&seed=4")
+    wait_for_link(tab, lessons()["distance"].steps[1].link + "&seed=4")
     expect(tab["#lesson h2:visible"]).to_contain_text("Step 2 of 3")
