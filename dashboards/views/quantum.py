@@ -31,8 +31,8 @@ def charts(results: Results, options: Options) -> list[Chart]:
             break
     else:
         return [replace(chart, absent=UNKNOWN) for chart in (ENTROPY, RATE)]
-    t, entropy = (np.append(0, values) for values in known)
-    ends = t[[0, -1]]
+    t, entropy = known
+    ends = np.array([0, t[-1]])
     where = (
         "" if len(results.bulks) == 1 else f", in the {'left' if bulk is results.bulks[0] else 'right'} half"
     )
