@@ -24,7 +24,7 @@ Job = tuple[int, int]
 Batches = Generator[tuple[FloatArray, int] | None, None, None]
 
 PATIENCE = 0.2
-TASK_SECONDS = 0.4
+TASK_SECONDS = 1.0
 """Long beside the milliseconds that Dask spends on a task, and short beside a run."""
 ANSWER_SECONDS = 3.0
 MAX_GROUP = 64
