@@ -12,6 +12,7 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from dataclasses import replace
 from typing import Any
 
 from dashboards import downloads, movie, views
@@ -39,7 +40,7 @@ class Visit:
         self._paused = False
         self._tally: Tally | None = None
         self._tally_at = 0.0
-        self._error: float | None = None
+        self._error = math.nan
         self._shown: Results | None = None
         self._pins: list[tuple[Settings, Results]] = []
         self._take = 0
@@ -210,11 +211,11 @@ class Visit:
         urgent = self._tally is None or (not self._paused and (run.finished or not self._tally.count))
         if (tally := run.tally) is not self._tally and (urgent or (due and not self._paused)):
             self._tally, self._tally_at = tally, time.monotonic()
-            self._error = tally.error if tally.count > 1 else None
+            self._error = tally.error if tally.count > 1 else math.nan
 
-        if self._shot and movie.Shot.of(run.recipe, self._shot.take, self._shot) != self._shot:
-            self._take = 0
         shot = movie.Shot.of(run.recipe, self._take, self._shot)
+        if self._shot and replace(shot, take=self._shot.take) != self._shot:  # another gas
+            self._take, shot = 0, replace(shot, take=0)
         if shot != self._shot and self._pool.compiled.is_set():
             if self._film:
                 self._film.cancel()
@@ -263,9 +264,7 @@ class Visit:
             "state": state,
             "count": count,
             "target": run.target,
-            "error": self._error
-            if tally and self._error is not None and math.isfinite(self._error)
-            else None,
+            "error": self._error if tally and math.isfinite(self._error) else None,
             "of": "S" if run.recipe.scenario.entangled else "the density",
             "freshPlots": self._shown is not None,
             "freshMovie": tally is not None
