@@ -27,11 +27,12 @@ from benchmarks.pseudocode import transcribe
 from fleagas import results
 from fleagas.arrays import FloatArray
 from fleagas.gas import cascade, crossing
-from fleagas.gas.ensemble import DEFAULT_STEP, Ensemble
+from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.particles import CELLS, Gas, sample
 from fleagas.gas.species import species
 from fleagas.models.base import SERIES_TOLERANCE, string_column
 from fleagas.models.cells import CellQuench
+from fleagas.recipe import DEFAULT_STEP
 
 CHAIN = fg.XXZ(2)
 W = fg.Scenario(CHAIN, fg.Junction(fg.Neel(), fg.Dimer()), length=2000)

@@ -18,8 +18,8 @@ import numpy as np
 import psutil
 
 from dashboards.settings import PARAMETERS, Settings
-from tests.server.client import Client, drawn
-from tests.serving import Server, chromium
+from drivers.client import Client, drawn
+from drivers.serving import Server, chromium
 
 ARRIVAL_SECONDS = 10
 CHANGE_SECONDS = 10

@@ -11,8 +11,8 @@ from statistics import median
 
 from playwright.sync_api import Browser
 
-from tests.page.tab import Tab
-from tests.serving import Server, chromium, get, until
+from drivers.serving import Server, chromium, get, until
+from drivers.tab import Tab
 
 MILESTONES = """async (change) => {
   const $ = (selector) => document.querySelector(selector);

@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass
 from dashboards.views.chart import Results
 from fleagas.files import results as result_files
 from fleagas.files import scenarios
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 
 NAMES = {
     "csv": "fleagas.csv",

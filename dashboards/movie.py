@@ -14,7 +14,7 @@ import numpy as np
 from fleagas import results
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.particles import CELLS
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 from fleagas.scenario import Scenario
 
 FRAMES = 120

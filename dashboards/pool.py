@@ -22,7 +22,7 @@ import fleagas as fg
 from dashboards.limits import Limits
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 from fleagas.runs.tally import Tally
 
 T = TypeVar("T")

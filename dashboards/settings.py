@@ -16,9 +16,8 @@ import fleagas as fg
 from dashboards.views import VIEWS
 from fleagas import checks
 from fleagas.files.angles import parse_angle
-from fleagas.gas.ensemble import DEFAULT_STEP
 from fleagas.models.states import State
-from fleagas.runs.recipe import MAX_SEED, Recipe
+from fleagas.recipe import DEFAULT_STEP, MAX_SEED, Recipe
 from fleagas.scenario import KINDS, to_plain
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from PIL import Image
 
-from tests.page.tab import Tab
-from tests.serving import ROOT, Server, chromium
+from drivers.serving import ROOT, Server, chromium
+from drivers.tab import Tab
 
 FOLDER = ROOT / "docs" / "pictures"
 FRAME_MS = 110

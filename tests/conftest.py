@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.serving import CHROMIUM, NO_CHROMIUM, Server, chromium
+from drivers.serving import CHROMIUM, NO_CHROMIUM, Server, chromium
 
 
 @pytest.fixture(scope="session")

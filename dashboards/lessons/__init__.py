@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from dashboards.settings import Settings, texts_of
 from fleagas.presets import PRESETS
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 
 
 @dataclass(frozen=True)

@@ -20,10 +20,10 @@ from fleagas import checks
 from fleagas.cli.progress import progress, summary
 from fleagas.files import atomic, results, scenarios
 from fleagas.files.angles import parse_angle
-from fleagas.files.checkpoints import Checkpoint
 from fleagas.files.text import read_number, read_value
 from fleagas.presets import PRESETS
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
+from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.sweep import MAX_POINTS, Grid, run_with_theory
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 from fleagas.runs.simulate import Watcher
 from fleagas.runs.tally import Tally
 

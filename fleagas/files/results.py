@@ -9,7 +9,7 @@ import xarray as xr
 
 from fleagas import checks
 from fleagas.files import atomic
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 from fleagas.scenario import from_plain
 
 FORMAT = 1

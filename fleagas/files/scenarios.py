@@ -14,9 +14,8 @@ import tomli_w
 from fleagas import checks
 from fleagas.files.angles import format_angle, parse_angle
 from fleagas.files.text import read_number, read_toml
-from fleagas.gas.ensemble import RULES
 from fleagas.models.base import Model
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import RULES, Recipe
 from fleagas.scenario import KINDS, Scenario, to_plain
 
 FORMAT = 1

@@ -10,8 +10,8 @@ import numpy as np
 from numba import int64, uint32
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.jit import hot, kernel
 from fleagas.gas.particles import Gas, jumps
+from fleagas.jit import hot, kernel
 
 
 class Queue(NamedTuple):

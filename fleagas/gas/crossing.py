@@ -8,8 +8,8 @@ import numpy as np
 from numba import uint32, uint64
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.jit import hot, kernel
 from fleagas.gas.particles import Gas, jumps
+from fleagas.jit import hot, kernel
 
 
 @kernel

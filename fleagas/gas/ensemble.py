@@ -12,10 +12,8 @@ from fleagas.cache import array_bytes
 from fleagas.gas import realize
 from fleagas.gas.particles import Particles
 from fleagas.gas.species import species
+from fleagas.recipe import DEFAULT_STEP, RULES
 from fleagas.scenario import Scenario
-
-RULES = ("crossing", "cascade")
-DEFAULT_STEP = 2.5
 
 MAX_PARTICLES = 5e6
 MAX_WORK = 1e10

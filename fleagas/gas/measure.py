@@ -4,8 +4,8 @@ import numpy as np
 from numba import uint32
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.jit import hot, kernel
 from fleagas.gas.particles import CELLS, Gas
+from fleagas.jit import hot, kernel
 
 
 @kernel

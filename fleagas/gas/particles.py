@@ -7,7 +7,7 @@ from numba import uint32
 from numpy.typing import NDArray
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.jit import hot, kernel
+from fleagas.jit import hot, kernel
 
 CELLS = 512
 """Rapidities take this many values, so that a scattering is a look-up. The error is of order 1/CELLS²."""

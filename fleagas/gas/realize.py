@@ -6,8 +6,8 @@ import numpy as np
 
 from fleagas.arrays import FloatArray
 from fleagas.gas import cascade, crossing, measure
-from fleagas.gas.jit import kernel
 from fleagas.gas.particles import Gas, Particles, Source, between, sample
+from fleagas.jit import kernel
 from fleagas.results import RAPIDITY_BINS
 
 

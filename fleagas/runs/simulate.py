@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from fleagas import checks
-from fleagas.files.checkpoints import Checkpoint
-from fleagas.gas.ensemble import DEFAULT_STEP, Ensemble
+from fleagas.gas.ensemble import Ensemble
+from fleagas.recipe import DEFAULT_STEP, Recipe
+from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.executors import on_cluster, on_threads
-from fleagas.runs.recipe import Recipe
 from fleagas.runs.tally import Tally
 from fleagas.scenario import Scenario
 

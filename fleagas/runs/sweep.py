@@ -16,10 +16,10 @@ import xarray as xr
 
 from fleagas import checks
 from fleagas.files import results, scenarios
-from fleagas.files.checkpoints import Checkpoint
-from fleagas.gas.ensemble import DEFAULT_STEP, Ensemble
+from fleagas.gas.ensemble import Ensemble
+from fleagas.recipe import DEFAULT_STEP, Recipe
 from fleagas.results import LONG_NAMES
-from fleagas.runs.recipe import Recipe
+from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.simulate import Watcher, run
 from fleagas.scenario import KINDS, Scenario
 from fleagas.theory.predict import predict

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.page.tab import Tab
+from drivers.tab import Tab
 
 
 @pytest.fixture

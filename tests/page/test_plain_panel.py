@@ -1,7 +1,7 @@
 import sys
 
-from tests.page.tab import Tab
-from tests.serving import Server, get, until
+from drivers.serving import Server, get, until
+from drivers.tab import Tab
 
 
 def test_the_page_runs_under_plain_panel_serve(browser):

@@ -12,7 +12,7 @@ import xarray as xr
 
 import fleagas as fg
 from fleagas.cli import commands
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 from fleagas.runs.simulate import run
 
 distributed = pytest.importorskip("distributed")

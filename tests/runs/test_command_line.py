@@ -16,7 +16,7 @@ import fleagas as fg
 from fleagas.cli import progress
 from fleagas.files import results
 from fleagas.presets import PRESETS
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 
 
 @pytest.mark.parametrize("words", ["--help", "run --help", "--version"])

@@ -11,9 +11,9 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from fleagas.files import checkpoints
 from fleagas.gas.ensemble import Ensemble
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
+from fleagas.runs import checkpoints
 from fleagas.runs.simulate import run
 
 

@@ -16,7 +16,7 @@ from fleagas.files import scenarios
 from fleagas.files.angles import format_angle, parse_angle
 from fleagas.gas.ensemble import Ensemble
 from fleagas.presets import PRESETS
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.toml"))
 

@@ -5,7 +5,7 @@ import xarray as xr
 
 import fleagas as fg
 from fleagas.cli.progress import seconds_left
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 from fleagas.runs.simulate import MIN_COUNT_FOR_ERROR
 
 

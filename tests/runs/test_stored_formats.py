@@ -10,9 +10,9 @@ import xarray as xr
 
 import fleagas as fg
 from fleagas.files import results, scenarios
-from fleagas.files.checkpoints import Checkpoint
 from fleagas.gas.ensemble import Ensemble
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
+from fleagas.runs.checkpoints import Checkpoint
 
 STORED = Path(__file__).parents[1] / "data" / "formats"
 STATE = fg.Junction(fg.Neel(math.pi / 3), fg.Cell((0, 1, -0.5 + 0.25j, 0)))

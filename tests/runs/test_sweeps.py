@@ -12,7 +12,7 @@ import xarray as xr
 import fleagas as fg
 from fleagas.files import scenarios
 from fleagas.gas.ensemble import Ensemble
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 from fleagas.runs.sweep import Grid
 
 

@@ -10,8 +10,8 @@ import pytest
 from playwright.sync_api import expect
 from tornado.httpclient import HTTPClientError
 
-from tests.server.client import Client, run
-from tests.serving import ROOT, Server, free_port, get, until
+from drivers.client import Client, run
+from drivers.serving import ROOT, Server, free_port, get, until
 
 PASSWORD = "two wörds & more"
 LINK = "delta=3&theta=pi/5&t_max=40&seed=5"

@@ -6,7 +6,7 @@ import pytest
 
 from dashboards.limits import Limits
 from dashboards.server.options import Options
-from tests.serving import ROOT, Server
+from drivers.serving import ROOT, Server
 
 
 @pytest.fixture(autouse=True)

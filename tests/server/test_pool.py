@@ -13,9 +13,9 @@ from dashboards.limits import Limits
 from dashboards.pool import Pool
 from dashboards.settings import Settings
 from dashboards.visit import Visit
+from drivers.client import done, drawn
+from drivers.serving import until
 from fleagas.gas.ensemble import Ensemble
-from tests.server.client import done, drawn
-from tests.serving import until
 
 SMALL = {"setup": "homogeneous", "t_max": "20", "frames": "4", "realizations": "3000"}
 LONG = SMALL | {"realizations": "1000000"}

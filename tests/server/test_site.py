@@ -13,10 +13,10 @@ from dashboards import page
 from dashboards.limits import Limits
 from dashboards.pool import Lanes, Pool
 from dashboards.server import site
+from drivers.client import Client, done, drawn, run
+from drivers.serving import ROOT, Server, get, until
 from fleagas.files.scenarios import MAX_BYTES
 from fleagas.gas.ensemble import Ensemble
-from tests.server.client import Client, done, drawn, run
-from tests.serving import ROOT, Server, get, until
 
 SMALL = {"t_max": "20", "realizations": "500"}
 

@@ -11,7 +11,7 @@ import xarray as xr
 from fleagas.arrays import FloatArray
 from fleagas.files import atomic, results, scenarios
 from fleagas.gas.ensemble import Ensemble
-from fleagas.runs.recipe import Recipe
+from fleagas.recipe import Recipe
 from fleagas.runs.tally import Tally
 from fleagas.scenario import to_plain
 

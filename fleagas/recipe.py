@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from fleagas import checks
-from fleagas.gas.ensemble import DEFAULT_STEP, RULES
 from fleagas.scenario import Scenario
 
+RULES = ("crossing", "cascade")
+DEFAULT_STEP = 2.5
 DEFAULT_REALIZATIONS = 1000
 MAX_REALIZATIONS = 10**8
 MAX_SEED = 2**63 - 1
