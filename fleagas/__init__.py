@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fleagas.files.results import save
     from fleagas.files.scenarios import load_scenario
     from fleagas.models.rods import HardRods
-    from fleagas.models.states import Cell, Dimer, Ferro, Junction, Neel, Rods, Thermal
+    from fleagas.models.states import Blocks, Cell, Dimer, Ferro, Junction, Neel, Rods, Thermal
     from fleagas.models.xxz import XXZ
     from fleagas.runs.simulate import simulate
     from fleagas.runs.sweep import sweep
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "XXZ",
+    "Blocks",
     "Cell",
     "Dimer",
     "Ferro",
@@ -43,7 +44,9 @@ __all__ = [
 _HOMES = {
     "SolverError": "checks",
     "HardRods": "models.rods",
-    **dict.fromkeys(["Cell", "Dimer", "Ferro", "Junction", "Neel", "Rods", "Thermal"], "models.states"),
+    **dict.fromkeys(
+        ["Blocks", "Cell", "Dimer", "Ferro", "Junction", "Neel", "Rods", "Thermal"], "models.states"
+    ),
     "XXZ": "models.xxz",
     "simulate": "runs.simulate",
     "sweep": "runs.sweep",

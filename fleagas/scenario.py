@@ -7,13 +7,25 @@ from typing import Any
 from fleagas import checks
 from fleagas.models.base import Macrostate, Model
 from fleagas.models.rods import HardRods
-from fleagas.models.states import Cell, CellState, Dimer, Ferro, Junction, Neel, Rods, State, Thermal
+from fleagas.models.states import (
+    MAX_LENGTH,
+    Blocks,
+    Cell,
+    CellState,
+    Dimer,
+    Ferro,
+    Junction,
+    Neel,
+    Rods,
+    State,
+    Thermal,
+    as_row,
+)
 from fleagas.models.xxz import XXZ
 
 Interval = tuple[float, float]
 
 MAX_TIME = 1e5
-MAX_LENGTH = 1e7
 MAX_FRAMES = 2000
 
 KINDS: dict[str, type] = {
@@ -26,6 +38,7 @@ KINDS: dict[str, type] = {
     "thermal": Thermal,
     "rods": Rods,
     "junction": Junction,
+    "blocks": Blocks,
 }
 """The names under which models and states are stored."""
 _NAMES = {cls: name for name, cls in KINDS.items()}
@@ -38,7 +51,7 @@ class Scenario:
     Parameters
     ----------
     model : XXZ or HardRods
-    state : one state, or a Junction of two
+    state : one state, a Junction of two, or a row of Blocks
     a1, a2 : (start, end)
         The intervals whose entanglement is measured. They may touch, but not overlap.
     t_max, frames
@@ -48,7 +61,7 @@ class Scenario:
     """
 
     model: Model
-    state: State | Junction
+    state: State | Junction | Blocks
     a1: Interval = (-100.0, 0.0)
     a2: Interval = (0.0, 100.0)
     t_max: float = 150.0
@@ -58,7 +71,7 @@ class Scenario:
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
             raise checks.refusal("model", self.model, "XXZ(delta) or HardRods(diameter)")
-        for state in self.sides:
+        for state in self.blocks:
             self.model.check(state)
         for field in ("a1", "a2"):
             object.__setattr__(self, field, _interval(field, getattr(self, field)))
@@ -73,17 +86,29 @@ class Scenario:
             checks.keep_number(self, "length", 1, MAX_LENGTH)
 
     @property
+    def blocks(self) -> tuple[State, ...]:
+        """The state of each block, from left to right."""
+        return as_row(self.state).states
+
+    @property
+    def edges(self) -> tuple[float, ...]:
+        """Where the blocks meet."""
+        return as_row(self.state).edges
+
+    @property
     def sides(self) -> tuple[State, ...]:
-        """The state of each bulk: one, or the left and the right."""
-        return (self.state.left, self.state.right) if isinstance(self.state, Junction) else (self.state,)
+        """The outer blocks, whose velocities a result holds: the only one, or the left and the right."""
+        first, *others = self.blocks
+        return (first, *others[-1:])
 
     @property
     def entangled(self) -> bool:
         """Whether every particle has a partner, so that the entanglement is defined."""
-        return all(isinstance(state, CellState) for state in self.sides)
+        return all(isinstance(state, CellState) for state in self.blocks)
 
     def bulks(self) -> tuple[Macrostate, ...]:
-        return tuple(self.model.macrostate(state) for state in self.sides)
+        """The steady state of each block."""
+        return tuple(self.model.macrostate(state) for state in self.blocks)
 
 
 def _interval(field: str, value: Any) -> Interval:
@@ -113,4 +138,6 @@ def from_plain(plain: dict[str, Any]) -> Any:
     cls = KINDS[checks.choice("kind", fields.pop("kind"), KINDS)] if "kind" in fields else Scenario
     if cls is Cell:
         fields["amplitudes"] = [complex(*parts) for parts in fields["amplitudes"]]
+    if cls is Blocks:
+        fields["states"] = [from_plain(state) for state in fields["states"]]
     return cls(**fields)

@@ -3,11 +3,16 @@
 import cmath
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from numbers import Complex
+from typing import Any
 
 from fleagas import checks
 
 Amplitudes = tuple[complex, ...]
+
+MAX_BLOCKS = 64
+MAX_LENGTH = 1e7
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,55 @@ class Junction:
     right: State
 
     def __post_init__(self) -> None:
-        for side in ("left", "right"):
-            if not isinstance(getattr(self, side), State):
-                raise checks.refusal(side, getattr(self, side), "one state, such as Neel() or Dimer()")
+        _check_state("left", self.left)
+        _check_state("right", self.right)
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A row of 1 to 64 `states`, from left to right, which meet at the rising `edges`.
+
+    The first and the last block reach to infinity, so there is one edge fewer than there are states.
+    """
+
+    states: tuple[State, ...]
+    edges: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        states = _listed("states", self.states, "a list of states, such as [Dimer(), Neel(), Dimer()]")
+        checks.whole_number("the number of states", len(states), 1, MAX_BLOCKS)
+        for state in states:
+            _check_state("each of states", state)
+        wanted = f"a list of {len(states) - 1} rising numbers, one fewer than there are states"
+        edges = _listed("edges", self.edges, wanted)
+        edges = tuple(checks.number("each of edges", edge, -MAX_LENGTH, MAX_LENGTH) for edge in edges)
+        if len(edges) != len(states) - 1:
+            raise checks.refusal("edges", list(edges), wanted)
+        for earlier, later in pairwise(edges):
+            if later <= earlier:
+                raise ValueError(f"edges must rise from left to right, but {later:g} follows {earlier:g}")
+        object.__setattr__(self, "states", states)
+        object.__setattr__(self, "edges", edges)
+
+
+def as_row(state: State | Junction | Blocks) -> Blocks:
+    """One state is a row of one block, and a junction a row of two."""
+    if isinstance(state, Junction):
+        return Blocks((state.left, state.right), (0.0,))
+    if isinstance(state, Blocks):
+        return state
+    if not isinstance(state, State):
+        raise checks.refusal("state", state, "a state such as Neel(), a Junction or Blocks")
+    return Blocks((state,))
+
+
+def _check_state(field: str, value: Any) -> None:
+    if not isinstance(value, State):
+        raise checks.refusal(field, value, "one state, such as Neel() or Dimer()")
+
+
+def _listed(field: str, values: Any, allowed: str) -> tuple[Any, ...]:
+    try:
+        return tuple(values)
+    except TypeError:
+        raise checks.refusal(field, values, allowed) from None
