@@ -124,7 +124,11 @@ def _environment() -> jinja2.Environment:
         "switch": lambda parameter: isinstance(parameter, param.Boolean),
     }
     modules = [path.name for path in sorted(STATIC.glob("*.js")) if path.name != "theme.js"]
-    environment.globals |= {"assets": ASSETS, "modules": modules, "bokeh_version": bokeh.__version__}
+    sheets = sorted(
+        (path.name for path in STATIC.glob("*.css")), key=lambda name: (name != "style.css", name)
+    )
+    environment.globals |= {"assets": ASSETS, "modules": modules, "sheets": sheets}
+    environment.globals |= {"bokeh_version": bokeh.__version__}
     return environment
 
 
