@@ -1,8 +1,13 @@
 """Checks of input. Each error names the field, the value and what is allowed."""
 
+import math
 import reprlib
-from collections.abc import Collection
-from numbers import Integral, Real
+import struct
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 
@@ -10,26 +15,75 @@ class SolverError(ValueError):
     """The input is valid, but its solution fails the solver's own checks and cannot be trusted."""
 
 
-def refusal(field: str, value: Any, allowed: str) -> ValueError:
-    shown = value.item() if getattr(value, "ndim", None) == 0 else value
-    return ValueError(f"{field} must be {allowed}, not {reprlib.repr(shown)}")
+@dataclass(eq=False)
+class Refusal(ValueError):
+    """A value that is not allowed, in parts, so that each front end can word it.
+
+    Its text is "`field` must be `allowed` from `low` to `high`, not `value`. `hint`".
+    """
+
+    field: str
+    value: Any
+    allowed: str
+    low: float | None = None
+    high: float | None = None
+    hint: str = ""
+
+    def __post_init__(self) -> None:
+        self.value = scalar(self.value)
+        self.args = (str(self),)
+
+    def __str__(self) -> str:
+        return self.worded(self.field)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.field, self.value, self.allowed, self.low, self.high, self.hint)
+
+    def worded(self, label: str, limit: Callable[[float], str] | None = None) -> str:
+        """The message with another name for the field and, if given, another spelling of the limits."""
+        limit = limit or (lambda x: f"{x:,}" if isinstance(x, int) else f"{x:,.10g}")
+        span = (
+            "" if self.low is None or self.high is None else f" from {limit(self.low)} to {limit(self.high)}"
+        )
+        hint = self.hint and f". {self.hint}"
+        return f"{label} must be {self.allowed}{span}, not {reprlib.repr(self.value)}{hint}"
+
+
+refusal = Refusal
+
+
+def scalar(value: Any) -> Any:
+    """A scalar of NumPy, xarray or pandas as Python's own, and anything else unchanged."""
+    if getattr(value, "ndim", None) != 0:
+        return value
+    return value.tolist() if hasattr(value, "tolist") else value.item()  # a masked item() would be 0
 
 
 def number(field: str, value: Any, low: float, high: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        raise refusal(field, value, f"a number from {low:,.10g} to {high:,.10g}")
-    return float(value)
+    """A limit rounded to single or half precision, such as ``np.float32(2 * np.pi)``, is that limit."""
+    found = _real(value)
+    if low <= found <= high:
+        return float(found)
+    for limit, precision in ((limit, precision) for limit in (low, high) for precision in "fe"):
+        with suppress(OverflowError):
+            if found and (found,) == struct.unpack(
+                f"={precision}", struct.pack(f"={precision}", float(limit))
+            ):
+                return float(limit)
+    raise Refusal(field, value, "a number", low, high)
 
 
 def whole_number(field: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise refusal(field, value, f"a whole number from {low:,} to {high:,}")
-    return int(value)
+    found = _real(value)
+    if not low <= found <= high or found != int(found):
+        raise Refusal(field, value, "a whole number", low, high)
+    return int(found)
 
 
 def choice(field: str, value: Any, options: Collection[str]) -> str:
+    value = scalar(value)
     if not isinstance(value, str) or value not in options:
-        raise refusal(field, value, "one of " + ", ".join(options))
+        raise Refusal(field, value, "one of " + ", ".join(options))
     return value
 
 
@@ -40,3 +94,15 @@ def keep_number(owner: Any, field: str, low: float, high: float) -> None:
 
 def keep_whole_number(owner: Any, field: str, low: int, high: int) -> None:
     object.__setattr__(owner, field, whole_number(field, getattr(owner, field), low, high))
+
+
+def keep_choice(owner: Any, field: str, options: Collection[str]) -> None:
+    object.__setattr__(owner, field, choice(field, getattr(owner, field), options))
+
+
+def _real(value: Any) -> Any:
+    """NaN, which is in no range, for what is not a number."""
+    value = scalar(value)
+    if isinstance(value, Decimal):
+        return float(value)
+    return value if isinstance(value, Real) and not isinstance(value, bool) else math.nan

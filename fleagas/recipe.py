@@ -28,7 +28,7 @@ class Recipe:
         if not isinstance(self.scenario, Scenario):
             raise checks.refusal("scenario", self.scenario, "a Scenario")
         checks.keep_whole_number(self, "seed", 0, MAX_SEED)
-        checks.choice("rule", self.rule, RULES)
+        checks.keep_choice(self, "rule", RULES)
         checks.keep_number(self, "step", 0.05, 10)
         if self.realizations is not None:
             checks.keep_whole_number(self, "realizations", 1, MAX_REALIZATIONS)

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from fleagas import checks
 
-_NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
+NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
 _ANGLE = re.compile(
-    rf"""(?P<sign>[-+]?) \s* (?P<before>{_NUMBER})? \s*
-    (?P<pi> (?(before)[*·×]?\s*) (?:(?:np\.|numpy\.|math\.|\\)?pi|π) (?:\s*[*·×]\s*(?P<after>{_NUMBER}))? )?
-    (?:\s*/\s*(?P<divisor>{_NUMBER}))?
+    rf"""(?P<sign>[-+]?) \s* (?P<before>{NUMBER})? \s*
+    (?P<pi> (?(before)[*·×]?\s*) (?:(?:np\.|numpy\.|math\.|\\)?pi|π) (?:\s*[*·×]\s*(?P<after>{NUMBER}))? )?
+    (?:\s*/\s*(?P<divisor>{NUMBER}))?
     \s* (?:(?P<degrees>°|º|deg(?:rees?)?)|rad(?:ians?)?)?""",
     re.VERBOSE,
 )
