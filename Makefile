@@ -8,7 +8,7 @@ serve: .venv/installed
 	$(BIN)/fleagas-dashboard --port $(PORT)
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-dev node_modules
 	$(BIN)/ruff check .
