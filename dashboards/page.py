@@ -24,9 +24,9 @@ from markupsafe import Markup, escape
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
-from dashboards.lessons import gallery, lessons
+from dashboards.lessons import lessons
 from dashboards.pool import shared_pool
-from dashboards.settings import PARAMETERS, Settings, Slider
+from dashboards.settings import PARAMETERS, Settings, Slider, gallery
 from dashboards.visit import Visit
 from fleagas.files.scenarios import MAX_BYTES
 

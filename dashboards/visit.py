@@ -8,7 +8,6 @@ docs/architecture.md lists the messages.
 import base64
 import contextlib
 import math
-import re
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -17,7 +16,7 @@ from typing import Any
 
 from dashboards import downloads, movie, views
 from dashboards.pool import Pool, Run, explain
-from dashboards.settings import PARAMETERS, Angle, Settings, alternatives, texts_of
+from dashboards.settings import Settings, alternatives, shown, texts_of, worded
 from dashboards.views.chart import Options, Results, to_json
 from fleagas import checks
 from fleagas.files import scenarios
@@ -98,7 +97,7 @@ class Visit:
             if (content := self._outcome(file)) is not None:
                 news["file"] = content
 
-        offer("controls", self._settings, self._controls)
+        offer("controls", self._settings, lambda: shown(self._settings))
         offer("problems", self._problems, lambda: self._problems)
         status = self._status()
         offer("status", status, lambda: status)
@@ -115,17 +114,16 @@ class Visit:
         if not isinstance(texts, dict) or len(texts) > MAX_CHANGES:
             raise ValueError(f"A link may hold up to {MAX_CHANGES} settings")
         asked = {str(key): str(text)[:300] for key, text in texts.items()}
-        faults = Settings(asked).problems
-        kept = ({} if fresh else self._settings.texts()) | {k: v for k, v in asked.items() if k not in faults}
+        settings = Settings(asked) if fresh else self._settings.changed(asked)
         if fresh:
             self._shot, self._take = None, 0
-        self._alternatives, self._on_alternative = alternatives(kept) if fresh else iter(()), False
+        self._alternatives, self._on_alternative = alternatives(asked) if fresh else iter(()), False
         self._sent.pop("controls", None)
-        self._tell(list(faults.values()))
+        self._tell(list(settings.problems.values()))
         try:
-            self._apply(Settings(kept))
+            self._apply(settings)
         except ValueError as error:
-            self._tell([*self._problems, re.sub(r"\ba([12]) =", r"A\1 =", str(error))])
+            self._tell([*self._problems, worded(error)])
             self._apply_alternative()
 
     def _apply(self, settings: Settings) -> None:
@@ -235,16 +233,6 @@ class Visit:
             "note": views.VIEWS[settings.view].note(self._shown, options),
             "pinnable": any(one.kind == "exact" for chart in charts for one in chart.series),
             "pinned": any(one.pinned for chart in charts for one in chart.series),
-        }
-
-    def _controls(self) -> dict[str, Any]:
-        settings, scenario = self._settings, self._settings.recipe().scenario
-        return {
-            "texts": settings.texts(),
-            "angles": {key: getattr(settings, key) for key, p in PARAMETERS.items() if isinstance(p, Angle)},
-            "relevant": settings.relevant(),
-            "query": self._settings.query(),
-            "intervals": [scenario.a1, scenario.a2] if scenario.entangled else None,
         }
 
     def _status(self) -> dict[str, Any]:

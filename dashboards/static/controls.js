@@ -21,7 +21,7 @@ class Control {
         const [number, text] = this.stops[target.value];
         this.#typing = false;
         this.show(text, number);
-        onChange(text, true);
+        onChange(text);
       } else this.#typing = target.type === "text";
     });
     element.addEventListener("focusout", () => (this.#typing = false));
@@ -53,15 +53,13 @@ export class Controls {
   #controls = new Map();
   #unsent = {};
   #timer = null;
-  /** Whether A₁ lies left of A₂. */
-  #inOrder = true;
   #send;
 
   constructor(send) {
     this.#send = send;
     for (const element of document.querySelectorAll(".control")) {
       const key = element.dataset.key;
-      this.#controls.set(key, new Control(element, (text, slid) => this.#change(key, text, slid)));
+      this.#controls.set(key, new Control(element, (text) => this.#queue({ [key]: text })));
     }
   }
 
@@ -78,19 +76,10 @@ export class Controls {
   }
 
   show({ texts, angles, relevant }) {
-    this.#inOrder = Number(texts.a1_end) <= Number(texts.a2_start);
     for (const [key, control] of this.#controls) {
       control.element.hidden = !relevant.includes(key);
       control.show(texts[key], angles[key]);
     }
-  }
-
-  /** A slider pushes the other interval along, as a drag does. A typed overlap is left for the server to refuse. */
-  #change(key, text, slid) {
-    const value = (name) => Number(this.#controls.get(name).field.value);
-    const edge = slid && (key === "a1_end" || key === "a2_start");
-    if (edge && this.#inOrder && value("a1_end") > value("a2_start")) this.set({ a1_end: text, a2_start: text });
-    else this.#queue({ [key]: text });
   }
 
   #queue(texts) {

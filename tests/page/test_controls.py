@@ -81,9 +81,9 @@ def test_bad_input_is_named_and_the_last_good_result_stays(tab):
     good = tab.dots("entropy")["A₁"]
     for key, text, message, mended in (
         ("delta", "0.5", "from 1.02 to 20, not 0.5", "2"),
-        ("delta", "nan", "not nan", "2"),
+        ("delta", "nan", "not 'nan'", "2"),
         ("theta", "<b>x</b>", "<b>x</b>", "pi/6"),
-        ("a2_start", "-50", "overlap", "0"),
+        ("a1_length", "1,500", "Write 1500 or 1.5", "100"),
         ("length", "900000", "particles", "0"),
         ("realizations", "9000000", "this server allows 180 s", "64"),
     ):

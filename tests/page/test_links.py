@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from dashboards.lessons import gallery, lessons
-from dashboards.settings import Settings
+from dashboards.lessons import lessons
+from dashboards.settings import Settings, gallery
 from fleagas.presets import PRESETS
 
 

@@ -1,0 +1,10 @@
+"""Everything that a visitor can set. The controls, the address bar and the limits all come from here."""
+
+from dashboards.settings.chosen import Settings, alternatives
+from dashboards.settings.declared import PARAMETERS, Slider
+from dashboards.settings.figures import gallery
+from dashboards.settings.messages import worded
+from dashboards.settings.recipes import texts_of
+from dashboards.settings.shown import shown
+
+__all__ = ["PARAMETERS", "Settings", "Slider", "alternatives", "gallery", "shown", "texts_of", "worded"]

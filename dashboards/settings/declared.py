@@ -1,0 +1,250 @@
+"""Every setting, once: its key in a link, default, bounds, label and help, and when it has an effect.
+
+A parameter's name is its key in a link, and links are public: keep every name and default.
+"""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import param
+
+from dashboards.views import VIEWS
+from fleagas.recipe import DEFAULT_STEP, MAX_SEED
+
+
+class Slider(param.Number):
+    """A number whose slider has `stops`. Any value within `bounds` can be typed or linked."""
+
+    __slots__ = ["stops"]
+
+    def __init__(self, default: float, *, stops: Iterable[float], **options: Any) -> None:
+        super().__init__(default, **options)
+        self.stops = [round(stop, 12) for stop in stops]
+
+    def spelled(self, value: float) -> str:
+        return plain(value)
+
+    def labelled_stops(self) -> list[tuple[float, str]]:
+        return [(stop, self.spelled(stop)) for stop in self.stops]
+
+
+class Angle(Slider):
+    """In radians. It is read and written as a fraction of π where that is exact."""
+
+    def spelled(self, value: float) -> str:
+        top, bottom = Fraction(value / math.pi).limit_denominator(180).as_integer_ratio()
+        if top and math.isclose(top * math.pi / bottom, value, rel_tol=1e-10):
+            return {1: "pi", -1: "-pi"}.get(top, f"{top}pi") + f"/{bottom}" * (bottom > 1)
+        return plain(value)
+
+
+def plain(value: float) -> str:
+    return repr(value + 0.0).removesuffix(".0")
+
+
+def _steps(start: float, stop: float, step: float) -> list[float]:
+    return [start + k * step for k in range(round((stop - start) / step) + 1)]
+
+
+def _choice(label: str, doc: str, **options: str) -> param.Selector:
+    return param.Selector(objects={text: value for value, text in options.items()}, label=label, doc=doc)
+
+
+def _state(default: str) -> param.Selector:
+    kinds = {"Tilted Néel": "neel", "Dimer": "dimer", "Ferromagnet": "ferro", "Thermal": "thermal"}
+    doc = "The state of the spins just before they start to interact."
+    return param.Selector(objects=kinds | {"Two-site cell": "cell"}, default=default, label="State", doc=doc)
+
+
+def _theta(default: float = math.pi / 6) -> Angle:
+    doc = "The angle by which every spin is turned away from the $z$ axis."
+    stops = _steps(0, math.pi / 2, math.pi / 60)
+    return Angle(default, bounds=(-2 * math.pi, 2 * math.pi), stops=stops, label=r"Tilt $\theta$", doc=doc)
+
+
+def _cell() -> param.String:
+    doc = "The amplitudes of ↑↑, ↑↓, ↓↑ and ↓↓ in the repeated cell, such as 1, 0.5j, 0, 1."
+    return param.String("0, 1, 1, 0", label="Amplitudes", doc=doc)
+
+
+def _beta() -> Slider:
+    doc = "The inverse temperature: 0 is infinitely hot."
+    return Slider(0.5, bounds=(0, 20), stops=_steps(0, 3, 0.1), label=r"Coldness $\beta$", doc=doc)
+
+
+def _beta_h() -> Slider:
+    doc = "The magnetic field over the temperature, which lines the spins up."
+    return Slider(1.0, bounds=(-50, 50), stops=_steps(-3, 3, 0.25), label=r"Field $\beta h$", doc=doc)
+
+
+def _density(default: float) -> Slider:
+    doc = "The number of rods per unit length."
+    return Slider(default, bounds=(0, 10), stops=_steps(0, 0.7, 0.05), label=r"Density $\rho$", doc=doc)
+
+
+def _drift() -> Slider:
+    doc = "The mean bare velocity of the rods, whose bare velocities lie between −1 and 1."
+    return Slider(0.0, bounds=(-1 / 3, 1 / 3), stops=_steps(-0.3, 0.3, 0.05), label="Drift $u$", doc=doc)
+
+
+def _edge(label: str, doc: str, default: float = 0.0) -> Slider:
+    return Slider(default, bounds=(-2000, 2000), stops=_steps(-200, 200, 5), label=label, doc=doc)
+
+
+def _length(label: str, doc: str) -> Slider:
+    return Slider(100.0, bounds=(0.1, 2000), stops=_steps(5, 500, 5), label=label, doc=doc)
+
+
+class Values(param.Parameterized):
+    model = _choice(
+        "Model",
+        "The quantum spin chain, or classical rods that show the dressing alone.",
+        xxz="XXZ chain",
+        rods="Hard rods",
+    )
+    delta = Slider(
+        2.0,
+        bounds=(1.02, 20),
+        stops=[1.02, 1.05, *_steps(1.1, 3, 0.1), 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 15, 20],
+        label=r"Anisotropy $\Delta$",
+        doc="How much more strongly neighboring spins couple along $z$ than across it.",
+    )
+    diameter = Slider(
+        1.0,
+        bounds=(0, 10),
+        stops=_steps(0, 1.4, 0.1),
+        label="Rod length $d$",
+        doc="How far two rods jump when they meet.",
+    )
+    setup = _choice(
+        "Start",
+        "Two different halves joined together, one state everywhere, or a middle block between two others.",
+        junction="Two halves",
+        homogeneous="One state",
+        slab="Three blocks",
+    )
+
+    # The state of the only block or the left one; then the same for the right and the middle.
+    state, theta, cell = _state("neel"), _theta(), _cell()
+    beta, beta_h, density, drift = _beta(), _beta_h(), _density(0.5), _drift()
+    state_right, theta_right, cell_right = _state("dimer"), _theta(), _cell()
+    beta_right, beta_h_right, density_right, drift_right = _beta(), _beta_h(), _density(0.1), _drift()
+    state_middle, theta_middle, cell_middle = _state("ferro"), _theta(0.0), _cell()
+    beta_middle, beta_h_middle, density_middle, drift_middle = _beta(), _beta_h(), _density(0.7), _drift()
+    middle_start = _edge(
+        "Starts at", "The left edge of the middle block, which you can also drag in the picture.", -50.0
+    )
+    middle_end = _edge(
+        "Ends at", "The right edge of the middle block, which you can also drag in the picture.", 50.0
+    )
+    junction_at = param.Number(
+        0.0, bounds=(-2000, 2000), label="Halves meet at", doc="The place where the two halves are joined."
+    )
+
+    a1_end = _edge(
+        "$A_1$ ends at", "The right end of the first interval, which you can also drag in the picture."
+    )
+    a1_length = _length("$A_1$ length", "The number of sites in the first interval.")
+    a2_start = _edge(
+        "$A_2$ starts at", "The left end of the second interval, which you can also drag in the picture."
+    )
+    a2_length = _length("$A_2$ length", "The number of sites in the second interval.")
+    t_max = Slider(
+        150.0,
+        bounds=(0.1, 1000),
+        stops=[*_steps(10, 200, 10), *_steps(250, 1000, 50)],
+        label="Duration",
+        doc="How long the gas runs after the quench.",
+    )
+
+    rule = _choice(
+        "Rule",
+        "Crossing re-sorts the particles after each short step, and the paper's slower cascade "
+        "takes each collision in turn.",
+        crossing="Crossing",
+        cascade="Cascade",
+    )
+    seed = param.Integer(
+        1, bounds=(0, MAX_SEED), label="Seed", doc="The same seed gives the same particles and numbers."
+    )
+    realizations = param.Integer(
+        4000, bounds=(2, 10**7), label="Realizations", doc="The run stops after this many independent gases."
+    )
+    frames = param.Integer(60, bounds=(1, 400), label="Frames", doc="How many times the curves are measured.")
+    step = param.Number(
+        DEFAULT_STEP, bounds=(0.05, 10), label="Time step", doc="The longest step of the crossing rule."
+    )
+    length = param.Number(
+        0.0,
+        bounds=(0, 1e6),
+        label="Line length",
+        doc="The length of the whole gas: 0 makes it just long enough.",
+    )
+
+    view = _choice("Plots", "Which plots are shown.", **{name: view.title for name, view in VIEWS.items()})
+    string = _choice(
+        "String",
+        "How many flipped spins are bound into each plotted particle.",
+        **{str(n): str(n) for n in range(1, 5)},
+    )
+    side = _choice(
+        "Block",
+        "Which block's particles are plotted, far from its edges.",
+        left="Left",
+        middle="Middle",
+        right="Right",
+    )
+    axes = _choice(
+        "Axes",
+        "Divide entropy and time by the length of $A_1$, to compare sizes.",
+        raw="$S, t$",
+        scaled=r"$S/\ell, t/\ell$",
+    )
+    guides = param.Boolean(
+        False, label="Guides", doc="Draw the first slope and the final value that the paper gives."
+    )
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        """What ends the keys of each block, from left to right."""
+        return SUFFIXES[self.setup]
+
+    @property
+    def block(self) -> int:
+        """The number of the plotted block. Where there is no such side, it is the first."""
+        suffix = f"_{self.side}"
+        return self.suffixes.index(suffix) if suffix in self.suffixes else 0
+
+    def kind(self, suffix: str) -> str:
+        return getattr(self, "state" + suffix) if self.model == "xxz" else "rods"
+
+    def relevant(self) -> list[str]:
+        """The keys that have an effect now. The other controls are hidden."""
+        chain = self.model == "xxz"
+        keys = ["model", "delta" if chain else "diameter", "setup"]
+        for suffix in self.suffixes:
+            keys += [key + suffix for key in (*["state"] * chain, *STATE_KEYS[self.kind(suffix)])]
+        entangled = not any(self.kind(suffix) in ("thermal", "rods") for suffix in self.suffixes)
+        keys += [*EDGE_KEYS[self.setup], *INTERVAL_KEYS * entangled]
+        keys += ["t_max", "rule", "seed", "realizations", "frames"]
+        keys += [*["step"] * (self.rule == "crossing"), "length", "view"]
+        applies = {"string": chain, "side": len(self.suffixes) > 1, "axes": entangled, "guides": entangled}
+        return keys + [key for key in VIEWS[self.view].options if applies.get(key, True)]
+
+
+PARAMETERS = {key: parameter for key, parameter in Values.param.objects(False).items() if key != "name"}
+SUFFIXES = {"homogeneous": ("",), "junction": ("", "_right"), "slab": ("", "_middle", "_right")}
+EDGE_KEYS = {"homogeneous": (), "junction": ("junction_at",), "slab": ("middle_start", "middle_end")}
+INTERVAL_KEYS = ("a1_end", "a1_length", "a2_start", "a2_length")
+STATE_KEYS: dict[str, tuple[str, ...]] = {
+    "neel": ("theta",),
+    "dimer": (),
+    "ferro": ("theta",),
+    "thermal": ("beta", "beta_h"),
+    "cell": ("cell",),
+    "rods": ("density", "drift"),
+}
+RARE_KEYS = ("junction_at",)
+"""The address leaves these out while they are at their defaults."""

@@ -1,0 +1,29 @@
+"""The named figures, as links."""
+
+from urllib.parse import urlencode
+
+from dashboards.settings.declared import Values
+from dashboards.settings.recipes import texts_of
+from fleagas.presets import PRESETS
+from fleagas.recipe import Recipe
+
+VIEW_OF = {"velocity": "collisions", "shift": "collisions", "energy": "profiles", "magnetization": "profiles"}
+
+
+def figure_texts(name: str) -> dict[str, str]:
+    preset = PRESETS[name]
+    texts = texts_of(Recipe(preset.scenario, seed=Values.seed, realizations=Values.realizations))
+    return texts | {"view": VIEW_OF.get(preset.quantity, "entanglement"), "axes": "scaled", "guides": "true"}
+
+
+def caption(name: str) -> str:
+    preset = PRESETS[name]
+    return f"Figure {preset.figure}: {preset.title}" if preset.figure else preset.title
+
+
+def gallery() -> dict[str, tuple[int | None, str, str]]:
+    """The figure number, the title and the link of each named scenario."""
+    return {
+        name: (preset.figure, preset.title, urlencode({"figure": name} | figure_texts(name), safe="/,"))
+        for name, preset in PRESETS.items()
+    }

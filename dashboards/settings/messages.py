@@ -1,0 +1,62 @@
+"""Settings and refusals in the page's own words."""
+
+import re
+from dataclasses import replace
+
+import param
+
+from dashboards.settings.declared import PARAMETERS, Angle
+from dashboards.settings.text import spell
+from fleagas.checks import Refusal
+
+GLYPHS = {r"\Delta": "Δ", r"\theta": "θ", r"\beta h": "βh", r"\beta": "β", r"\rho": "ρ", "_1": "₁", "_2": "₂"}
+SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_length": "ℓ₁", "a2_length": "ℓ₂"}
+
+
+def label(key: str) -> str:
+    """What stands beside a control, as plain text."""
+    text = PARAMETERS[key].label.replace("$", "")
+    for latex, glyph in GLYPHS.items():
+        text = text.replace(latex, glyph)
+    return f"“{text}”{_block(key)}" if text.endswith(" at") else text + _block(key)
+
+
+def short(key: str, text: str) -> str:
+    """A setting and its value, for a legend."""
+    parameter, name = PARAMETERS[key], re.sub("_(middle|right)$", "", key)
+    if isinstance(parameter, param.Selector):
+        return next(title for title, value in parameter.names.items() if value == text) + _block(key)
+    return f"{SYMBOLS.get(name, name.replace('_', ' '))} = {_typeset(text)}{_block(key)}"
+
+
+def worded(error: Exception, linked: bool = False) -> str:
+    """An error's message, with the control's label and round limits. One about a link also names the key."""
+    if not isinstance(error, Refusal) or error.field not in PARAMETERS:
+        return str(error)
+    key, value = error.field, error.value
+
+    def limit(number: float) -> str:
+        if isinstance(PARAMETERS[key], Angle):
+            return _typeset(spell(key, number))
+        return _typeset(f"{number:,.0f}" if number % 1 == 0 and abs(number) < 1e15 else f"{number:,.4g}")
+
+    if isinstance(value, str) and re.fullmatch(r"-?\d{1,15}(\.\d{1,15})?", value):
+        value = float(value)
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    return replace(error, value=value).worded(label(key) + f" ({key} in the link)" * linked, limit)
+
+
+def offers(error: Exception) -> list[str]:
+    """The texts that a refusal proposes in place of what was typed."""
+    proposed = re.search(r"\b[Ww]rite (.+)", error.hint) if isinstance(error, Refusal) else None
+    return proposed[1].split(" or ") if proposed else []
+
+
+def _block(key: str) -> str:
+    side = re.search("_(middle|right)$", key)
+    return f" ({side[1]})" if side else ""
+
+
+def _typeset(number: str) -> str:
+    return number.replace("pi", "π").replace("-", "−")

@@ -1,0 +1,90 @@
+"""From settings to what the library runs, and back."""
+
+from dataclasses import replace
+
+import fleagas as fg
+from dashboards.settings.declared import EDGE_KEYS, STATE_KEYS, SUFFIXES, Values
+from dashboards.settings.text import amplitudes, spell
+from fleagas.checks import Refusal
+from fleagas.models.states import State
+from fleagas.recipe import DEFAULT_STEP, Recipe
+from fleagas.scenario import KINDS, Interval, to_plain
+
+
+def recipe_of(values: Values) -> Recipe:
+    """Raises a ValueError if the values do not fit together."""
+    model = fg.XXZ(values.delta) if values.model == "xxz" else fg.HardRods(values.diameter)
+    states = [state_of(values, suffix) for suffix in values.suffixes]
+    for suffix, state in zip(values.suffixes, states, strict=True):
+        try:
+            model.check(state)
+        except Refusal as refusal:
+            raise replace(refusal, field=refusal.field + suffix) from None
+    # Hidden controls must not cause an error that nobody can mend.
+    a1, a2 = intervals_of(values if "a1_end" in values.relevant() else Values())
+    if overlap(a1, a2):
+        raise ValueError(
+            "A₁, from {:g} to {:g}, and A₂, from {:g} to {:g}, overlap: ".format(*a1, *a2).replace("-", "−")
+            + "they may touch, but one must end before the other starts"
+        )
+    scenario = fg.Scenario(
+        model, _row(values, states), a1, a2, values.t_max, values.frames, values.length or None
+    )
+    step = values.step if values.rule == "crossing" else DEFAULT_STEP
+    return Recipe(scenario, seed=values.seed, rule=values.rule, realizations=values.realizations, step=step)
+
+
+def state_of(values: Values, suffix: str) -> State:
+    kind = values.kind(suffix)
+    fields = [getattr(values, key + suffix) for key in STATE_KEYS[kind]]
+    return fg.Cell(amplitudes("cell" + suffix, *fields)) if kind == "cell" else KINDS[kind](*fields)
+
+
+def intervals_of(values: Values) -> tuple[Interval, Interval]:
+    end, start = values.a1_end, values.a2_start
+    return (end - values.a1_length, end), (start, start + values.a2_length)
+
+
+def overlap(first: Interval, second: Interval) -> bool:
+    return max(first[0], second[0]) < min(first[1], second[1])
+
+
+def _row(values: Values, states: list[State]) -> State | fg.Junction | fg.Blocks:
+    edges = tuple(getattr(values, key) for key in EDGE_KEYS[values.setup])
+    if len(edges) == 2 and edges[0] >= edges[1]:
+        raise ValueError(f"The middle block must end after it starts at {edges[0]:g}, not at {edges[1]:g}")
+    return fg.Junction(*states) if edges == (0,) else fg.Blocks(tuple(states), edges) if edges else states[0]
+
+
+def texts_of(recipe: Recipe) -> dict[str, str]:
+    """The settings that run a recipe."""
+    scenario = recipe.scenario
+    setup = next((name for name, ends in SUFFIXES.items() if len(ends) == len(scenario.blocks)), None)
+    if setup is None:
+        raise ValueError(
+            f"The page holds up to three blocks, and this row has {len(scenario.blocks)}. "
+            "Run it on the command line: fleagas run FILE"
+        )
+    model = to_plain(scenario.model)
+    values = {
+        "model": "xxz" if model.pop("kind") == "xxz" else "rods",
+        **model,
+        "setup": setup,
+        **dict(zip(EDGE_KEYS[setup], scenario.edges, strict=True)),
+        "a1_end": scenario.a1[1],
+        "a1_length": scenario.a1[1] - scenario.a1[0],
+        "a2_start": scenario.a2[0],
+        "a2_length": scenario.a2[1] - scenario.a2[0],
+        "t_max": scenario.t_max,
+        "frames": scenario.frames,
+        "length": scenario.length or 0,
+        **{key: getattr(recipe, key) for key in ("rule", "seed", "realizations", "step")},
+    }
+    for suffix, state in zip(SUFFIXES[setup], scenario.blocks, strict=True):
+        fields = to_plain(state)
+        if (kind := fields.pop("kind")) != "rods":
+            values["state" + suffix] = kind
+        if isinstance(state, fg.Cell):
+            fields = {"cell": state.amplitudes}
+        values |= {key + suffix: value for key, value in fields.items()}
+    return {key: spell(key, value) for key, value in values.items() if value is not None}

@@ -1,0 +1,54 @@
+"""One setting as text: read as people type it, and written as a link holds it."""
+
+import difflib
+import re
+import reprlib
+from typing import Any
+
+import param
+
+import fleagas as fg
+from dashboards.settings.declared import PARAMETERS, Angle, Slider, plain
+from fleagas import checks
+from fleagas.files import numbers
+
+
+def parse(key: str, text: str) -> Any:
+    if key not in PARAMETERS:
+        near = "".join(f". Did you mean {name}?" for name in difflib.get_close_matches(key, PARAMETERS, 1))
+        raise ValueError(f"There is no setting called {reprlib.repr(key)}{near}")
+    parameter, text = PARAMETERS[key], text.strip()
+    if isinstance(parameter, param.Selector):
+        return checks.choice(key, text.lower().replace("é", "e"), list(parameter.objects))
+    if isinstance(parameter, param.Boolean):
+        return checks.choice(key, text.lower(), ("true", "false")) == "true"
+    if isinstance(parameter, param.String):
+        return spell(key, amplitudes(key, text))
+    whole, angle = isinstance(parameter, param.Integer), isinstance(parameter, Angle)
+    return numbers.read(key, text, parameter.bounds, whole=whole, angle=angle, decimal_comma=True)
+
+
+def spell(key: str, value: Any) -> str:
+    parameter = PARAMETERS[key]
+    if isinstance(parameter, Slider):
+        return parameter.spelled(value)
+    if isinstance(value, tuple):
+        return ", ".join(str(z).strip("()").removesuffix("+0j") if z else "0" for z in value)
+    return plain(value) if isinstance(value, float) else str(value).lower()
+
+
+def amplitudes(key: str, text: str) -> tuple[complex, ...]:
+    """Four numbers, in brackets or not, with commas, semicolons or only spaces between them."""
+    listed = re.sub(r"^[\[({]([^()]*)[\])}]$", r"\1", text.replace("−", "-")).strip(" ,;")
+    parts = re.split("[,;]", listed) if re.search("[,;]", listed) else listed.split()
+    try:
+        return fg.Cell(tuple(_amplitude(key, part) for part in parts)).amplitudes
+    except ValueError:
+        raise checks.Refusal(key, text, "four numbers with commas between them, not all zero") from None
+
+
+def _amplitude(key: str, text: str) -> complex:
+    try:
+        return complex(text.replace(" ", "").replace("i", "j"))
+    except ValueError:
+        return complex(numbers.read(key, text))

@@ -1,0 +1,131 @@
+"""Settings as they are typed, linked and saved. These need no browser."""
+
+import math
+from urllib.parse import parse_qsl
+
+import pytest
+
+import fleagas as fg
+from dashboards.settings import PARAMETERS, Settings, Slider, gallery, shown, texts_of, worded
+from fleagas.presets import PRESETS
+from fleagas.recipe import Recipe
+
+
+def linked(query):
+    return Settings(dict(parse_qsl(query)))
+
+
+def typed(key, text, query=""):
+    return linked(query).changed({key: text})
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("realizations", "1,000", 1000),
+        ("realizations", "10 000", 10_000),
+        ("realizations", "1e3", 1000),
+        ("seed", "9223372036854775807", 2**63 - 1),
+        ("delta", "1,5", 1.5),
+        ("delta", "3/2", 1.5),
+        ("delta", "1,500", 1.5),
+        ("theta", "0,5", 0.5),
+        ("theta_right", "30°", math.pi / 6),
+        ("a1_end", "−12,5", -12.5),
+        ("drift", "1/3", 1 / 3),
+        ("cell", "[0, 1, −1/2, 0]", "0, 1, -0.5, 0"),
+        ("cell", "0 1 0.5i 0", "0, 1, 0.5j, 0"),
+        ("cell_right", "(1+1j); 0; 0; 1", "1+1j, 0, 0, 1"),
+    ],
+)
+def test_a_number_is_read_as_people_type_it(key, text, value):
+    settings = typed(key, text)
+    assert (getattr(settings, key), settings.problems) == (value, {})
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "message", "offers"),
+    [
+        ("theta", "30", "Tilt θ must be an angle from −2π to 2π, not 30. For degrees, write 30°", ["30°"]),
+        ("a1_length", "1,500", "A₁ length must be a number with one reading", ["1500", "1.5"]),
+        ("drift_right", "2", "Drift u (right) must be a number from −0.3333 to 0.3333, not 2", []),
+        ("a1_end", "far", "“A₁ ends at” must be a number from −2,000 to 2,000, not 'far'", []),
+        ("realizations", "2.5", "Realizations must be a whole number from 2 to 10,000,000", []),
+    ],
+)
+def test_a_refusal_uses_the_label_and_offers_what_was_meant(key, text, message, offers):
+    settings = typed(key, text)
+    assert settings.problems[key].startswith(message)
+    assert settings.offers == [(key, offer) for offer in offers]
+    assert settings.texts() == Settings().texts()
+    assert not any(typed(key, offer).problems for offer in offers)
+
+
+def test_a_refusal_of_the_library_names_the_block():
+    with pytest.raises(ValueError, match="density") as refused:
+        typed("density_right", "3", "model=rods").recipe()
+    assert worded(refused.value).startswith("Density ρ (right) must be at most")
+
+
+def test_every_stop_reads_back_as_it_is_written():
+    for key, parameter in PARAMETERS.items():
+        for _, text in parameter.labelled_stops() if isinstance(parameter, Slider) else ():
+            assert Settings({key: text}).texts()[key] == text
+
+
+@pytest.mark.parametrize(
+    ("query", "key", "text", "a1", "a2"),
+    [
+        ("", "a1_end", "50", (-50, 50), (50, 150)),
+        ("", "a1_end", "500", (400, 500), (500, 600)),
+        ("", "a2_start", "-30", (-130, -30), (-30, 70)),
+        ("a2_start=20", "a1_end", "10", (-90, 10), (20, 120)),
+        ("a1_end=200", "a1_length", "150", (50, 200), (-50, 50)),
+        ("a1_end=200", "a2_length", "130", (130, 230), (0, 130)),
+    ],
+)
+def test_a_typed_interval_pushes_the_other_along(query, key, text, a1, a2):
+    scenario = typed(key, text, query).recipe().scenario
+    assert (scenario.a1, scenario.a2) == (a1, a2)
+
+
+def test_a_typed_edge_takes_the_middle_block_along():
+    assert typed("middle_start", "80", "setup=slab").recipe().scenario.edges == (80, 180)
+    assert typed("middle_end", "-50", "setup=slab").recipe().scenario.edges == (-150, -50)
+    assert typed("middle_end", "0", "setup=slab").recipe().scenario.edges == (-50, 0)
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        fg.Blocks([fg.Dimer(), fg.Cell((0, 1, 0.5j, 0)), fg.Ferro(1.0)], [-7.5, 20]),
+        fg.Blocks([fg.Thermal(1, 2), fg.Neel()], [30]),
+        fg.Junction(fg.Neel(math.pi / 3), fg.Dimer()),
+    ],
+)
+def test_a_link_holds_up_to_three_blocks(state):
+    recipe = Recipe(fg.Scenario(fg.XXZ(3), state), realizations=10)
+    assert linked(Settings(texts_of(recipe)).query()).recipe() == recipe
+
+
+def test_a_longer_row_names_the_command_line():
+    row = fg.Blocks([fg.Neel()] * 4, [0, 1, 2])
+    with pytest.raises(ValueError, match=r"this row has 4.*fleagas run"):
+        texts_of(Recipe(fg.Scenario(fg.XXZ(2), row)))
+
+
+def test_a_figure_is_named_until_its_scenario_changes():
+    for name, (_, title, link) in gallery().items():
+        assert linked(link).query() == linked(f"figure={name}").query()
+        assert linked(link).recipe().scenario == PRESETS[name].scenario
+        assert shown(linked(link))["figure"].endswith(title)
+    assert linked(typed("view", "profiles", "figure=neel").query()).figure == "neel"
+    assert typed("delta", "3", "figure=neel").changed({"delta": "2"}).figure == ""
+    assert "figure" in linked("figure=nine").problems
+
+
+def test_the_arrows_of_a_cell_are_those_of_the_same_named_state():
+    cell = ",".join(map(str, fg.Neel(0.4).amplitudes))
+    spins = shown(Settings({"state": "cell", "cell": cell, "state_right": "cell"}))["spins"]
+    assert spins[""]["arrows"][:2] == [pytest.approx((0.4, 1)), pytest.approx((0.4 - math.pi, 1))]
+    assert (spins[""]["bonded"], spins["_right"]["bonded"]) == (False, True)
