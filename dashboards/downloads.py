@@ -3,7 +3,7 @@
 import base64
 from dataclasses import fields, is_dataclass
 
-from dashboards.views.chart import Results
+from dashboards.views.view import Results
 from fleagas.files import results as result_files
 from fleagas.files import scenarios
 from fleagas.recipe import Recipe

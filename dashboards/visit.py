@@ -17,7 +17,7 @@ from typing import Any
 from dashboards import downloads, movie, views
 from dashboards.pool import Pool, Run, explain
 from dashboards.settings import Settings, alternatives, shown, texts_of, worded
-from dashboards.views.chart import Options, Results, to_json
+from dashboards.views.view import Options, Results, to_json
 from fleagas import checks
 from fleagas.files import scenarios
 from fleagas.runs.tally import Tally

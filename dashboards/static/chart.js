@@ -1,8 +1,7 @@
-// One of the plots under the particles: a Bokeh figure that is built once, and redrawn from views/chart.py's data.
+// One of the plots under the particles: a Bokeh figure that is built once, and redrawn from a description of fleagas/charts.
 
 import { ALPHAS, KINDS, saveImage, showLegend } from "./legend.js";
 
-const SIGMAS = 2;
 const field = (name) => ({ field: name });
 
 /** A table as Bokeh wants it, from a list of rows. */
@@ -10,36 +9,9 @@ function columns(names, rows) {
   return Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name])]));
 }
 
-function measured({ x, y, error }) {
-  const spread = (k) => SIGMAS * (error?.[k] ?? 0);
+function measured({ x, y, error }, sigmas) {
+  const spread = (k) => sigmas * (error?.[k] ?? 0);
   return x.flatMap((at, k) => (y[k] === null ? [] : [{ x: at, y: y[k], low: y[k] - spread(k), high: y[k] + spread(k) }]));
-}
-
-/** The vertical range. Where there is an exact curve, a few very noisy bins may not flatten it. */
-function span(series) {
-  const values = (kept) => series.filter(kept).flatMap(({ y }) => y.filter((value) => value !== null));
-  const [all, exact] = [values(() => true), values(({ kind }) => kind !== "gas")];
-  let [low, high] = all.length ? [Math.min(...all), Math.max(...all)] : [0, 1];
-  if (exact.length) {
-    const [least, most] = [Math.min(...exact), Math.max(...exact)];
-    const room = 0.6 * (most - least) || Infinity;
-    [low, high] = [Math.max(low, least - room), Math.min(high, most + room)];
-  }
-  if (Math.max(high, -low) < 1e-9) return { start: -0.02, end: 1 };
-  // A flat line gets a range of its own size, so that its noise does not fill the plot.
-  const size = Math.max(high - low, 0.3 * Math.abs(high), 0.3 * Math.abs(low), 1e-3);
-  const margin = 0.06 * size + (size - (high - low)) / 2;
-  return { start: low === 0 ? -0.02 * size : low - margin, end: high + margin };
-}
-
-function legendOf(series) {
-  const distinct = (entries) => [...new Map(entries.map((entry) => [entry.label, entry])).values()];
-  const present = series.filter(({ pinned }) => !pinned);
-  const colors = distinct(present.filter(({ label }) => label).map(({ label, color }) => ({ label, color })));
-  const color = new Set(present.map((one) => one.color)).size === 1 ? present[0].color : "soft";
-  const kinds = distinct(present.map(({ kind }) => ({ label: KINDS[kind].name, color, kind })));
-  const pins = series.filter(({ pinned }) => pinned).map(({ label, pinned }) => ({ label, color, kind: "exact", pinned }));
-  return [...colors, ...kinds, ...distinct(pins)];
 }
 
 export class Chart {
@@ -55,7 +27,7 @@ export class Chart {
     this.#figure = figure;
     this.cursor = figure.querySelector(".cursor");
     for (const name of ["bands", "bars", "lines", "dots"]) this.#sources[name] = new ColumnDataSource({ name });
-    this.#fill([], false);
+    this.#fill({ series: [] });
 
     const ranges = { x_range: new Range1d({ start: 0, end: 1 }), y_range: new Range1d({ start: 0, end: 1 }) };
     const plot = (this.#plot = Plotting.figure({ ...ranges, tools: [], toolbar_location: null }));
@@ -100,13 +72,11 @@ export class Chart {
     part(".bokeh").ariaLabel = `${chart.title}: ${chart.y_label} against ${chart.x_label}`;
     Object.assign(part(".placeholder"), { textContent: excuse, hidden: !excuse });
     part(".save-image").disabled = Boolean(excuse);
-    showLegend(this.#figure, legendOf(chart.series), look);
-    this.#fill(chart.series, chart.error_bars);
+    showLegend(this.#figure, chart.legend, look);
+    this.#fill(chart);
     if (excuse) return;
 
-    const across = chart.series.flatMap(({ x }) => [x[0], x.at(-1)]);
-    this.#plot.x_range.setv({ start: Math.min(...across), end: Math.max(...across) });
-    this.#plot.y_range.setv(span(chart.series));
+    for (const range of ["x_range", "y_range"]) this.#plot[range].setv({ start: chart[range][0], end: chart[range][1] });
     this.#plot.xaxis.axis_label = chart.x_label;
     this.#plot.yaxis.axis_label = chart.y_label;
   }
@@ -119,7 +89,7 @@ export class Chart {
     Object.assign(this.cursor.style, { translate: `${pixel}px`, top: `${frame.bbox.top}px`, height: `${frame.bbox.height}px` });
   }
 
-  #fill(series, withBars) {
+  #fill({ series, error_bars: withBars, sigmas }) {
     const rows = { bands: [], bars: [], lines: [], dots: [] };
     for (const one of series) {
       const { width, dash = [], dots } = KINDS[one.kind];
@@ -129,7 +99,7 @@ export class Chart {
         rows.lines.push({ ...shared, x: one.x, y: one.y.map((y) => y ?? NaN), width: width * zoom, dash });
         continue;
       }
-      const points = measured(one).map((point) => ({ ...shared, ...point, size: (one.pinned ? 2.6 : 4) * zoom }));
+      const points = measured(one, sigmas).map((point) => ({ ...shared, ...point, size: (one.pinned ? 2.6 : 4) * zoom }));
       rows.dots.push(...points);
       if (one.error && withBars) rows.bars.push(...points);
       else if (one.error) {

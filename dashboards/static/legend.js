@@ -1,12 +1,12 @@
 // How each kind of series is drawn, the legends that say so, and a plot with its legend as an image.
 
 export const KINDS = {
-  exact: { name: "exact", width: 1.8 },
-  gas: { name: "gas ±2σ", dots: true, band: true },
-  bare: { name: "bare", width: 1.3, dash: [6, 4] },
-  guide: { name: "guides", width: 1.2, dash: [2, 3] },
-  picture: { name: "quasiparticles", width: 1.8 },
-  quantum: { name: "true quantum", dots: true },
+  exact: { width: 1.8 },
+  gas: { dots: true, band: true },
+  bare: { width: 1.3, dash: [6, 4] },
+  guide: { width: 1.2, dash: [2, 3] },
+  picture: { width: 1.8 },
+  quantum: { dots: true },
   block: { block: true },
   arc: { arc: true, width: 1.5 },
 };
@@ -36,9 +36,9 @@ export function showLegend(figure, entries, look) {
   if (legend.marks !== marks) {
     legend.marks = marks;
     legend.replaceChildren(
-      ...entries.map(({ color, kind = "block", pinned = 0 }) => {
+      ...entries.map(({ color, kind, pinned = 0 }) => {
         const entry = document.createElement("span");
-        if (color) entry.append(swatch(look.color(color), KINDS[kind], ALPHAS[pinned]));
+        if (color) entry.append(swatch(look.color(color), KINDS[kind ?? "block"], ALPHAS[pinned]));
         entry.append("");
         return entry;
       }),

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from dashboards.views import collisions, entanglement, macrostate, profiles, quantum
-from dashboards.views.chart import Chart, Options, Results
+from dashboards.views.view import Options, Results
+from fleagas.charts.chart import Chart
 
 VIEWS = {
     "entanglement": entanglement.VIEW,

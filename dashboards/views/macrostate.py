@@ -1,52 +1,19 @@
 """The steady state that the particles are drawn from."""
 
 import math
-from dataclasses import replace
 
-from dashboards.views.chart import Chart, Options, Results, Series, View, string_color
-from fleagas.models.base import Macrostate
-
-CHARTS = [
-    Chart(
-        "density",
-        "Density of particles",
-        "How many particles of each kind there are per site.",
-        y_label="density ρ",
-    ),
-    Chart("filling", "Filling", "The share of the available levels that is occupied.", y_label="filling ϑ"),
-    Chart(
-        "entropy",
-        "Entropy by string",
-        "The entropy per site that each kind of particle carries.",
-        y_label="entropy s",
-    ),
-]
-
-
-def _bulk(results: Results, options: Options) -> Macrostate:
-    return results.bulks[min(options.side, len(results.bulks) - 1)]
+from dashboards.views.view import Options, Results, View
+from fleagas.charts import catalog
+from fleagas.charts.chart import Chart
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
-    bulk = _bulk(results, options)
-    model, strings = bulk.model, range(1, bulk.model.reported_strings + 1)
-
-    def filled(chart: Chart) -> Chart:
-        if model.max_string == 1 and chart.key != "density":
-            return replace(chart, absent="Hard rods are classical, and fill no quantum levels.")
-        values = getattr(bulk, chart.key)
-        series = [
-            Series(f"n = {n}", string_color(n), "exact", model.grid.nodes, values[n - 1]) for n in strings
-        ]
-        return replace(
-            chart, x_label="rapidity λ" if model.max_string > 1 else "bare velocity", series=series
-        )
-
-    return [filled(chart) for chart in CHARTS]
+    bulk = results.bulks[options.block(results.scenario)]
+    return [catalog.macrostate(quantity, bulk) for quantity in catalog.MACROSTATE]
 
 
 def note(results: Results, options: Options) -> str:
-    bulk = _bulk(results, options)
+    bulk = results.bulks[options.block(results.scenario)]
     text = f"Per site: energy {bulk.energy:.5f}"
     if bulk.magnetization is not None:
         text += f", entropy {bulk.entropy_density:.5f}, magnetization {bulk.magnetization:z.5f}"

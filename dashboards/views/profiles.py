@@ -2,41 +2,23 @@
 
 from dataclasses import replace
 
-from dashboards.views.chart import Chart, Options, Results, View, beside
+from dashboards.views.view import Options, Results, View
+from fleagas.charts import catalog
+from fleagas.charts.chart import Chart
 from fleagas.results import spin_sign
 
-RAY = "ray ζ = x/t"
-CHARTS = [
-    Chart(
-        "energy",
-        "Energy",
-        "The energy per site at the end of the run, along the line.",
-        RAY,
-        "energy per site",
-    ),
-    Chart(
-        "magnetization", "Magnetization", "The mean spin along z at the end of the run.", RAY, "Sᶻ per site"
-    ),
-    Chart(
-        "density",
-        "Particle density",
-        "The number of particles of all kinds per site.",
-        RAY,
-        "particles per site",
-    ),
-]
+QUANTITIES = ("energy", "magnetization", "density")
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
-    def filled(chart: Chart) -> Chart:
-        if chart.key == "magnetization" and spin_sign(results.scenario) is None:
-            if results.bulks[0].magnetization is None:
-                return replace(chart, absent="Hard rods have no spin.")
-            reason = "The two sides are magnetized in opposite directions, and the particles fix only |Sᶻ|."
-            return replace(chart, absent=reason)
-        return replace(chart, series=beside(results, chart.key, "", "ink"))
-
-    return [filled(chart) for chart in CHARTS]
+    if results.bulks[0].magnetization is None:
+        absent = {"magnetization": "Hard rods have no spin."}
+    elif spin_sign(results.scenario) is None:
+        absent = {"magnetization": "Between opposite magnetizations the particles fix only |Sᶻ|."}
+    else:
+        absent = {}
+    drawn = (catalog.measured(name, (results.theory, results.gas), results.scenario) for name in QUANTITIES)
+    return [chart if chart.series else replace(chart, absent=absent.get(chart.key, "")) for chart in drawn]
 
 
 def note(results: Results, options: Options) -> str:
@@ -49,4 +31,4 @@ def note(results: Results, options: Options) -> str:
     return text
 
 
-VIEW = View("Profiles", (), charts, note)
+VIEW = View("Profiles", (), charts, note, QUANTITIES)

@@ -27,7 +27,7 @@ def imported_by(pattern):
 @pytest.mark.parametrize(
     ("pattern", "forbidden"),
     [
-        ("**/*.py", ("panel", "bokeh", "holoviews", "dashboards", "validation", "benchmarks")),
+        ("**/*.py", ("dashboards", "validation", "benchmarks")),
         ("models/*.py", ("fleagas.theory", "fleagas.gas", "fleagas.runs", "fleagas.scenario", "numba")),
         ("theory/*.py", ("fleagas.gas", "fleagas.runs", "numba")),
         ("gas/*.py", ("fleagas.theory", "fleagas.runs", "fleagas.models.xxz", "fleagas.models.rods")),
@@ -36,6 +36,16 @@ def imported_by(pattern):
 )
 def test_forbidden_imports(pattern, forbidden):
     assert [name for name in imported_by(pattern) if name.startswith(forbidden)] == []
+
+
+def test_only_the_code_that_draws_imports_holoviews():
+    users = {
+        path.relative_to(PACKAGE).as_posix()
+        for path in PACKAGE.glob("**/*.py")
+        for name in imported_by(str(path.relative_to(PACKAGE)))
+        if name.startswith(("panel", "bokeh", "holoviews"))
+    }
+    assert users <= {"charts/holo.py", "charts/paper.py", "charts/notebook.py"}
 
 
 @pytest.mark.parametrize(("name", "other"), [("predict", "fleagas.gas"), ("simulate", "fleagas.theory")])

@@ -1,0 +1,69 @@
+"""What a view is given, and how its charts travel to the browser."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from fleagas.arrays import FloatArray
+from fleagas.charts.chart import Chart
+from fleagas.models.base import Macrostate
+from fleagas.scenario import Scenario
+
+
+class Results(NamedTuple):
+    """What is known so far about one scenario."""
+
+    scenario: Scenario
+    theory: xr.Dataset | None
+    gas: xr.Dataset | None
+    bulks: tuple[Macrostate, ...]
+    label: str = ""
+    """What sets pinned results apart."""
+
+
+class Options(NamedTuple):
+    string: int = 1
+    side: int = 0
+    """Which of the scenario's blocks."""
+    scaled: bool = False
+    guides: bool = False
+
+    def block(self, scenario: Scenario) -> int:
+        """The same side, in a pinned scenario that may have fewer blocks."""
+        return min(self.side, len(scenario.blocks) - 1)
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    options: tuple[str, ...]
+    """The settings that it heeds."""
+    charts: Callable[[Results, Options], list[Chart]]
+    note: Callable[[Results, Options], str]
+    quantities: tuple[str, ...] = ()
+    """The variables of the theory that it shows."""
+
+
+def to_json(chart: Chart) -> dict[str, Any]:
+    series = [
+        vars(one)
+        | {
+            name: _numbers(values)
+            for name in ("x", "y", "error")
+            if (values := getattr(one, name)) is not None
+        }
+        for one in chart.series
+    ]
+    return vars(chart) | {
+        "series": series,
+        "x_range": chart.x_range(),
+        "y_range": chart.y_range(),
+        "legend": [key._asdict() for key in chart.legend()],
+    }
+
+
+def _numbers(values: FloatArray) -> list[float | None]:
+    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values.tolist()]

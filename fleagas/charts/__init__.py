@@ -1,0 +1,1 @@
+"""Every plot, described once as plain data. HoloViews draws a description, and so does the live page."""

@@ -1,0 +1,138 @@
+"""A plot as plain data: what is drawn, over which ranges, and with which legend."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fleagas.arrays import FloatArray
+
+Kind = Literal["exact", "gas", "bare", "guide", "picture", "quantum"]
+KIND_NAMES: dict[Kind, str] = {
+    "exact": "exact",
+    "gas": "gas",
+    "bare": "bare",
+    "guide": "guides",
+    "picture": "quasiparticles",
+    "quantum": "true quantum",
+}
+DOTTED: tuple[Kind, ...] = ("gas", "quantum")
+"""The other kinds are lines."""
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    color: str
+    """A name from `colors.py`, or #rrggbb."""
+    kind: Kind
+    x: FloatArray
+    y: FloatArray
+    error: FloatArray | None = None
+    """The standard error of y."""
+    pinned: int = 0
+    """1 for the latest pin, 2 for the one before, and 0 for the present curves."""
+
+
+class Key(NamedTuple):
+    """An entry of a legend. One without a kind explains a color."""
+
+    label: str
+    color: str
+    kind: Kind | None = None
+    pinned: int = 0
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Curves over one axis."""
+
+    key: str
+    title: str
+    help: str = ""
+    x_label: str = ""
+    y_label: str = ""
+    series: list[Series] = field(default_factory=list)
+    absent: str = ""
+    """Why there is nothing to plot."""
+    natural_range: float = 0.0
+    """How far the quantity can vary. The axis spans at least a tenth of that, so that noise looks small."""
+    error_bars: bool = False
+    """Bars, for noisy bins, in place of a band."""
+    sigmas: int = 2
+    """How many standard errors a bar or the band reaches to each side."""
+    time_unit: float | None = None
+    """If x is time over this unit, the page draws its cursor."""
+
+    def x_range(self) -> tuple[float, float]:
+        low, high = _extent([series.x for series in self.series]) or (0.0, 1.0)
+        return (low, high) if low < high else (low - 0.5, high + 0.5)
+
+    def y_range(self) -> tuple[float, float]:
+        low, high = _extent([series.y for series in self.series]) or (0.0, 0.0)
+        least_span = self.natural_range / 10
+        # A bin with two rare particles has a wild mean, which may not flatten the exact curve.
+        exact = _extent([series.y for series in self.series if series.kind != "gas"])
+        if exact and self.error_bars:
+            room = max(0.6 * (exact[1] - exact[0]), least_span) or np.inf
+            low, high = max(low, exact[0] - room), min(high, exact[1] + room)
+        span = max(high - low, 0.3 * abs(high), 0.3 * abs(low), least_span)
+        if span < 1e-9:
+            return -0.02, 1.0
+        if abs(low) < 1e-9 * span:
+            return -0.02 * span, 1.06 * span
+        middle = (low + high) / 2
+        return middle - 0.56 * span, middle + 0.56 * span
+
+    def legend(self) -> list[Key]:
+        """What the colors mean, then the strokes, then the pins."""
+        present = [series for series in self.series if not series.pinned]
+        colors = {series.color for series in present}
+        neutral = colors.pop() if len(colors) == 1 else "soft"
+        keys = [Key(series.label, series.color) for series in present if series.label]
+        keys += [Key(self.kind_name(series), neutral, series.kind) for series in present]
+        keys += [Key(one.label, neutral, "exact", one.pinned) for one in self.series if one.pinned]
+        return list(dict.fromkeys(keys))
+
+    def kind_name(self, series: Series) -> str:
+        spread = "" if series.error is None else " ±σ" if self.sigmas == 1 else f" ±{self.sigmas}σ"
+        return KIND_NAMES[series.kind] + spread
+
+
+@dataclass(frozen=True)
+class Map:
+    """A quantity over a plane, as a color."""
+
+    key: str
+    title: str
+    help: str = ""
+    x_label: str = ""
+    y_label: str = ""
+    z_label: str = ""
+    x: FloatArray = field(default_factory=lambda: np.zeros(0))
+    y: FloatArray = field(default_factory=lambda: np.zeros(0))
+    z: FloatArray = field(default_factory=lambda: np.zeros((0, 0)))
+    """On (y, x), which rise but need not be evenly spaced. NaN is left blank."""
+    absent: str = ""
+    natural_range: float = 0.0
+    mark: tuple[float, float] | None = None
+    """A place to ring, such as the present setting."""
+
+    @property
+    def signed(self) -> bool:
+        """Whether it takes both signs, so that zero deserves a neutral color."""
+        low, high = _extent([self.z.ravel()]) or (0.0, 0.0)
+        return min(-low, high) > 0.01 * max(high - low, self.natural_range)
+
+    def z_range(self) -> tuple[float, float]:
+        low, high = _extent([self.z.ravel()]) or (0.0, 0.0)
+        if self.signed:
+            low, high = min(low, -high), max(high, -low)
+        lacking = max(max(self.natural_range / 10, 1e-6) - (high - low), 0)
+        return (low, high + lacking) if abs(low) < 1e-9 else (low - lacking / 2, high + lacking / 2)
+
+
+def _extent(arrays: list[FloatArray]) -> tuple[float, float] | None:
+    values = np.concatenate([np.zeros(0), *arrays])
+    values = values[np.isfinite(values)]
+    return (float(values.min()), float(values.max())) if values.size else None
