@@ -2,8 +2,17 @@
 
 import os
 from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING
 
 from fleagas import checks
+
+if TYPE_CHECKING:
+    from fleagas.gas.ensemble import Ensemble
+
+SECONDS_PER_WORK = 3e-9
+"""Of `Ensemble.work`, on one core of a present-day server."""
+MAX_BATCH_SECONDS = 2.0
+"""A batch cannot be interrupted, so this is the longest that one holds up another."""
 
 
 def whole_number(source: str, text: str, low: int, high: int) -> int:
@@ -21,7 +30,7 @@ class Limits:
     """Each is read from the environment variable FLEAGAS_NAME."""
 
     workers: int = field(default_factory=_cores, metadata={"most": 1024})
-    max_visitors: int = 60
+    max_visitors: int = 120
     max_particles: int = 20_000
     max_seconds: int = 180
     """On the estimated processor time of one run."""
@@ -34,3 +43,28 @@ class Limits:
             if text := os.environ.get(variable, "").strip():
                 values[limit.name] = whole_number(variable, text, 1, limit.metadata.get("most", 10**7))
         return cls(**values)
+
+    @staticmethod
+    def seconds(ensemble: "Ensemble") -> float:
+        """The estimated processor time of one realization."""
+        return ensemble.work * SECONDS_PER_WORK
+
+    def check(self, ensemble: "Ensemble", realizations: int) -> None:
+        """Refuse a run that is too large, and say what would make it fit."""
+        if ensemble.particles > self.max_particles:
+            raise ValueError(
+                f"This gas has {ensemble.particles:,.0f} particles, and this server allows "
+                f"{self.max_particles:,}. Shorten the duration, the intervals or the line"
+            )
+        each, elsewhere = self.seconds(ensemble), "or use the command line"
+        if each > min(MAX_BATCH_SECONDS, self.max_seconds / 2):
+            raise ValueError(
+                f"One realization would take about {each:,.1f} s, which is more than this server allows. "
+                f"Shorten the duration or the line, {elsewhere}"
+            )
+        if each * realizations > self.max_seconds:
+            raise ValueError(
+                f"This run would take about {each * realizations:,.0f} s, and this server allows "
+                f"{self.max_seconds:,} s. Set realizations to {int(self.max_seconds / each):,} "
+                f"or fewer, shorten the duration, {elsewhere}"
+            )

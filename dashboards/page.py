@@ -5,6 +5,7 @@ figure. Thirty Material widgets and three Bokeh figures cost 0.6 s of the server
 """
 
 import asyncio
+import contextlib
 import hashlib
 import json
 import re
@@ -50,7 +51,8 @@ class Link(JSComponent):
 
     def __init__(self) -> None:
         super().__init__(width=0, height=0, margin=0)
-        self._visit = Visit(shared_pool())
+        self._visit = Visit(shared_pool(), self._wake)
+        self._woken = asyncio.Event()
         self._answering: asyncio.Task[None] | None = None
         self._news: dict[str, Any] = {}
 
@@ -75,14 +77,23 @@ class Link(JSComponent):
             self._answering.cancel()
         shared_pool().dismiss(self._visit)
 
+    def _wake(self) -> None:
+        """Called on a thread of the pool."""
+        if self._answering:
+            with contextlib.suppress(RuntimeError):  # the server may be closing
+                self._answering.get_loop().call_soon_threadsafe(self._woken.set)
+
     async def _answer(self, number: int) -> None:
         asked = time.monotonic()
         while True:
+            self._woken.clear()
             self._news |= self._visit.news()
             solving = self._news.get("status", {}).get("state") == "solving"
-            if time.monotonic() - asked >= (GRACE if solving else 0 if self._news else PATIENCE):
+            left = asked + (GRACE if solving else 0 if self._news else PATIENCE) - time.monotonic()
+            if left <= 0:
                 break
-            await asyncio.sleep(self._visit.pace)
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._woken.wait(), min(left, self._visit.pace))
         news, self._news = self._news, {}
         self._send_msg(json.dumps({"id": number, **news}, separators=(",", ":")))
 
@@ -95,7 +106,7 @@ def build(document: Document) -> None:
     # static/connection.js tells of a lost connection and mends it. Bokeh's own attempts would race with it.
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _template()
-    document.template_variables["shell"] = _shell(compiling=not shared_pool().compiled.is_set())
+    document.template_variables["shell"] = _shell(compiling=not shared_pool().can_film)
 
 
 def typeset(text: str) -> Markup:

@@ -1,303 +1,222 @@
-"""The one pool of threads that serves every visitor.
+"""The few threads that serve every visitor, from one queue of short steps.
 
-Visitors who ask for the same recipe share a run. A run is worked on only while someone's browser keeps
-asking about it, so work stops by itself when a tab closes or a slider moves on.
+The queue is what visitors want now. A wish lapses unless their browser keeps asking, so work stops by itself
+when a tab closes or a slider moves on. Visitors who want the same thing share it.
 """
 
 import contextlib
-import logging
 import os
 import sys
 import threading
+import time
+from collections import defaultdict
 from collections.abc import Callable, Hashable, MutableMapping
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future
 from functools import cache
-from typing import Any, TypeVar
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 import cachetools
-import xarray as xr
 
-import fleagas as fg
 from dashboards.limits import Limits
-from fleagas.arrays import FloatArray
-from fleagas.gas.ensemble import Ensemble
+from dashboards.warming import WARM_UPS
+from dashboards.work import Job, Rank, Run, Step, Work, explain, log
 from fleagas.recipe import Recipe
-from fleagas.runs.tally import Tally
 
-T = TypeVar("T")
-log = logging.getLogger("fleagas")
+W = TypeVar("W", bound=Work)
 
-LEASE_SECONDS = 6.0
+WISH_SECONDS = 6.0
 SEAT_SECONDS = 15.0
-RECENT_BYTES = 16 * 2**20
-SECONDS_PER_WORK = 3e-9
-"""Of `Ensemble.work`, on one core of a present-day server."""
-MAX_BATCH_SECONDS = 2.0
-"""A batch cannot be interrupted, so this is the longest that one holds up another."""
-SLOW_DELTA = 1.15
-"""Below this, a solve can take seconds."""
+RECENT_BYTES = 8 * 2**20
+"""For each kind of work, so that movies do not push out maps that took a minute."""
+
+FIRST = (Rank.PICTURE, Rank.GAS, Rank.THEORY)
+LATER = (Rank.ASKED, Rank.MORE)
 
 
-def explain(error: Exception, subject: object) -> str:
-    """A message for the visitor. What is not a refusal is a fault of ours, and is logged."""
-    if isinstance(error, ValueError):
-        return str(error)
-    log.error("Failed on %s", subject, exc_info=error)
-    return f"The run failed on the server ({type(error).__name__}). Other settings may still work"
-
-
-class Run:
-    """The results of one recipe so far. Workers replace its attributes whole, so readers need no lock."""
-
-    def __init__(self, recipe: Recipe) -> None:
-        assert recipe.realizations
-        self.recipe, self.target = recipe, recipe.realizations
-        self.tally: Tally | None = None
-        self.theory: xr.Dataset | None = None
-        self.failure: str | None = None
-        self.solving = False
-        self.charged = 0.0
-        """Its place in the queue: the pool's clock at its last turn, plus the work of that turn."""
-        self._started = 0
-        self._early: dict[int, tuple[FloatArray, int]] = {}
-
-    @property
-    def finished(self) -> bool:
-        return self.tally is not None and self.tally.count >= self.target
-
-    @property
-    def has_batches(self) -> bool:
-        return bool(self.tally and not self.failure and self._started * self.tally.batch_size < self.target)
-
-    def next_batch(self, clock: float) -> tuple[int, int]:
-        assert self.tally
-        batch, size = self._started, self.tally.batch_size
-        self._started, self.charged = batch + 1, clock + size * self.tally.ensemble.work
-        return batch, min(size, self.target - batch * size)
-
-    def add(self, batch: int, sums: FloatArray, count: int) -> None:
-        """Batches end in any order, but are added in theirs, to give the numbers of `simulate`."""
-        assert self.tally
-        self._early[batch] = sums, count
-        while following := self._early.pop(self.tally.count // self.tally.batch_size, None):
-            self.tally = self.tally.plus(*following)
-
-
-class Lanes:
-    """Two queues, so that a slow solve holds up no quick one."""
-
-    def __init__(self, name: str, quick: int, slow: int) -> None:
-        self.quick, self.slow = ThreadPoolExecutor(quick, name), ThreadPoolExecutor(slow, f"slow-{name}")
-
-    def submit(self, scenario: fg.Scenario, task: Callable[..., T], *arguments: Any) -> Future[T]:
-        return (self.slow if _slow(scenario) else self.quick).submit(task, *arguments)
+class Wish(NamedTuple):
+    work: Work
+    until: float
 
 
 class Pool:
-    """Solves come first, and ensembles share what is left equally, in small batches.
+    """What fills an empty page goes first, to whoever has waited longest. The rest shares the time left.
 
-    A junction's theory costs several times what the gas needs to begin, so it waits in queues of its own.
-    A run's first batch has workers of its own too. The later ones take turns by start-time fair queueing,
-    so a long batch earns a long wait.
+    A step cannot be interrupted, so each thread takes only some ranks: no batch or file holds up a first
+    picture, and no exact curves hold up the gas. Steps of rank MORE take turns by start-time fair queueing,
+    so a long step earns a long wait.
     """
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
-        self.compiled = threading.Event()
-        self._lock = threading.RLock()
-        self._firsts = ThreadPoolExecutor(limits.workers, "first-batch")
-        self._batches = ThreadPoolExecutor(limits.workers, "batch", initializer=_yield_the_processor)
-        self._solves = Lanes("solve", quick=limits.workers, slow=limits.workers)
-        self._errands = Lanes("errand", quick=limits.workers, slow=1)
-        # A theory holds the GIL for much of its time, so more threads would only slow the pages down.
-        self._theories = Lanes("theory", quick=1, slow=1)
-        self._in_flight = {self._firsts: 0, self._batches: 0}
+        self._queue = threading.Condition()
+        self._wishes: dict[tuple[Hashable, str], Wish] = {}
+        self._running: list[Rank] = []
         self._clock = 0.0
-        self._compiling: Future[None] | None = None
-        self._seats: MutableMapping[Hashable, bool] = cachetools.TTLCache(limits.max_visitors, SEAT_SECONDS)
-        self._leases: MutableMapping[Hashable, tuple[Run, bool]] = cachetools.TTLCache(
-            limits.max_visitors, LEASE_SECONDS
+        self._seats: MutableMapping[Hashable, Callable[[], object]] = cachetools.TTLCache(
+            limits.max_visitors, SEAT_SECONDS
         )
-        self._runs = WeakValueDictionary[Recipe, Run]()
-        self._recent = cachetools.LRUCache[Recipe, Run](RECENT_BYTES, getsizeof=_bytes)
+        self._shared = WeakValueDictionary[Hashable, Work]()
+        self._recent: dict[Hashable, MutableMapping[Hashable, Work]] = defaultdict(
+            lambda: cachetools.LRUCache(RECENT_BYTES, getsizeof=attrgetter("nbytes"))
+        )
+        self._compiling: Future[None] | None = None
+        self._compiled: set[Rank] = set()
 
-    def admit(self, visitor: Hashable) -> bool:
-        """Take or renew a seat, if there is one."""
-        with self._lock:
+    def admit(self, visitor: Hashable, wake: Callable[[], object] = lambda: None) -> bool:
+        """Take or renew a seat, if there is one. A worker calls `wake` when there is news for the visitor."""
+        with self._queue:
             if admitted := visitor in self._seats or len(self._seats) < self.limits.max_visitors:
-                self._seats[visitor] = True
+                self._seats[visitor] = wake
             return admitted
 
     def dismiss(self, visitor: Hashable) -> None:
         """Free a seat and stop its work now. A visitor who vanishes without a word loses both in time."""
-        with self._lock:
+        with self._queue:
             self._seats.pop(visitor, None)
-            self._leases.pop(visitor, None)
+            self._wishes = {place: wish for place, wish in self._wishes.items() if place[0] != visitor}
 
-    @property
-    def watchers(self) -> int:
-        with self._lock:
-            return len(self._leases)
+    def ask(
+        self, visitor: Hashable, slot: str, function: Callable[..., Any], *arguments: Hashable, **options: Any
+    ) -> Job:
+        """Want the job of `function(*arguments)`, which all visitors share and the pool remembers.
 
-    @property
-    def unfinished(self) -> int:
-        """How many visitors watch curves that still change."""
-        with self._lock:
-            return sum(not (paused or run.finished) for run, paused in list(self._leases.values()))
+        Ask again at each look for news, and read the job's `result`, `finished` and `failure`.
+        """
+        with self._queue:
+            key, held = (function, *arguments), self._wishes.get((visitor, slot))
+            if held and held.work.key == key:  # even if it failed, or it would be tried for ever
+                job = cast(Job, held.work)
+            else:
+                job = self._share(key, lambda: Job(function, *arguments, shared=True, **options))
+            self.want(visitor, slot, job)
+            return job
 
     def run_of(self, recipe: Recipe) -> Run:
-        with self._lock:
-            run = self._runs.get(recipe)
-            if run is None or run.failure:
-                run = self._runs[recipe] = Run(recipe)
-            return run
+        with self._queue:
+            return self._share((Run, recipe), lambda: Run(recipe, self.limits, shared=True))
 
-    def watch(self, visitor: Hashable, run: Run, paused: bool) -> None:
-        """Work on a run for the next few seconds, in place of the visitor's last one."""
-        if (compiling := self.warm_up()).done() and compiling.exception():
-            run.failure = "The simulation did not compile on the server. Its log says why"
-        with self._lock:
-            self._leases[visitor] = run, paused
-            self._start(run)
-            self._feed()
+    def want(self, visitor: Hashable, slot: str, work: Work | None) -> None:
+        """Have work done for the next few seconds, in place of what the visitor wanted in this slot."""
+        if (compiling := self.warm_up()).done() and compiling.exception() and work:
+            work.failure = "The simulation did not compile on the server. Its log says why"
+        with self._queue:
+            now, before = time.monotonic(), self._wishes.pop((visitor, slot), None)
+            if work:
+                self._wishes[visitor, slot] = Wish(work, now + WISH_SECONDS)
+                if not before or before.work is not work or before.until < now:
+                    self._queue.notify_all()
 
-    def submit(self, scenario: fg.Scenario, task: Callable[..., T], *arguments: Any) -> Future[T]:
-        """Make a movie or a file. That takes milliseconds while the scenario's bulks are remembered."""
-        return self._errands.submit(scenario, task, *arguments)
+    @property
+    def running(self) -> int:
+        """How many visitors watch a gas whose curves still change."""
+        with self._queue:
+            return sum(isinstance(work, Run) and not work.finished for work in self._wanted())
+
+    @property
+    def can_film(self) -> bool:
+        return Rank.PICTURE in self._compiled
 
     def warm_up(self) -> Future[None]:
-        """Compile the kernels, or load them from numba's cache, once."""
-        with self._lock:
-            self._compiling = self._compiling or self._solves.quick.submit(self._compile)
+        """Start the threads, and compile the kernels or load them from numba's cache, once."""
+        with self._queue:
+            if not self._compiling:
+                self._compiling, workers = Future(), self.limits.workers
+                threading.Thread(target=self._compile, args=[self._compiling], daemon=True).start()
+                for ranks in (FIRST[:2], *[FIRST] * (workers + 1), *[LATER] * workers):
+                    threading.Thread(target=self._serve, args=[ranks], daemon=True).start()
             return self._compiling
 
     def responds(self, timeout: float) -> bool:
-        """Whether the kernels are ready and the workers of batches and solves take a task in time."""
-        tasks: list[Future[Any]]
-        tasks = [self.warm_up(), *(lane.submit(int) for lane in (*self._in_flight, self._solves.quick))]
-        return not wait(tasks, timeout).not_done and self.compiled.is_set()
+        """Whether the kernels are ready, and both a first and a later step get a thread in time."""
+        jobs = Job(int, rank=Rank.PICTURE), Job(int, rank=Rank.ASKED)
+        for job in jobs:
+            job.since = 0.0  # ahead of the others: a busy server is not a broken one
+            self.want(jobs, str(id(job)), job)
+        with self._queue:
+            self._queue.wait_for(lambda: all(job.finished or job.failure for job in jobs), timeout)
+        self.dismiss(jobs)
+        return all(job.finished for job in jobs)
 
-    def _compile(self) -> None:
+    def _share(self, key: tuple[Hashable, ...], make: Callable[[], W]) -> W:
+        work = self._recent[key[0]].get(key) or self._shared.get(key)
+        if work is None or work.failure:
+            work = self._shared[key] = make()
+        return cast(W, work)
+
+    def _wanted(self) -> list[Work]:
+        now = time.monotonic()
+        for place in [place for place, wish in self._wishes.items() if wish.until < now]:
+            del self._wishes[place]
+        return [wish.work for wish in self._wishes.values()]
+
+    def _compile(self, compiling: Future[None]) -> None:
+        """Numba compiles one kernel at a time, so a step that came early would delay the first picture."""
         try:
-            ensemble = Ensemble(fg.Scenario(fg.XXZ(2), fg.Neel(), t_max=1, frames=1))
-            ensemble.trace(0, 0)
-            ensemble.dataset(ensemble.run(0, 0, 2), 2)  # xarray imports much on its first use
-        except Exception:
+            for ranks, warm_up in WARM_UPS:
+                warm_up()
+                with self._queue:
+                    self._compiled.update(ranks)
+                    self._queue.notify_all()
+        except Exception as error:
             log.exception("The kernels did not compile")
-            raise
-        self.compiled.set()
-        with self._lock:
-            self._feed()
+            compiling.set_exception(error)
+        else:
+            compiling.set_result(None)
 
-    def _due(self, run: Run) -> bool:
-        """Whether to make a run's next solve now.
+    def _serve(self, ranks: tuple[Rank, ...]) -> None:
+        if ranks == LATER:
+            _yield_the_processor()
+        while True:
+            self._do(*self._next(ranks))
 
-        A theory waits while others still have nothing to show, and a slow one also for the quick ones.
-        """
-        with self._lock:
-            runs = {leased for leased, _ in list(self._leases.values())}
-            ahead = [one for one in runs if one.solving and not _slow(one.recipe.scenario)]
-            if not _slow(run.recipe.scenario):
-                ahead = [one for one in ahead if not one.tally]
-            return run in runs and (not run.tally or len(ahead) < self.limits.workers)
+    def _next(self, ranks: tuple[Rank, ...]) -> tuple[Work, Rank, Step]:
+        with self._queue:
+            while not (queue := self._ready(ranks)):
+                self._queue.wait()
+            work, rank = min(queue, key=lambda entry: _place(*entry))
+            work.turn = max(work.turn, self._clock)
+            if rank == Rank.MORE:
+                self._clock = work.turn
+            self._running.append(rank)
+            return work, rank, work.take()
 
-    def _start(self, run: Run) -> None:
-        """Queue the next solve that a run lacks."""
-        if run.theory is None and not run.solving and not run.failure and self._due(run):
-            run.solving = True
-            queues, solve = (self._theories, self._predict) if run.tally else (self._solves, self._prepare)
-            queues.submit(run.recipe.scenario, self._solve, solve, run)
+    def _ready(self, ranks: tuple[Rank, ...]) -> list[tuple[Work, Rank]]:
+        allowed = self._compiled.intersection(ranks)
+        if len(self._running) >= self.limits.workers and Rank.MORE in self._running:
+            allowed.discard(Rank.MORE)  # the cores are taken, and one such step keeps the others moving
+        entries = ((work, work.rank) for work in self._wanted() if not work.failure) if allowed else ()
+        return [(work, rank) for work, rank in entries if rank is not None and rank in allowed]
 
-    def _solve(self, solve: Callable[[Run], None], run: Run) -> None:
+    def _do(self, work: Work, rank: Rank, step: Step) -> None:
         try:
-            if self._due(run):
-                solve(run)
+            store = step()
+            with self._queue:
+                news = store()
         except Exception as error:
-            run.failure = explain(error, run.recipe)
-        with self._lock:
-            run.solving = False
-            self._start(run)
-            self._feed()
-
-    def _prepare(self, run: Run) -> None:
-        recipe = run.recipe
-        ensemble = Ensemble(recipe.scenario, recipe.rule, recipe.step)
-        self._check(ensemble, run.target)
-        run.tally = Tally.empty(ensemble, recipe.seed)
-
-    def _predict(self, run: Run) -> None:
-        run.theory = fg.predict(run.recipe.scenario)
-        with self._lock, contextlib.suppress(ValueError):  # one run may be too large to keep
-            if self._runs.get(run.recipe) is run:
-                self._recent[run.recipe] = run
-
-    def _check(self, ensemble: Ensemble, realizations: int) -> None:
-        if ensemble.particles > self.limits.max_particles:
-            raise ValueError(
-                f"This gas has {ensemble.particles:,.0f} particles, and this server allows "
-                f"{self.limits.max_particles:,}. Shorten the duration, the intervals or the line"
-            )
-        each = ensemble.work * SECONDS_PER_WORK
-        elsewhere = "or use the command line"
-        if each > min(MAX_BATCH_SECONDS, self.limits.max_seconds / 2):
-            raise ValueError(
-                f"One realization would take about {each:,.1f} s, which is more than this server allows. "
-                f"Shorten the duration or the line, {elsewhere}"
-            )
-        if each * realizations > self.limits.max_seconds:
-            raise ValueError(
-                f"This run would take about {each * realizations:,.0f} s, and this server allows "
-                f"{self.limits.max_seconds:,} s. Set realizations to {int(self.limits.max_seconds / each):,} "
-                f"or fewer, shorten the duration, {elsewhere}"
-            )
-
-    def _feed(self) -> None:
-        leases = list(self._leases.values())
-        # Each solve takes the place of a later batch, until only one is left.
-        solving = {run for run, _ in leases if run.solving}
-        solves = len(solving)
-        if solves == 1 and not any(_slow(run.recipe.scenario) for run in solving):
-            # A lone quick theory is worth its gas's wait: batches beside it would treble its time.
-            leases = [lease for lease in leases if lease[0] not in solving]
-        for lane, room in (self._firsts, self.limits.workers), (self._batches, self.limits.workers - solves):
-            while self.compiled.is_set() and self._in_flight[lane] < max(room, 1):
-                waiting = [run for run, paused in leases if run.has_batches and not paused]
-                waiting = [run for run in waiting if (run.charged == 0) == (lane is self._firsts)]
-                if not waiting:
-                    break
-                run = min(waiting, key=lambda run: run.charged)
-                self._clock = max(self._clock, run.charged)
-                self._in_flight[lane] += 1
-                lane.submit(self._batch, lane, run, *run.next_batch(self._clock))
-
-    def _batch(self, lane: ThreadPoolExecutor, run: Run, batch: int, count: int) -> None:
-        assert run.tally
-        try:
-            sums = run.tally.ensemble.run(run.recipe.seed, batch, count)
-            with self._lock:
-                run.add(batch, sums, count)
-        except Exception as error:
-            with self._lock:
-                run.failure = run.failure or explain(error, run.recipe)
-        finally:
-            with self._lock, contextlib.suppress(RuntimeError):  # the interpreter may be closing
-                self._in_flight[lane] -= 1
-                self._feed()
+            with self._queue:
+                work.failure, news = work.failure or explain(error, work), True
+        with self._queue:
+            self._running.remove(rank)
+            self._queue.notify_all()
+            if not news:
+                return
+            if work.key and not work.failure:
+                with contextlib.suppress(ValueError):  # it may be too large to keep
+                    self._recent[work.key[0]][work.key] = work
+            visitors = {visitor for (visitor, _), wish in self._wishes.items() if wish.work is work}
+            wakes = [self._seats.get(visitor) for visitor in visitors]
+        for wake in filter(None, wakes):
+            wake()
 
 
-def _slow(scenario: fg.Scenario) -> bool:
-    return isinstance(scenario.model, fg.XXZ) and scenario.model.delta < SLOW_DELTA
-
-
-def _bytes(run: Run) -> int:
-    assert run.tally
-    assert run.theory is not None
-    return run.theory.nbytes + 2 * run.tally.sums.nbytes + run.tally.ensemble.nbytes
+def _place(work: Work, rank: Rank) -> tuple[bool, float]:
+    return (True, work.turn) if rank == Rank.MORE else (False, work.since)
 
 
 def _yield_the_processor() -> None:
-    """Let pages and solves go before batches. Only Linux gives a thread a priority of its own."""
+    """Let pages and first steps go before this thread. Only Linux gives a thread a priority of its own."""
     if sys.platform == "linux":
         with contextlib.suppress(OSError):
             os.nice(5)

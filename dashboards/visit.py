@@ -10,14 +10,17 @@ import contextlib
 import math
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
+import xarray as xr
+
+import fleagas as fg
 from dashboards import downloads, movie, views
-from dashboards.pool import Pool, Run, explain
+from dashboards.pool import Pool
 from dashboards.settings import Settings, alternatives, shown, texts_of, worded
 from dashboards.views.view import Options, Results, to_json
+from dashboards.work import Job, Rank, Run
 from fleagas import checks
 from fleagas.files import scenarios
 from fleagas.runs.tally import Tally
@@ -27,8 +30,9 @@ MAX_CHANGES = 100
 
 
 class Visit:
-    def __init__(self, pool: Pool) -> None:
-        self._pool = pool
+    def __init__(self, pool: Pool, wake: Callable[[], object] = lambda: None) -> None:
+        """The pool calls `wake`, on one of its threads, when it is worth looking for news."""
+        self._pool, self._wake = pool, wake
         self._settings = Settings()
         """Those of the run. A change that cannot run is undone, so controls and plots never disagree."""
         self._run: Run | None = None
@@ -39,21 +43,22 @@ class Visit:
         self._paused = False
         self._tally: Tally | None = None
         self._tally_at = 0.0
+        self._theory: xr.Dataset | None = None
         self._error = math.nan
         self._shown: Results | None = None
         self._pins: list[tuple[Settings, Results]] = []
         self._take = 0
         self._shot: movie.Shot | None = None
-        self._film: Future[dict[str, Any]] | None = None
-        self._file: Future[dict[str, str]] | None = None
+        self._film: Job | None = None
+        self._file: Job | None = None
         self._sent: dict[str, object] = {}
         self._seated = False
         self.pace = 0.0
-        """How many seconds may pass before it is worth looking for news again."""
+        """How many seconds may pass before it is worth looking for news again, unless it is woken."""
 
     def hear(self, request: dict[str, Any]) -> None:
         """Act on a request. It may come from anything, so a malformed one is only a message."""
-        self._seated = self._pool.admit(self)
+        self._seated = self._pool.admit(self, self._wake)
         actions: dict[str, Callable[[Any], None]] = {
             "load": lambda texts: self._change(texts, fresh=True),
             "open": self._open,
@@ -79,21 +84,25 @@ class Visit:
             if self._sent.get(part) != version:
                 self._sent[part], news[part] = version, content()
 
-        if self._run and self._run.failure:
-            self._fall_back(self._run.failure)
-        if (run := self._run) and self._seated:
-            self._pool.watch(self, run, self._paused)
+        while (run := self._run) and self._seated:
+            self._pool.want(self, "gas", None if self._paused and run.tally else run)
             self._follow(run)
-            if (tally := self._tally) and (tally.count or run.theory is not None):
+            if not run.failure:
+                break
+            self._fall_back(run.failure)
+        if run and self._seated:
+            if (tally := self._tally) and (tally.count or self._theory is not None):
                 pins = [id(results) for _, results in self._pins]
-                version = (run, tally, run.theory is None, self._settings, pins)
+                version = (run, tally, self._theory is None, self._settings, pins)
                 offer("plots", version, lambda: self._plots(run, tally))
-            if self._film and self._film.done():
-                film, self._film = self._film, None
+            self._pool.want(self, "movie", self._film)
+            if (film := self._film) and (film.finished or film.failure):
+                self._film = None
                 if (content := self._outcome(film)) is not None:
                     self._sent["movie"], news["movie"] = self._shot, content
-        if self._file and self._file.done():
-            file, self._file = self._file, None
+        self._pool.want(self, "file", self._file)
+        if (file := self._file) and (file.finished or file.failure):
+            self._file = None
             if (content := self._outcome(file)) is not None:
                 news["file"] = content
 
@@ -101,12 +110,7 @@ class Visit:
         offer("problems", self._problems, lambda: self._problems)
         status = self._status()
         offer("status", status, lambda: status)
-        state = status["state"]
-        awaited = (
-            self._film or self._file or state == "solving" or (state == "running" and not status["count"])
-        )
-        self.pace = 0.01 if awaited else 0.1 if state == "running" else 0.5
-        self.pace = max(self.pace, self._pool.watchers / 150)  # a crowd looks 150 times a second in all
+        self.pace = self._interval() if status["state"] in ("solving", "running") else 1.0
         return news
 
     def _change(self, texts: object, fresh: bool = False) -> None:
@@ -149,6 +153,9 @@ class Visit:
 
     def _switch(self, run: Run) -> None:
         self._run, self._tally, self._paused, self._shown = run, None, False, None
+        self._theory = None
+        for slot in ("gas", "theory"):
+            self._pool.want(self, slot, None)
         self._sent.pop("plots", None)  # on a return to the run that is on screen, too
 
     def _fall_back(self, failure: str) -> None:
@@ -170,7 +177,7 @@ class Visit:
     def _restart(self, _: object) -> None:
         """A run of one's own, since the shared one may have finished and others may be watching it."""
         if self._run:
-            self._switch(Run(self._run.recipe))
+            self._switch(Run(self._run.recipe, self._pool.limits))
         self._take = 0
 
     def _next_take(self, take: object) -> None:
@@ -186,26 +193,29 @@ class Visit:
 
     def _download(self, kind: object) -> None:
         kind, recipe = checks.choice("download", kind, downloads.NAMES), self._settings.recipe()
-        self._file = self._file or self._pool.submit(
-            recipe.scenario, downloads.download, kind, recipe, self._shown
-        )
+        self._file = self._file or Job(downloads.download, kind, recipe, self._shown)
 
-    def _outcome(self, task: Future[Any]) -> Any:
-        try:
-            return task.result()
-        except Exception as error:
-            self._tell([explain(error, self._settings.query())])
-            return None
+    def _outcome(self, job: Job) -> Any:
+        if job.failure:
+            self._tell([job.failure])
+        return job.result
+
+    def _interval(self) -> float:
+        """The seconds between two updates of a gas's curves: all visitors together get about 4 a second."""
+        return max(0.25, self._pool.running / 4)
 
     def _follow(self, run: Run) -> None:
         """Catch up with a run: its latest sums, a few times a second, and a movie of it."""
         if run.tally is None:
             return
-        if run.theory is not None:
+        theory = self._pool.ask(self, "theory", fg.predict, run.recipe.scenario, rank=Rank.THEORY)
+        if theory.failure:
+            run.failure = theory.failure
+        self._theory = theory.result
+        if self._theory is not None:
             self._last_good = self._settings, run
             self._alternatives, self._on_alternative = iter(()), False
-        # All visitors together get about 4 updates a second.
-        due = time.monotonic() - self._tally_at > max(0.25, self._pool.unfinished / 4)
+        due = time.monotonic() - self._tally_at >= self.pace
         urgent = self._tally is None or (not self._paused and (run.finished or not self._tally.count))
         if (tally := run.tally) is not self._tally and (urgent or (due and not self._paused)):
             self._tally, self._tally_at = tally, time.monotonic()
@@ -214,15 +224,13 @@ class Visit:
         shot = movie.Shot.of(run.recipe, self._take, self._shot)
         if self._shot and replace(shot, take=self._shot.take) != self._shot:  # another gas
             self._take, shot = 0, replace(shot, take=0)
-        if shot != self._shot and self._pool.compiled.is_set():
-            if self._film:
-                self._film.cancel()
-            self._shot, self._film = shot, self._pool.submit(shot.scenario, movie.film, shot)
+        if shot != self._shot:
+            self._shot, self._film = shot, self._pool.ask(self, "movie", movie.film, shot, rank=Rank.PICTURE)
 
     def _plots(self, run: Run, tally: Tally) -> dict[str, Any]:
         settings, scenario = self._settings, run.recipe.scenario
         gas = tally.dataset() if tally.count else None
-        self._shown = Results(scenario, run.theory, gas, tally.ensemble.bulks)
+        self._shown = Results(scenario, self._theory, gas, tally.ensemble.bulks)
         options = Options(
             int(settings.string), int(settings.side == "right"), settings.axes == "scaled", settings.guides
         )
@@ -242,9 +250,9 @@ class Visit:
         if run is None:
             return {"state": "failed"}
         count = tally.count if tally else 0
-        if not self._pool.compiled.is_set():
+        if not self._pool.can_film:
             state = "compiling"
-        elif run.theory is None and not self._paused:
+        elif self._theory is None and not self._paused:
             state = "solving"
         else:
             state = "done" if count >= run.target else "paused" if self._paused else "running"

@@ -67,7 +67,7 @@ class Turnstile:
 
 @pytest.fixture
 def make_pool(monkeypatch):
-    monkeypatch.setattr(pool_module, "LEASE_SECONDS", 600)
+    monkeypatch.setattr(pool_module, "WISH_SECONDS", 600)
     monkeypatch.setattr(pool_module, "SEAT_SECONDS", 600)
     pools = []
 
@@ -78,7 +78,7 @@ def make_pool(monkeypatch):
 
     yield make
     for pool in pools:
-        for visitor in list(pool._leases):
+        for visitor, _ in list(pool._wishes):
             pool.dismiss(visitor)
 
 
@@ -173,7 +173,7 @@ def test_a_heavy_run_gets_no_more_work_than_a_light_one_and_holds_up_no_newcomer
 def test_a_slow_theory_holds_up_no_gas(make_pool, monkeypatch):
     pool, ready, predict = make_pool(), threading.Event(), fg.predict
     monkeypatch.setattr(fg, "predict", lambda scenario: ready.wait(120) and predict(scenario))
-    tabs = [Tab(pool, SMALL, seed=str(seed), realizations="2") for seed in range(1, 5)]
+    tabs = [Tab(pool, SMALL, t_max=str(t), realizations="2") for t in range(1, 6)]
     try:
         assert {tab.until(drawn)["state"] for tab in tabs} == {"solving"}
     finally:
@@ -184,7 +184,7 @@ def test_a_slow_theory_holds_up_no_gas(make_pool, monkeypatch):
 @pytest.mark.parametrize("how", ["closes", "vanishes", "pauses"])
 def test_work_stops_when_its_only_tab(make_pool, turnstile, monkeypatch, how):
     if how == "vanishes":
-        monkeypatch.setattr(pool_module, "LEASE_SECONDS", 0.5)
+        monkeypatch.setattr(pool_module, "WISH_SECONDS", 0.5)
     pool = make_pool()
     turnstile.shut()
     tab = Tab(pool, LONG)
@@ -194,7 +194,7 @@ def test_work_stops_when_its_only_tab(make_pool, turnstile, monkeypatch, how):
     else:
         if how == "closes":
             pool.dismiss(tab.visit)
-        until(lambda: pool.watchers == 0)
+        until(lambda: pool.running == 0)
     finish_the_batch(pool, turnstile)
     assert [batch for _, batch, _ in turnstile.batches] == [0, 1]
 
@@ -282,7 +282,7 @@ def test_kernels_that_do_not_compile_are_told_and_logged_once(make_pool, monkeyp
 def test_a_stuck_worker_does_not_respond(make_pool, turnstile):
     pool = make_pool()
     turnstile.shut()
-    Tab(pool, SMALL).until(lambda _: turnstile.batches)
+    Tab(pool, SMALL).until(lambda _: len(turnstile.batches) == 2)
     assert not pool.responds(0.1)
     turnstile.open()
     assert pool.responds(60)

@@ -11,7 +11,7 @@ from tornado.httpclient import HTTPClientError
 
 from dashboards import page
 from dashboards.limits import Limits
-from dashboards.pool import Lanes, Pool
+from dashboards.pool import Pool
 from dashboards.server import site
 from drivers.client import Client, done, drawn, run
 from drivers.serving import ROOT, Server, get, until
@@ -99,9 +99,9 @@ def test_tabs_that_vanish_in_mid_reply_leave_the_log_quiet(server):
 def test_building_the_page_starts_no_work(monkeypatch):
     pool = Pool(Limits())
     monkeypatch.setattr(page, "shared_pool", lambda: pool)
-    monkeypatch.setattr(Lanes, "submit", lambda *_: pytest.fail("a task was submitted"))
+    monkeypatch.setattr(Pool, "want", lambda *_: pytest.fail("a task was submitted"))
     page.build(Document())
-    assert pool.watchers == 0
+    assert pool.running == 0
 
 
 @pytest.mark.parametrize(
