@@ -17,7 +17,7 @@ def transcribe(compiled: Callable[[Any], Any] = lambda function: function) -> Ca
 
     @compiled
     def jump_length(particles: np.ndarray, rows: FloatArray, one: int, other: int) -> float:
-        n, m = np.int64(particles[one]["string"]), np.int64(particles[other]["string"])
+        n, m = np.int64(particles[one]["length"]), np.int64(particles[other]["length"])
         separation = abs(np.int64(particles[one]["cell"]) - np.int64(particles[other]["cell"]))
         return (rows[n + m, separation] - rows[abs(n - m), separation]) * particles[one]["reach"]
 

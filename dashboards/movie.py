@@ -13,7 +13,8 @@ import numpy as np
 
 from fleagas import results
 from fleagas.gas.ensemble import Ensemble
-from fleagas.gas.particles import CELLS
+from fleagas.gas.stop import Stop
+from fleagas.models.rods import HardRods
 from fleagas.recipe import Recipe
 from fleagas.scenario import Scenario
 
@@ -28,6 +29,8 @@ class Shot:
     scenario: Scenario
     rule: str
     step: float
+    births: str
+    fineness: float
     seed: int
     half_width: float
     take: int
@@ -36,33 +39,32 @@ class Shot:
     def of(cls, recipe: Recipe, take: int, previous: "Shot | None") -> "Shot":
         given = recipe.scenario
         scenario = replace(given, a1=(-0.1, 0), a2=(0, 0.1), frames=FRAMES, length=None)
-        farthest = max(map(abs, given.a1 + given.a2)) if given.entangled else 0.0
+        marks = given.edges + (given.a1 + given.a2 if given.entangled else ())
+        farthest = max(map(abs, marks), default=0.0)
         half_width = 2 * given.t_max
         if farthest > half_width:
             half_width = 50 * math.ceil(1.2 * farthest / 50)
-        if previous and previous.scenario == scenario and farthest <= previous.half_width <= 3 * half_width:
+        same_view = previous and previous.scenario.t_max == scenario.t_max
+        if previous and same_view and farthest <= previous.half_width <= 3 * half_width:
             half_width = previous.half_width  # so that a drag does not zoom the picture
-        return cls(scenario, recipe.rule, recipe.step, recipe.seed, half_width, take)
+        gas = recipe.rule, recipe.step, recipe.births, recipe.fineness
+        return cls(scenario, *gas, recipe.seed, half_width, take)
 
 
-def film(shot: Shot) -> dict[str, Any]:
+def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
     scenario, model, bulks = shot.scenario, shot.scenario.model, shot.scenario.bulks()
-    reach = shot.half_width + 1.3 * results.light_speed(scenario) * scenario.t_max + 30
-    particles, paths = Ensemble(replace(scenario, length=2 * reach), shot.rule, shot.step).trace(
-        shot.seed, shot.take
-    )
+    cone = results.light_speed(scenario) * scenario.t_max
+    reach = shot.half_width + 1.3 * cone + 30 / shot.fineness
+    ensemble = Ensemble(replace(scenario, length=2 * reach), shot.rule, shot.step, shot.births, shot.fineness)
+    # Of a very dense gas, the picture keeps only some of the pairs.
+    in_sight = ensemble.particles * (shot.half_width + cone / 2) / reach
+    trace = ensemble.trace(shot.seed, shot.take, math.ceil(max(in_sight, 1) / MAX_PARTICLES), stop)
 
-    number = np.arange(len(particles))
-    paired = np.where(paths[0] < 0, bulks[0].paired, bulks[-1].paired) & np.isfinite(paths[0])
-    partner = np.where(paired, number ^ 1, number)
-    seen = np.any(np.abs(paths) <= shot.half_width, axis=0)
-    seen |= seen[partner]
-    # A very dense picture keeps every k-th pair.
-    thinning = math.ceil(max(seen.sum(), 1) / MAX_PARTICLES)
-    seen &= number // 2 % thinning == 0
-
-    shown = particles[seen]
-    unit = max(reach, np.abs(paths[:, seen]).max(initial=0)) / 32767
+    paired = trace.partner >= 0
+    seen = np.any(np.abs(trace.paths) <= shot.half_width, axis=0)
+    seen |= paired & seen[trace.partner]
+    paths = trace.paths[:, seen]
+    unit = max(reach, np.abs(paths).max(initial=0)) / 32767
     return {
         "reel": f"{hash(replace(shot, take=0)):x}",  # the same for all takes of one gas
         "take": shot.take,
@@ -70,17 +72,18 @@ def film(shot: Shot) -> dict[str, Any]:
         "duration": scenario.t_max,
         "halfWidth": shot.half_width,
         "cone": [bulks[0].velocities.min(), bulks[-1].velocities.max()],
-        "junction": len(bulks) == 2,
+        "junction": len(bulks) > 1,
+        "edges": list(scenario.edges),
         "hasStrings": model.max_string > 1,
         "maxRapidity": model.max_rapidity,
-        "thinning": thinning,
-        "partner": np.where(paired, np.cumsum(seen)[partner] - 1, -1)[seen].tolist(),
-        "string": shown["string"].tolist(),
-        "rapidity": results.rapidities(model, CELLS)[shown["cell"]].round(3).tolist(),
-        **{
-            name: shown[field].astype(float).round(4).tolist()
-            for name, field in {"bare": "velocity", "dressed": "rank"}.items()
-        },
+        "fineness": shot.fineness,
+        "rodLength": model.diameter / shot.fineness if isinstance(model, HardRods) else 0,
+        "thinning": trace.thinning,
+        "partner": np.where(paired, np.cumsum(seen)[trace.partner] - 1, -1)[seen].tolist(),
+        "string": trace.string[seen].tolist(),
+        "rapidity": trace.rapidity[seen].round(3).tolist(),
+        "bare": trace.bare_velocity[seen].round(4).tolist(),
+        "dressed": trace.dressed_velocity[seen].round(4).tolist(),
         "unit": unit,
-        "paths": base64.b64encode(np.rint(paths[:, seen].T / unit).astype("<i2").tobytes()).decode(),
+        "paths": base64.b64encode(np.rint(paths.T / unit).astype("<i2").tobytes()).decode(),
     }

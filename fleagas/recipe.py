@@ -6,7 +6,9 @@ from fleagas import checks
 from fleagas.scenario import Scenario
 
 RULES = ("crossing", "cascade")
+BIRTHS = ("random", "even")
 DEFAULT_STEP = 2.5
+MIN_FINENESS, MAX_FINENESS = 0.05, 256.0
 DEFAULT_REALIZATIONS = 1000
 MAX_REALIZATIONS = 10**8
 MAX_SEED = 2**63 - 1
@@ -23,6 +25,8 @@ class Recipe:
     step: float = DEFAULT_STEP
     target_error: float | None = None
     timeout: float | None = None
+    births: str = "random"
+    fineness: float = 1.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.scenario, Scenario):
@@ -30,6 +34,8 @@ class Recipe:
         checks.keep_whole_number(self, "seed", 0, MAX_SEED)
         checks.keep_choice(self, "rule", RULES)
         checks.keep_number(self, "step", 0.05, 10)
+        checks.keep_choice(self, "births", BIRTHS)
+        checks.keep_number(self, "fineness", MIN_FINENESS, MAX_FINENESS)
         if self.realizations is not None:
             checks.keep_whole_number(self, "realizations", 1, MAX_REALIZATIONS)
         if self.target_error is not None:

@@ -4,13 +4,14 @@ Bond k joins slots k and k + 1. During a step, `position` holds x − v·t, so t
 the particles that it leaves alone.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import int64, uint32
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.particles import Gas, jumps
+from fleagas.gas.particles import Gas, drift, exchange, jumps
+from fleagas.gas.stop import Flag
 from fleagas.jit import hot, kernel
 
 
@@ -43,26 +44,24 @@ class Progress(NamedTuple):
 
 
 @kernel
-def advance(gas: Gas, table: FloatArray, step: float) -> int:
+def advance(gas: Gas, table: FloatArray, step: float, stop: Flag) -> int:
     """Move the gas through the time `step`, and return the number of collisions."""
-    particles, x, number = gas
-    bonds = len(x) - 1
-    slot_of, last_mark = np.empty(len(particles), np.uint32), np.zeros(len(particles), np.uint32)
+    bonds, numbers = len(gas.position) - 1, len(gas.labels)
+    slot_of, last_mark = np.empty(numbers, np.uint32), np.zeros(numbers, np.uint32)
     queue = Queue(np.full(2 * bonds, np.inf), np.empty(2 * bonds, np.uint32))
     for slot in range(1, bonds):
-        slot_of[number[slot]] = queue.bond[bonds + slot] = slot
+        slot_of[gas.particles[slot].number] = queue.bond[bonds + slot] = slot
     _reschedule(gas, queue, 1, bonds - 2)
 
     size, progress = 1024, Progress(0.0, 0, 0, 0, 0, 0, 0)
     stack = Stack(np.empty(2 * size, np.uint32), np.empty(2 * size), np.empty((size, 3), np.uint32))
     while True:
-        progress = _events(gas, table, step, queue, stack, slot_of, last_mark, progress)
+        progress = _events(gas, table, step, queue, stack, slot_of, last_mark, progress, stop)
         if not progress.bond:
             break
         stack = Stack(_doubled(stack.jumper), _doubled(stack.remaining), _doubled(stack.marks))
 
-    for slot in range(1, bonds):
-        x[slot] += _speed(gas, slot) * step
+    drift(gas, step)
     return progress.collisions
 
 
@@ -76,9 +75,10 @@ def _events(
     slot_of: IntArray,
     last_mark: IntArray,
     progress: Progress,
+    stop: Flag,
 ) -> Progress:
     """Run the cascades that are due before `step`, or until the stack is full."""
-    (particles, x, number), (jumper, remaining, marks) = gas, stack
+    particles, x, (jumper, remaining, marks) = gas.particles, gas.position, stack
     now, bond, first, last, depth, marked, collisions = progress
     while bond or queue.due[1] < step:
         if not bond:
@@ -86,18 +86,20 @@ def _events(
             bond = first = last = int64(queue.bond[1])
 
         while bond:
+            if stop[0]:
+                return Progress(now, 0, 0, 0, 0, 0, collisions)
             if marked + 1 == len(marks):
                 return Progress(now, bond, first, last, depth, marked, collisions)
             first, last = min(first, bond), max(last, bond)
             here, there = uint32(bond), uint32(bond + 1)
-            left, right = number[here], number[there]
-            x[here], x[there], number[here], number[there] = x[there], x[here], right, left
-            slot_of[left], slot_of[right] = there, here
-            if _mark(gas, marks, last_mark, marked + 1, left, right):
-                forward, backward = jumps(table, particles[left], particles[right])
+            left, right = particles[here].number, particles[there].number
+            if _mark(marks, last_mark, marked + 1, particles[here], particles[there]):
+                forward, backward = jumps(table, particles[here], particles[there])
                 jumper[uint32(depth)], remaining[uint32(depth)] = right, -backward
                 jumper[uint32(depth + 1)], remaining[uint32(depth + 1)] = left, forward
                 depth, marked = depth + 2, marked + 1
+            x[here], x[there], slot_of[left], slot_of[right] = x[there], x[here], there, here
+            exchange(particles[here], particles[there])
 
             # Carry on with the jumps until one runs into a neighbor, which gives the next bond.
             bond = 0
@@ -142,12 +144,13 @@ def _reschedule(gas: Gas, queue: Queue, first: int, last: int) -> None:
 
 
 @hot
-def _mark(gas: Gas, marks: IntArray, last_mark: IntArray, row: int, one: int, other: int) -> bool:
+def _mark(marks: IntArray, last_mark: IntArray, row: int, left: Any, right: Any) -> bool:
     """Mark a pair in a new row, unless it is marked already.
 
     The shorter string owns the mark: a long one can pass thousands in a cascade, and have a slow list.
     """
-    if (gas.particles[one].string, one) > (gas.particles[other].string, other):
+    one, other = left.number, right.number
+    if (left.length, one) > (right.length, other):
         one, other = other, one
     earlier = last_mark[one]
     while earlier:
@@ -161,7 +164,7 @@ def _mark(gas: Gas, marks: IntArray, last_mark: IntArray, row: int, one: int, ot
 
 @hot
 def _speed(gas: Gas, slot: int) -> float:
-    return gas.particles[gas.number[uint32(slot)]].velocity
+    return gas.particles[uint32(slot)].velocity
 
 
 @kernel

@@ -4,34 +4,26 @@ Each exchange lowers a quadratic form that is bounded below, so the sorting ends
 v_bare · t plus its jumps, counted by net crossings, which is the dressing equation itself.
 """
 
-import numpy as np
 from numba import uint32, uint64
 
-from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.particles import Gas, jumps
-from fleagas.jit import hot, kernel
-
-
-@kernel
-def advance(gas: Gas, table: FloatArray, step: float) -> int:
-    """Move the gas by one step, and return the number of exchanges."""
-    particles, x, number = gas
-    for slot in range(1, len(x) - 1):
-        x[uint32(slot)] += particles[number[uint32(slot)]].velocity * step
-    return _sort(gas, table, np.empty(len(x), np.uint32), np.empty(len(x), np.uint32))
+from fleagas.arrays import FloatArray
+from fleagas.gas.particles import Gas, drift, exchange, jumps
+from fleagas.gas.stop import Flag
+from fleagas.jit import hot
 
 
 @hot
-def _sort(gas: Gas, table: FloatArray, crossed: IntArray, following: IntArray) -> int:
-    """Work through lists of the bonds that are out of order.
+def advance(gas: Gas, table: FloatArray, step: float, stop: Flag) -> int:
+    """Move the gas by one step, and return the number of exchanges.
 
     Bond k joins slots k and k + 1. Rounds take the odd and the even bonds in turn: the bonds of a round
     share no particle, so the processor overlaps their work, and the lists grow without a branch.
     """
-    particles, x, number = gas
+    drift(gas, step)
+    particles, x, crossed, following = gas.particles, gas.position, gas.bonds[0], gas.bonds[1]
     one, bonds = uint64(1), len(x) - 1
     count, exchanges, rounds = uint64(0), uint64(0), 0
-    while count > 0 or rounds < 2:
+    while (count > 0 or rounds < 2) and not stop[0]:
         if rounds < 2:  # any bond may be out of order after the drift
             count = uint64(0)
             for bond in range(1 + rounds, bonds, 2):
@@ -40,10 +32,9 @@ def _sort(gas: Gas, table: FloatArray, crossed: IntArray, following: IntArray) -
 
         for entry in range(count):
             k = uint64(crossed[entry])
-            left, right = number[k], number[k + one]
-            forward, backward = jumps(table, particles[left], particles[right])
+            forward, backward = jumps(table, particles[k], particles[k + one])
             x[k], x[k + one] = x[k + one] - backward, x[k] + forward
-            number[k], number[k + one] = right, left
+            exchange(particles[k], particles[k + one])
         exchanges += count
         rounds += 1
 

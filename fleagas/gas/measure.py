@@ -1,34 +1,47 @@
 """Measurements on one realization. Each adds to the array that it is given."""
 
-import numpy as np
 from numba import uint32
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.particles import CELLS, Gas
-from fleagas.jit import hot, kernel
+from fleagas.gas.particles import Gas
+from fleagas.jit import hot
 
 
-@kernel
+@hot
+def slot_at(gas: Gas, x: float) -> int:
+    """The first slot at or beyond x."""
+    low, high = 0, len(gas.position)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if gas.position[middle] < x else (low, middle)
+    return low
+
+
+@hot
 def split_pairs(gas: Gas, intervals: FloatArray, region: IntArray, curves: FloatArray) -> None:
     """S₁, S₂ and I: the entropy of the pairs that each interval splits, and twice that of those they share.
 
     `region` is scratch space by particle number. It is all zero before and after.
     """
-    slots = np.searchsorted(gas.position, intervals)
+    slots = (
+        (slot_at(gas, intervals[0, 0]), slot_at(gas, intervals[0, 1])),
+        (slot_at(gas, intervals[1, 0]), slot_at(gas, intervals[1, 1])),
+    )
     for k in range(2):
-        for slot in range(slots[k, 0], slots[k, 1]):
-            region[gas.number[slot]] = k + 1
+        for slot in range(slots[k][0], slots[k][1]):
+            region[gas.particles[slot].number] = k + 1
     for k in range(2):
         split = shared = 0.0
-        for slot in range(slots[k, 0], slots[k, 1]):
-            entropy, partner = gas.particles[gas.number[slot]].entropy, region[gas.number[slot] ^ 1]
+        for slot in range(slots[k][0], slots[k][1]):
+            number = gas.particles[slot].number
+            entropy, partner = gas.labels[number].entropy, region[number ^ 1]
             split += entropy * (partner != k + 1)
             shared += entropy * (partner == 2 - k)
         curves[k] += split
         curves[2] += shared
     for k in range(2):
-        for slot in range(slots[k, 0], slots[k, 1]):
-            region[gas.number[slot]] = 0
+        for slot in range(slots[k][0], slots[k][1]):
+            region[gas.particles[slot].number] = 0
 
 
 @hot
@@ -50,7 +63,7 @@ def split_pairs_anywhere(
     first = second = shared = 0.0
     for number in range(pairs[0], pairs[1], 2):
         distance = abs(where[uint32(number + 1)] - where[uint32(number)])
-        entropy = gas.particles[number].entropy
+        entropy = gas.labels[number].entropy
         first += entropy * min(distance, q1 - p1)
         second += entropy * min(distance, q2 - p2)
         shared += entropy * (
@@ -70,23 +83,28 @@ def _overlap(p1: float, q1: float, p2: float, q2: float) -> float:
 def locate(gas: Gas, where: FloatArray) -> None:
     """Positions by particle number."""
     for slot in range(1, len(gas.position) - 1):
-        where[gas.number[uint32(slot)]] = gas.position[uint32(slot)]
+        where[gas.particles[uint32(slot)].number] = gas.position[uint32(slot)]
 
 
-@kernel
+@hot
 def motion(
-    gas: Gas, window: FloatArray, earlier: FloatArray, duration: float, sums: FloatArray, counts: FloatArray
+    gas: Gas,
+    window: FloatArray,
+    bins: IntArray,
+    earlier: FloatArray,
+    duration: float,
+    sums: FloatArray,
+    counts: FloatArray,
 ) -> None:
     """Velocity, shift and wrong shift, as (quantity, string, rapidity), of those that end in a window.
 
     Choosing particles by where they end is unbiased in a homogeneous gas, and keeps their past in the bulk.
     """
-    _, strings, bins = sums.shape
-    for slot in range(np.searchsorted(gas.position, window[0]), np.searchsorted(gas.position, window[1])):
-        particle = gas.particles[gas.number[slot]]
-        if particle.string <= strings:
-            string, column = particle.string - 1, particle.cell * bins // CELLS
-            velocity = (gas.position[slot] - earlier[gas.number[slot]]) / duration
+    for slot in range(slot_at(gas, window[0]), slot_at(gas, window[1])):
+        particle = gas.particles[slot]
+        string, column = gas.labels[particle.number].string - 1, bins[particle.cell]
+        if string < sums.shape[1] and 0 <= column < sums.shape[2]:
+            velocity = (gas.position[slot] - earlier[particle.number]) / duration
             for quantity, value in enumerate(
                 (velocity, velocity - particle.velocity, particle.wrong_shift / duration)
             ):
@@ -94,14 +112,13 @@ def motion(
                 counts[quantity, string, column] += 1
 
 
-@kernel
+@hot
 def profiles(gas: Gas, edges: FloatArray, energy: FloatArray, sums: FloatArray) -> None:
     """Particles, their energy and their flipped spins, per unit length between each two edges."""
-    slots = np.searchsorted(gas.position, edges)
     for column in range(len(edges) - 1):
         per_length = 1 / (edges[column + 1] - edges[column])
-        for slot in range(slots[column], slots[column + 1]):
-            particle = gas.particles[gas.number[slot]]
+        for slot in range(slot_at(gas, edges[column]), slot_at(gas, edges[column + 1])):
+            label = gas.labels[gas.particles[slot].number]
             sums[0, column] += per_length
-            sums[1, column] += per_length * energy[particle.string - 1, particle.cell]
-            sums[2, column] += per_length * particle.string
+            sums[1, column] += per_length * energy[label.string - 1, label.cell]
+            sums[2, column] += per_length * label.string

@@ -1,73 +1,64 @@
-"""Particles: what one knows, how two scatter, and how a gas of them is drawn."""
+"""Particles: what one knows, and how two scatter."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import uint32
+from llvmlite import ir
+from numba import int64, types, uint32, uint64
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.jit import hot, kernel
 
-CELLS = 512
-"""Rapidities take this many values, so that a scattering is a look-up. The error is of order 1/CELLS²."""
-ROW = 2 * CELLS
-
 PARTICLE = np.dtype(
     [
         ("velocity", "f8"),  # bare
         ("reach", "f8"),  # 1/a: passing a particle j, it jumps by T · reach
-        ("string", "u2"),
+        ("length", "u2"),  # the n of Tₙₘ
         ("cell", "u2"),  # its rapidity, on an even grid
-        ("key", "i4"),  # ROW · string + cell
-        ("mirror_key", "i4"),  # ROW · string − cell
-        ("entropy", "f4"),  # s/ρ, which its pair carries
+        ("number", "u4"),
         ("rank", "f4"),  # its dressed velocity, which sorts jumps for the tally below and moves nothing
         ("wrong_shift", "f4"),
     ]
 )
-Particles = NDArray[np.void]
+"""All that a collision needs, in 32 bytes: one vector register."""
 
+LABEL = np.dtype([("string", "u2"), ("cell", "u2"), ("block", "u4"), ("entropy", "f4")], align=True)
+"""What only the measurements need. The entropy is s/ρ, which its pair carries."""
 
-class Source(NamedTuple):
-    """What is born on each half of the line. The first axis of each array is the side: left, right."""
-
-    modes: Particles
-    """(side, mode), string by string with rapidity ascending."""
-    cumulative: FloatArray
-    """(side, mode): births per unit length, summed up to each mode. A pair counts under its right-mover."""
-    paired: NDArray[np.bool_]
+Records = NDArray[np.void]
 
 
 class Gas(NamedTuple):
     """One realization. A particle keeps its number, and a slot is a place in the order from left to right.
 
     Partners have the numbers 2k and 2k + 1. Slot 0 and the last slot are walls at ∓∞, which spare the
-    kernels any test for the ends.
+    kernels any test for the ends. Particles are stored by slot, so that neighbors on the line stay neighbors
+    in memory however far they travel.
     """
 
-    particles: Particles
-    """By number."""
+    particles: Records
+    """By slot."""
     position: FloatArray
     """By slot."""
-    number: IntArray
-    """By slot."""
-
-
-def unfolded(rows: FloatArray) -> FloatArray:
-    """C_{|k|}(|separation|) as a flat table, in which k · ROW + separation is the offset from the middle."""
-    k, separation = np.arange(1 - len(rows), len(rows)), np.arange(-CELLS, CELLS)
-    return rows[abs(k)][:, np.minimum(abs(separation), CELLS - 1)].astype(np.float32).ravel()
+    labels: Records
+    """By number."""
+    owed: FloatArray
+    """By number: the jumps that were deferred and are not yet made."""
+    bonds: IntArray
+    """Room for two lists of bonds."""
 
 
 @hot
 def jumps(table: FloatArray, left: Any, right: Any) -> tuple[float, float]:
     """How far two particles jump when `left` passes `right`: T/a, with Tₙₘ = C_{n+m} − C_{|n−m|}.
 
-    The jumps of a wrong collision are also tallied.
+    `table` holds Cₖ as (k, separation in cells). The jumps of a wrong collision are also tallied.
     """
-    origin = len(table) // 2 + left.key
-    strength = table[uint32(origin + right.mirror_key)] - table[uint32(origin - right.key)]
+    n, m = int64(left.length), int64(right.length)
+    separation = uint64(abs(int64(left.cell) - int64(right.cell)))
+    strength = table[uint64(n + m), separation] - table[uint64(abs(n - m)), separation]
     forward, backward = strength * left.reach, strength * right.reach
     if (left.velocity - right.velocity) * (left.rank - right.rank) < 0:
         left.wrong_shift += forward
@@ -75,45 +66,25 @@ def jumps(table: FloatArray, left: Any, right: Any) -> tuple[float, float]:
     return forward, backward
 
 
-@kernel
-def sample(source: Source, half_length: float, rng: np.random.Generator) -> Gas:
-    """Scatter births uniformly over [−half_length, half_length], with a Poisson count on each half.
+@intrinsic
+def exchange(_: Any, left: Any, right: Any) -> Any:
+    """Swap two records whole. Numba has no value for a record, only a reference to one."""
 
-    A pair is born at one point with its left-mover on the left, so the two do not collide at birth.
-    """
-    rates = source.cumulative[:, -1]
-    births = (rng.poisson(rates[0] * half_length), rng.poisson(rates[1] * half_length))
-    counts = (births[0] * (1 + source.paired[0]), births[1] * (1 + source.paired[1]))
-    particles = np.zeros(counts[0] + counts[1] + 1, PARTICLE)
-    position, number = np.empty(len(particles) + 1), np.zeros(len(particles) + 1, np.uint32)
-    position[0], position[-1] = -np.inf, np.inf
+    def generate(_context: Any, builder: ir.IRBuilder, _signature: Any, records: Any) -> None:
+        words = ir.VectorType(ir.IntType(64), left.size // 8)
+        places = [builder.bitcast(record, words.as_pointer()) for record in records]
+        values = [builder.load(place, align=8) for place in places]
+        for value, place in zip(values, reversed(places), strict=True):
+            builder.store(value, place, align=8)
 
-    slot, newest = 1, 0
-    for side in range(2):
-        # Running sums of exponential gaps, scaled by their total, are uniform points already in order.
-        places = np.cumsum(rng.standard_exponential(births[side] + 1))
-        cumulative, paired = source.cumulative[side], source.paired[side]
-        if paired:
-            newest += newest % 2
-        for birth in range(births[side]):
-            mode = _first_above(cumulative, rng.random() * rates[side])
-            mirror = mode + CELLS - 1 - 2 * (mode % CELLS)
-            for member in range(1 - paired, 2):
-                particles[newest] = source.modes[side, mode if member else mirror]
-                position[slot], number[slot] = (places[birth] / places[-1] + side - 1) * half_length, newest
-                slot, newest = slot + 1, newest + 1
-    return Gas(particles, position, number)
+    return types.void(left, right), generate
 
 
 @hot
-def _first_above(ascending: FloatArray, value: float) -> int:
-    """A binary search without branches, which a random value would make unpredictable."""
-    low, size = 0, len(ascending)
-    while size > 1:
-        half = size // 2
-        low += half * (ascending[uint32(low + half - 1)] <= value)
-        size -= half
-    return low
+def drift(gas: Gas, duration: float) -> None:
+    """Move every particle at its bare velocity."""
+    for slot in range(1, len(gas.position) - 1):
+        gas.position[uint32(slot)] += gas.particles[uint32(slot)].velocity * duration
 
 
 @kernel
@@ -122,9 +93,13 @@ def between(gas: Gas, low: float, high: float, last_seen: FloatArray) -> Gas:
 
     The others leave their positions in `last_seen`, by number.
     """
-    first, last = np.searchsorted(gas.position, low) - 1, np.searchsorted(gas.position, high)
-    for dropped in (range(1, first + 1), range(last, len(gas.position) - 1)):
-        for slot in dropped:
-            last_seen[gas.number[slot]] = gas.position[slot]
-    gas.position[first], gas.position[last] = -np.inf, np.inf
-    return Gas(gas.particles, gas.position[first : last + 1], gas.number[first : last + 1])
+    particles, x = gas.particles, gas.position
+    first, last = 0, len(x) - 1
+    while x[first + 1] < low:
+        first += 1
+        last_seen[particles[first].number] = x[first]
+    while x[last - 1] >= high:
+        last -= 1
+        last_seen[particles[last].number] = x[last]
+    x[first], x[last] = -np.inf, np.inf
+    return Gas(particles[first : last + 1], x[first : last + 1], gas.labels, gas.owed, gas.bonds)

@@ -1,27 +1,55 @@
 """Whole realizations, each sampled, moved and measured without leaving compiled code."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import overload
 
-from fleagas.arrays import FloatArray
-from fleagas.gas import cascade, crossing, measure
-from fleagas.gas.particles import Gas, Particles, Source, between, sample
+from fleagas.arrays import FloatArray, IntArray
+from fleagas.gas import cascade, crossing, deferring, measure
+from fleagas.gas.births import Line, Source, sample
+from fleagas.gas.particles import Gas, between
+from fleagas.gas.stop import Flag
 from fleagas.jit import kernel
 from fleagas.results import RAPIDITY_BINS
 
 
 class Course(NamedTuple):
-    """How a realization is moved."""
+    """How a realization is moved. Each rule has a subclass, so that a run compiles only its own rule."""
 
     half_length: float
     closing_speed: float
     """The ends move inwards at this speed, dropping the particles that can no longer matter. 0 keeps all."""
-    use_cascade: bool
     table: FloatArray
     step: float
     steps_per_frame: int
     frames: int
+
+
+class Crossing(Course):
+    advance = crossing.advance
+
+
+class Deferring(Course):
+    advance = deferring.advance
+
+
+class Cascade(Course):
+    advance = cascade.advance
+
+
+def _advance(gas: Gas, course: Course, stop: Flag) -> int:
+    return type(course).advance(gas, course.table, course.step, stop)  # type: ignore[attr-defined]
+
+
+@overload(_advance)
+def _compile_advance(gas: Any, course: Any, stop: Any) -> Any:
+    advance = course.instance_class.advance
+
+    def compiled(gas: Any, course: Any, stop: Any) -> int:
+        return advance(gas, course.table, course.step, stop)
+
+    return compiled
 
 
 class Probes(NamedTuple):
@@ -34,6 +62,7 @@ class Probes(NamedTuple):
     bulks: FloatArray
     """(side, 2): where the velocities are measured."""
     strings: int
+    bins: IntArray
     profile_edges: FloatArray
     energy: FloatArray
 
@@ -53,12 +82,9 @@ def sections(
 
 
 @kernel
-def _step(gas: Gas, course: Course, number: int, last_seen: FloatArray) -> Gas:
+def _step(gas: Gas, course: Course, number: int, last_seen: FloatArray, stop: Flag) -> Gas:
     """Take step `number`, counted from 1."""
-    if course.use_cascade:
-        cascade.advance(gas, course.table, course.step)
-    else:
-        crossing.advance(gas, course.table, course.step)
+    _advance(gas, course, stop)
     if course.closing_speed == 0:
         return gas
     end = course.half_length - course.closing_speed * course.step * number
@@ -67,7 +93,14 @@ def _step(gas: Gas, course: Course, number: int, last_seen: FloatArray) -> Gas:
 
 @kernel
 def accumulate(
-    source: Source, course: Course, probes: Probes, rng: np.random.Generator, count: int, sums: FloatArray
+    source: Source,
+    line: Line,
+    course: Course,
+    probes: Probes,
+    rng: np.random.Generator,
+    count: int,
+    sums: FloatArray,
+    stop: Flag,
 ) -> None:
     """Add `count` realizations to the rows Σy, Σn, Σy², Σn² and Σyn.
 
@@ -82,20 +115,19 @@ def accumulate(
     for _ in range(count):
         y.fill(0)
         counts.fill(0)
-        gas = sample(source, course.half_length, rng)
-        size = len(gas.particles)
+        gas = sample(source, line, rng)
+        size = len(gas.labels)
         region, where, earlier = np.zeros(size, np.uint8), np.empty(size), np.empty(size)
-        born = (
-            int(np.searchsorted(gas.position, -probes.birth_window)) - 1,
-            int(np.searchsorted(gas.position, probes.birth_window)) - 1,
-        )
+        born = measure.slot_at(gas, -probes.birth_window) - 1, measure.slot_at(gas, probes.birth_window) - 1
         for step in range(steps):
             # Velocities start with a transient, so they are measured over the second half.
             if step == halfway:
                 measure.locate(gas, earlier)
                 for particle in gas.particles:
                     particle.wrong_shift = 0
-            gas = _step(gas, course, step + 1, where)
+            gas = _step(gas, course, step + 1, where, stop)
+            if stop[0]:
+                return
             frame, late = divmod(step + 1, course.steps_per_frame)
             if late or not probes.entangled:
                 continue
@@ -108,7 +140,9 @@ def accumulate(
 
         duration = (steps - halfway) * course.step
         for side in range(len(probes.bulks)):
-            measure.motion(gas, probes.bulks[side], earlier, duration, motion[side], counts[side])
+            measure.motion(
+                gas, probes.bulks[side], probes.bins, earlier, duration, motion[side], counts[side]
+            )
         measure.profiles(gas, probes.profile_edges, probes.energy, profiles)
 
         for k in range(len(y)):
@@ -120,14 +154,18 @@ def accumulate(
 
 
 @kernel
-def trace(source: Source, course: Course, rng: np.random.Generator) -> tuple[Particles, FloatArray]:
-    """One realization's particles, and their positions as (frame, number). NaN is unused or dropped."""
-    gas = sample(source, course.half_length, rng)
-    paths = np.full((course.frames + 1, len(gas.particles)), np.nan)
-    last_seen = np.empty(len(gas.particles))
-    measure.locate(gas, paths[0])
-    for step in range(1, course.frames * course.steps_per_frame + 1):
-        gas = _step(gas, course, step, last_seen)
-        if step % course.steps_per_frame == 0:
-            measure.locate(gas, paths[step // course.steps_per_frame])
-    return gas.particles, paths
+def follow(gas: Gas, course: Course, numbers: IntArray, paths: FloatArray, stop: Flag) -> None:
+    """Move a gas, and fill `paths` with the positions of some particles, as (frame, particle).
+
+    One that the ends have dropped is at NaN.
+    """
+    where, last_seen = np.empty(len(gas.labels)), np.empty(len(gas.labels))
+    for frame in range(course.frames + 1):
+        where.fill(np.nan)
+        measure.locate(gas, where)
+        for column, number in enumerate(numbers):
+            paths[frame, column] = where[number]
+        for step in range(course.steps_per_frame * (frame < course.frames)):
+            gas = _step(gas, course, frame * course.steps_per_frame + step + 1, last_seen, stop)
+            if stop[0]:
+                return

@@ -6,62 +6,78 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from fleagas import results
-from fleagas.arrays import FloatArray
+from fleagas.arrays import FloatArray, IntArray
 from fleagas.cache import remembered
-from fleagas.gas.particles import CELLS, PARTICLE, ROW, Particles, Source, unfolded
+from fleagas.gas.births import Source
+from fleagas.gas.particles import PARTICLE, Records
 from fleagas.models.base import Macrostate, Model, string_column
 from fleagas.models.states import State
+
+CELLS = 512
+"""Rapidities take this many values, so that a scattering is a look-up. The error is of order 1/CELLS²."""
 
 
 @dataclass(frozen=True, eq=False)
 class Species:
-    modes: Particles
+    """The fields of a `Source`, and the tables that go with it."""
+
+    modes: Records
     cumulative: FloatArray
+    entropy: FloatArray
+    rank: FloatArray
     paired: np.ndarray
+    rapidity: FloatArray
+    """The middle of each cell."""
+    bins: IntArray
+    """For each cell, its bin of rapidity in a result."""
     table: FloatArray
+    """Cₖ as (k, separation in cells)."""
     energy: FloatArray
 
     @property
     def source(self) -> Source:
-        return Source(self.modes, self.cumulative, self.paired)
+        return Source(self.modes, self.cumulative, self.entropy, self.rank, self.paired)
 
 
 @remembered(megabytes=20)
-def species(model: Model, sides: tuple[State, ...]) -> Species:
-    bulks = [model.macrostate(state) for state in sides]
-    strings, rapidity = string_column(max(bulk.strings for bulk in bulks)), results.rapidities(model, CELLS)
-    modes = np.zeros((len(bulks), len(strings), CELLS), PARTICLE)
-    modes["string"], modes["cell"] = strings, np.arange(CELLS)
-    modes["key"], modes["mirror_key"] = ROW * strings + np.arange(CELLS), ROW * strings - np.arange(CELLS)
+def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Species:
+    bulks = [model.macrostate(state) for state in states]
+    strings, rapidity = string_column(max(bulk.strings for bulk in bulks)), results.rapidities(model, cells)
+    modes = np.zeros((len(strings), cells), PARTICLE)
+    modes["length"], modes["cell"] = strings, np.arange(cells)
     modes["velocity"] = model.bare_velocity(strings, rapidity)
     modes["reach"] = 1 / model.bare_density(strings, rapidity)
 
-    births = np.zeros(modes.shape)
-    for side, bulk in enumerate(bulks):
-        own = np.s_[side, : bulk.strings]
-        births[own] = density = _in_cells(bulk, bulk.density)
-        modes["rank"][own] = CubicSpline(model.grid.nodes, bulk.velocities, axis=1)(rapidity)
+    births = np.zeros((len(bulks), *modes.shape))
+    entropy, rank = np.zeros((2, *births.shape), np.float32)
+    for state, bulk in enumerate(bulks):
+        own = np.s_[state, : bulk.strings]
+        births[own] = density = _in_cells(bulk, bulk.density, cells)
+        rank[own] = CubicSpline(model.grid.nodes, bulk.velocities, axis=1)(rapidity)
         if bulk.paired:
-            modes["entropy"][own] = _in_cells(bulk, bulk.entropy) / np.maximum(density, 1e-30)
-            births[side, :, rapidity < 0] = 0
+            entropy[own] = _in_cells(bulk, bulk.entropy, cells) / np.maximum(density, 1e-30)
+            births[state, :, rapidity < 0] = 0
 
-    halves = [0, -1]  # one bulk fills both
     return Species(
-        modes.reshape(len(bulks), -1)[halves],
-        np.cumsum(births.reshape(len(bulks), -1), axis=1)[halves],
-        np.array([bulk.paired for bulk in bulks])[halves],
-        unfolded(model.scattering(len(strings), rapidity - rapidity[0])),
+        modes,
+        np.cumsum(births.reshape(len(bulks), -1), axis=1),
+        entropy,
+        rank,
+        np.array([bulk.paired for bulk in bulks]),
+        rapidity,
+        np.arange(cells) * results.RAPIDITY_BINS // cells,
+        model.scattering(len(strings), rapidity - rapidity[0]).astype(np.float32),
         model.bare_energy(strings, rapidity),
     )
 
 
-def _in_cells(bulk: Macrostate, values: FloatArray) -> FloatArray:
+def _in_cells(bulk: Macrostate, values: FloatArray, cells: int) -> FloatArray:
     """The integral over each cell, so that a peak narrower than a cell keeps its weight."""
     weights = bulk.model.grid.weights
     edges = _running_integral(weights[None])[0] / weights.sum()
     with np.errstate(over="ignore"):
         integral = PchipInterpolator(edges, _running_integral(values * weights), axis=1)
-    return np.maximum(np.diff(integral(np.linspace(0, 1, CELLS + 1))), 0)
+    return np.maximum(np.diff(integral(np.linspace(0, 1, cells + 1))), 0)
 
 
 def _running_integral(terms: FloatArray) -> FloatArray:

@@ -86,12 +86,12 @@ def test_averaging_over_positions_keeps_the_mean_and_lowers_the_noise():
 
 def test_a_trace_is_a_gas_whose_ends_close_in():
     ensemble = Ensemble(small(NEEL_DIMER))
-    particles, paths = ensemble.trace(seed=3, take=0)
-    assert paths.shape == (5, len(particles))
+    paths = ensemble.trace(seed=3, take=0).paths
     present = np.isfinite(paths).sum(axis=1)
-    assert present[0] == len(particles) - 1 > present[-1] > 0
-    np.testing.assert_array_equal(paths, ensemble.trace(seed=3, take=0)[1])
-    assert not np.array_equal(paths[0, :9], ensemble.trace(seed=3, take=1)[1][0, :9])
+    assert len(paths) == 5
+    assert present[0] == paths.shape[1] > present[-1] > 0
+    np.testing.assert_array_equal(paths, ensemble.trace(seed=3, take=0).paths)
+    assert not np.array_equal(paths[0, :9], ensemble.trace(seed=3, take=1).paths[0, :9])
 
 
 def test_gas_and_theory_share_their_names_and_axes():

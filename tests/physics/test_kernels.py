@@ -9,8 +9,10 @@ import fleagas as fg
 from benchmarks.pseudocode import transcribe
 from fleagas import results
 from fleagas.gas import cascade, crossing, measure
-from fleagas.gas.particles import CELLS, between, sample
-from fleagas.gas.species import species
+from fleagas.gas.births import Line, sample
+from fleagas.gas.particles import between
+from fleagas.gas.species import CELLS, species
+from fleagas.gas.stop import Stop
 
 CASES = {
     "neel-dimer": (fg.XXZ(2), (fg.Neel(), fg.Dimer())),
@@ -18,22 +20,24 @@ CASES = {
     "thermal-neel": (fg.XXZ(2), (fg.Thermal(0.5, 0.25), fg.Neel())),
     "rods": (fg.HardRods(1), (fg.Rods(0.6), fg.Rods(0.2, 0.1))),
 }
+GO = Stop().flag
 every_case = pytest.mark.parametrize("case", CASES)
 both_rules = pytest.mark.parametrize("rule", [crossing, cascade], ids=["crossing", "cascade"])
 
 
 def draw(case, half_length, seed=0):
     kinds = species(*CASES[case])
-    return sample(kinds.source, float(half_length), np.random.default_rng(seed)), kinds.table
+    line = Line(half_length * np.array([-1.0, 0, 1]), np.array([0, len(kinds.paired) - 1]), False)
+    return sample(kinds.source, line, np.random.default_rng(seed)), kinds.table
 
 
 def in_order(gas):
     """The particles' numbers and positions from left to right, without the walls."""
-    return gas.number[1:-1].copy(), gas.position[1:-1].copy()
+    return gas.particles["number"][1:-1].copy(), gas.position[1:-1].copy()
 
 
 def positions(gas):
-    where = np.zeros(len(gas.particles))
+    where = np.zeros(len(gas.labels))
     measure.locate(gas, where)
     return where
 
@@ -51,12 +55,12 @@ def scattering_rows(case):
 def test_crossing_identity(case, step):
     """x(t) − x(0) = v_bare t + Σⱼ dᵢⱼ · (net crossings)."""
     gas, table = draw(case, 200)
-    numbers, start = in_order(gas)
-    assert sum(crossing.advance(gas, table, step) for _ in range(20)) > len(numbers)
+    (numbers, start), particles = in_order(gas), gas.particles[1:-1].copy()
+    assert sum(crossing.advance(gas, table, step, GO) for _ in range(20)) > len(numbers)
     assert (np.diff(gas.position) >= 0).all()
 
-    particles, rows = gas.particles[numbers], scattering_rows(case).astype(float)
-    n, cell = particles["string"].astype(int), particles["cell"].astype(int)
+    rows = scattering_rows(case).astype(float)
+    n, cell = particles["length"].astype(int), particles["cell"].astype(int)
     separation = abs(cell[:, None] - cell)
     scattering = rows[n[:, None] + n, separation] - rows[abs(n[:, None] - n), separation]
     before, after = np.arange(len(n)), np.argsort(in_order(gas)[0])[np.argsort(np.argsort(numbers))]
@@ -72,9 +76,9 @@ def test_crossing_identity(case, step):
 def test_the_weighted_center_moves_at_constant_speed(case, rule):
     gas, table = draw(case, 300)
     numbers, start = in_order(gas)
-    a, velocity = 1 / gas.particles["reach"][numbers], gas.particles["velocity"][numbers]
+    a, velocity = 1 / gas.particles["reach"][1:-1], gas.particles["velocity"][1:-1].copy()
     for step in range(1, 11):
-        rule.advance(gas, table, 4.0)
+        rule.advance(gas, table, 4.0, GO)
         jumped = positions(gas)[numbers] - start - velocity * 4 * step
         assert abs(a @ jumped) < 1e-11 * (a @ np.abs(jumped))
 
@@ -90,8 +94,8 @@ def deep_recursion():
 def assert_follows_the_pseudocode(gas, table, case, t_max, steps):
     numbers, x = in_order(gas)
     marks = np.zeros((len(x), len(x)), int)
-    order, collisions = transcribe()(gas.particles[numbers], scattering_rows(case), x, marks, t_max)
-    assert sum(cascade.advance(gas, table, t_max / steps) for _ in range(steps)) == collisions
+    order, collisions = transcribe()(gas.particles[1:-1].copy(), scattering_rows(case), x, marks, t_max)
+    assert sum(cascade.advance(gas, table, t_max / steps, GO) for _ in range(steps)) == collisions
     assert list(in_order(gas)[0]) == list(numbers[order])
     assert in_order(gas)[1] == pytest.approx(x, abs=1e-7)
     return collisions, marks
@@ -116,7 +120,7 @@ def test_a_cascade_that_outgrows_its_stack_follows_the_pseudocode():
 @both_rules
 def test_partners_do_not_collide_at_birth(rule):
     gas, table = draw("neel-dimer", 300)
-    assert rule.advance(gas, table, 1e-7) == 0
+    assert rule.advance(gas, table, 1e-7, GO) == 0
     assert (np.diff(gas.position) > 0).all()
 
 
@@ -124,16 +128,18 @@ def test_partners_do_not_collide_at_birth(rule):
 def test_the_dressed_velocity_moves_nothing(rule):
     (gas, table), (blind, _) = draw("tilted", 200), draw("tilted", 200)
     blind.particles["rank"] = np.nan
-    assert rule.advance(gas, table, 20.0) == rule.advance(blind, table, 20.0) > 0
+    assert rule.advance(gas, table, 20.0, GO) == rule.advance(blind, table, 20.0, GO) > 0
     assert (gas.position == blind.position).all()
 
 
 def test_pairs_are_born_together_with_opposite_rapidities():
     gas, _ = draw("neel-dimer", 500)
-    where, (left, right) = positions(gas)[:-1], gas.particles[:-1].reshape(-1, 2).T
+    where, (left, right) = gas.position[1:-1], gas.particles[1:-1].reshape(-1, 2).T
     assert (where[::2] == where[1::2]).all()
-    assert (left["string"] == right["string"]).all()
-    assert left["entropy"] == pytest.approx(right["entropy"], rel=1e-4)
+    assert (left["number"] ^ 1 == right["number"]).all()
+    assert (left["length"] == right["length"]).all()
+    entropy = gas.labels["entropy"]
+    assert entropy[left["number"]] == pytest.approx(entropy[right["number"]], rel=1e-4)
     assert left["velocity"] == pytest.approx(-right["velocity"])
     assert (right["velocity"] > 0).all()
 
@@ -144,14 +150,14 @@ def test_the_modes_hold_the_densities_of_the_macrostate(state):
     steady, kinds = chain.macrostate(state), species(chain, (state,))
     density = 2 * np.diff(kinds.cumulative[0], prepend=0)
     assert density.sum() == pytest.approx(steady.particle_density, abs=1e-7)
-    assert density @ kinds.modes["entropy"][0] == pytest.approx(steady.entropy_density, abs=1e-6)
+    assert density @ kinds.entropy[0].ravel() == pytest.approx(steady.entropy_density, abs=1e-6)
     assert chain.vacuum_energy + density @ kinds.energy.ravel() == pytest.approx(steady.energy, abs=1e-5)
 
 
 def test_dropped_particles_leave_their_positions():
     gas, _ = draw("neel-dimer", 100)
-    expected, seen = positions(gas)[:-1], np.full(len(gas.particles), np.nan)
+    expected, seen = positions(gas)[:-2], np.full(len(gas.labels), np.nan)
     kept = between(gas, -40.0, 70.0, seen)
     assert len(kept.position) - 2 == np.sum((expected >= -40) & (expected < 70))
     measure.locate(kept, seen)
-    assert (seen[:-1] == expected).all()
+    assert (seen[:-2] == expected).all()

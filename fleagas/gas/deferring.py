@@ -1,0 +1,43 @@
+"""The crossing rule where jumps have both signs, so that jumping while sorting need not end.
+
+A crossing books its jumps on the two particles' accounts, and each step pays half of an account. A second
+crossing undoes the first, so position plus account is v_bare · t plus the jumps, counted by net crossings.
+"""
+
+from numba import uint32, uint64
+
+from fleagas.arrays import FloatArray
+from fleagas.gas.particles import Gas, drift, exchange, jumps
+from fleagas.gas.stop import Flag
+from fleagas.jit import hot
+
+
+@hot
+def advance(gas: Gas, table: FloatArray, step: float, stop: Flag) -> int:
+    """Move the gas by one step, and return the number of exchanges."""
+    drift(gas, step)
+    exchanges = _sort(gas, table, stop)
+    for slot in range(1, len(gas.position) - 1):
+        number = gas.particles[uint32(slot)].number
+        gas.owed[number] /= 2
+        gas.position[uint32(slot)] += gas.owed[number]
+    # The accounts depend on the order alone, so this changes no path. It leaves the gas fit to be measured.
+    return exchanges + _sort(gas, table, stop)
+
+
+@hot
+def _sort(gas: Gas, table: FloatArray, stop: Flag) -> int:
+    """Sort by insertion, with the positions held still."""
+    particles, x, owed = gas.particles, gas.position, gas.owed
+    one, exchanges = uint64(1), 0
+    for slot in range(1, len(x) - 2):
+        k = uint64(slot)
+        while x[k] > x[k + one] and not stop[0]:
+            left, right = particles[k], particles[k + one]
+            forward, backward = jumps(table, left, right)
+            owed[left.number] += forward
+            owed[right.number] -= backward
+            x[k], x[k + one] = x[k + one], x[k]
+            exchange(left, right)
+            k, exchanges = k - one, exchanges + 1
+    return exchanges
