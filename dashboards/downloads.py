@@ -25,9 +25,9 @@ def download(kind: str, recipe: Recipe, shown: Results | None) -> dict[str, str]
     elif kind == "python":
         content = snippet(recipe, shown.gas.attrs["realizations"]).encode()
     elif kind == "csv":
-        content = result_files.csv_text(shown.gas, shown.theory).encode()
+        content = result_files.csv_text(shown.gas, shown.in_full().theory).encode()
     else:
-        content = result_files.netcdf_bytes(shown.gas, shown.theory)
+        content = result_files.netcdf_bytes(shown.gas, shown.in_full().theory)
     return {"name": NAMES[kind], "base64": base64.b64encode(content).decode()}
 
 

@@ -8,24 +8,20 @@ docs/architecture.md lists the messages.
 import base64
 import contextlib
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-import xarray as xr
-
-import fleagas as fg
 from dashboards import downloads, movie, views
+from dashboards.feed import Feed
+from dashboards.pins import Pins
 from dashboards.pool import Pool
 from dashboards.settings import Settings, alternatives, shown, texts_of, worded
 from dashboards.views.view import Options, Results, to_json
 from dashboards.work import Job, Rank, Run
 from fleagas import checks
 from fleagas.files import scenarios
-from fleagas.runs.tally import Tally
 
-MAX_PINS = 3
 MAX_CHANGES = 100
 
 
@@ -35,20 +31,15 @@ class Visit:
         self._pool, self._wake = pool, wake
         self._settings = Settings()
         """Those of the run. A change that cannot run is undone, so controls and plots never disagree."""
-        self._run: Run | None = None
+        self._feed: Feed | None = None
         self._last_good: tuple[Settings, Run] | None = None
         self._alternatives: Iterator[Settings] = iter(())
         self._on_alternative = False
         self._problems: list[str] = []
-        self._paused = False
-        self._tally: Tally | None = None
-        self._tally_at = 0.0
-        self._theory: xr.Dataset | None = None
-        self._error = math.nan
-        self._shown: Results | None = None
-        self._pins: list[tuple[Settings, Results]] = []
+        self._pins = Pins(pool, self)
         self._take = 0
         self._shot: movie.Shot | None = None
+        self._directed: tuple[Run, int] | None = None
         self._film: Job | None = None
         self._file: Job | None = None
         self._sent: dict[str, object] = {}
@@ -67,6 +58,7 @@ class Visit:
             "restart": self._restart,
             "take": self._next_take,
             "pin": self._pin,
+            "pins": self._pins.restore,
             "download": self._download,
         }
         for name, action in actions.items():
@@ -74,7 +66,7 @@ class Visit:
                 try:
                     action(request[name])
                 except ValueError as error:
-                    self._tell([str(error)])
+                    self._tell([worded(error)])
 
     def news(self) -> dict[str, Any]:
         """The parts of the page that have changed since the last reply."""
@@ -84,17 +76,10 @@ class Visit:
             if self._sent.get(part) != version:
                 self._sent[part], news[part] = version, content()
 
-        while (run := self._run) and self._seated:
-            self._pool.want(self, "gas", None if self._paused and run.tally else run)
-            self._follow(run)
-            if not run.failure:
-                break
-            self._fall_back(run.failure)
-        if run and self._seated:
-            if (tally := self._tally) and (tally.count or self._theory is not None):
-                pins = [id(results) for _, results in self._pins]
-                version = (run, tally, self._theory is None, self._settings, pins)
-                offer("plots", version, lambda: self._plots(run, tally))
+        if self._seated and (feed := self._follow()):
+            if results := feed.results():
+                version = (feed.edition, self._settings, self._pins.edition)
+                offer("plots", version, lambda: self._plots(results))
             self._pool.want(self, "movie", self._film)
             if (film := self._film) and (film.finished or film.failure):
                 self._film = None
@@ -107,6 +92,7 @@ class Visit:
                 news["file"] = content
 
         offer("controls", self._settings, lambda: shown(self._settings))
+        offer("pins", self._pins.links, lambda: self._pins.links)
         offer("problems", self._problems, lambda: self._problems)
         status = self._status()
         offer("status", status, lambda: status)
@@ -133,7 +119,7 @@ class Visit:
     def _apply(self, settings: Settings) -> None:
         recipe = settings.recipe()
         self._settings = settings
-        if self._run is None or recipe != self._run.recipe:
+        if self._feed is None or recipe != self._feed.run.recipe:
             self._switch(self._pool.run_of(recipe))
 
     def _apply_alternative(self) -> bool:
@@ -152,32 +138,30 @@ class Visit:
         self._change(texts_of(recipe) | {"view": self._settings.view}, fresh=True)
 
     def _switch(self, run: Run) -> None:
-        self._run, self._tally, self._paused, self._shown = run, None, False, None
-        self._theory = None
-        for slot in ("gas", "theory"):
-            self._pool.want(self, slot, None)
-        self._sent.pop("plots", None)  # on a return to the run that is on screen, too
+        self._feed = Feed(run)
 
-    def _fall_back(self, failure: str) -> None:
+    def _fall_back(self, failed: Feed) -> None:
         """Give the reason, and run what is left of a link or show the last good result again."""
-        failed, self._run = self._run, None
+        failed.leave(self._pool, self)
+        self._feed = None
         if not self._on_alternative:
-            self._tell([*self._problems, failure])
-        if not self._apply_alternative() and self._last_good and self._last_good[1] is not failed:
-            self._settings = self._last_good[0]
-            self._switch(self._last_good[1])
+            self._tell([*self._problems, str(failed.failure)])
+        if not self._apply_alternative() and self._last_good:
+            (self._settings, run), self._last_good = self._last_good, None  # it may fail in its turn
+            self._switch(run)
 
     def _tell(self, problems: list[str]) -> None:
         self._problems = problems
         self._sent.pop("problems", None)
 
     def _pause(self, paused: object) -> None:
-        self._paused = bool(paused)
+        if self._feed:
+            self._feed.paused = bool(paused)
 
     def _restart(self, _: object) -> None:
         """A run of one's own, since the shared one may have finished and others may be watching it."""
-        if self._run:
-            self._switch(Run(self._run.recipe, self._pool.limits))
+        if self._feed:
+            self._switch(Run(self._feed.run.recipe, self._pool.limits))
         self._take = 0
 
     def _next_take(self, take: object) -> None:
@@ -185,15 +169,15 @@ class Visit:
 
     def _pin(self, keep: object) -> None:
         if not keep:
-            self._pins = []
-        elif self._shown and self._shown.theory is not None:
-            self._pins = [*self._pins, (self._settings, self._shown)][-MAX_PINS:]
+            self._pins.restore([])
+        elif self._feed and self._feed.theory is not None:
+            self._pins.add(self._settings, self._feed)
         else:
             raise ValueError("There are no exact curves to pin yet")
 
     def _download(self, kind: object) -> None:
         kind, recipe = checks.choice("download", kind, downloads.NAMES), self._settings.recipe()
-        self._file = self._file or Job(downloads.download, kind, recipe, self._shown)
+        self._file = self._file or Job(downloads.download, kind, recipe, self._feed and self._feed.results())
 
     def _outcome(self, job: Job) -> Any:
         if job.failure:
@@ -204,66 +188,69 @@ class Visit:
         """The seconds between two updates of a gas's curves: all visitors together get about 4 a second."""
         return max(0.25, self._pool.running / 4)
 
-    def _follow(self, run: Run) -> None:
-        """Catch up with a run: its latest sums, a few times a second, and a movie of it."""
-        if run.tally is None:
-            return
-        theory = self._pool.ask(self, "theory", fg.predict, run.recipe.scenario, rank=Rank.THEORY)
-        if theory.failure:
-            run.failure = theory.failure
-        self._theory = theory.result
-        if self._theory is not None:
-            self._last_good = self._settings, run
-            self._alternatives, self._on_alternative = iter(()), False
-        due = time.monotonic() - self._tally_at >= self.pace
-        urgent = self._tally is None or (not self._paused and (run.finished or not self._tally.count))
-        if (tally := run.tally) is not self._tally and (urgent or (due and not self._paused)):
-            self._tally, self._tally_at = tally, time.monotonic()
-            self._error = tally.error if tally.count > 1 else math.nan
+    def _follow(self) -> Feed | None:
+        """Catch up with the curves of the present settings, or of the nearest that run."""
+        while feed := self._feed:
+            quantities = views.VIEWS[self._settings.view].quantities
+            feed.follow(self._pool, self, quantities, self.pace)
+            if feed.failure:
+                self._fall_back(feed)
+                continue
+            if dropped := self._pins.follow(quantities):
+                self._tell([*self._problems, *dropped])
+            if feed.theory is not None:
+                self._last_good = self._settings, feed.run
+                self._alternatives, self._on_alternative = iter(()), False
+            if feed.tally:
+                self._direct(feed.run)
+            break
+        return feed
 
+    def _direct(self, run: Run) -> None:
+        """Ask for the movie that suits a run."""
+        if self._directed == (run, self._take) and self._shot:
+            return
         shot = movie.Shot.of(run.recipe, self._take, self._shot)
         if self._shot and replace(shot, take=self._shot.take) != self._shot:  # another gas
             self._take, shot = 0, replace(shot, take=0)
         if shot != self._shot:
             self._shot, self._film = shot, self._pool.ask(self, "movie", movie.film, shot, rank=Rank.PICTURE)
+        self._directed = run, self._take
 
-    def _plots(self, run: Run, tally: Tally) -> dict[str, Any]:
-        settings, scenario = self._settings, run.recipe.scenario
-        gas = tally.dataset() if tally.count else None
-        self._shown = Results(scenario, self._theory, gas, tally.ensemble.bulks)
+    def _plots(self, results: Results) -> dict[str, Any]:
+        settings = self._settings
         options = Options(
             int(settings.string), int(settings.side == "right"), settings.axes == "scaled", settings.guides
         )
-        pins = [results._replace(label=pinned.unlike(settings)) for pinned, results in self._pins]
-        charts = views.draw(settings.view, self._shown, pins, options)
+        charts = views.draw(settings.view, results, self._pins.results(settings), options)
         return {
             "charts": [to_json(chart) for chart in charts],
-            "note": views.VIEWS[settings.view].note(self._shown, options),
+            "note": views.VIEWS[settings.view].note(results, options),
+            "awaited": results.theory is None and bool(views.VIEWS[settings.view].quantities),
             "pinnable": any(one.kind == "exact" for chart in charts for one in chart.series),
             "pinned": any(one.pinned for chart in charts for one in chart.series),
         }
 
     def _status(self) -> dict[str, Any]:
-        run, tally = self._run, self._tally
+        feed = self._feed
         if not self._seated:
             return {"state": "full", "limit": self._pool.limits.max_visitors}
-        if run is None:
+        if feed is None:
             return {"state": "failed"}
-        count = tally.count if tally else 0
         if not self._pool.can_film:
             state = "compiling"
-        elif self._theory is None and not self._paused:
+        elif feed.theory is None and not feed.paused:
             state = "solving"
+        elif feed.finished and not self._pins.waiting:
+            state = "done"
         else:
-            state = "done" if count >= run.target else "paused" if self._paused else "running"
+            state = "paused" if feed.paused else "running"
         return {
             "state": state,
-            "count": count,
-            "target": run.target,
-            "error": self._error if tally and math.isfinite(self._error) else None,
-            "of": "S" if run.recipe.scenario.entangled else "the density",
-            "freshPlots": self._shown is not None,
-            "freshMovie": tally is not None
-            and self._shot is not None
-            and self._sent.get("movie") == self._shot,
+            "count": feed.count,
+            "target": feed.run.target,
+            "error": feed.error if math.isfinite(feed.error) else None,
+            "of": "S" if feed.run.recipe.scenario.entangled else "the density",
+            "freshPlots": feed.results() is not None,
+            "freshMovie": bool(feed.tally and self._shot and self._sent.get("movie") == self._shot),
         }

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from dashboards.limits import Limits
+from dashboards.settings import worded
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
 from fleagas.recipe import Recipe
@@ -40,7 +41,7 @@ class Rank(IntEnum):
 def explain(error: Exception, subject: object) -> str:
     """A message for the visitor. What is not a refusal is a fault of ours, and is logged."""
     if isinstance(error, ValueError):
-        return str(error)
+        return worded(error)
     log.error("Failed on %.500s", subject, exc_info=error)
     return f"The run failed on the server ({type(error).__name__}). Other settings may still work"
 

@@ -15,7 +15,7 @@ const onClick = (selector, action) => all(selector).forEach((one) => one.addEven
 const root = document.documentElement;
 
 /** The latest of each part of a reply. */
-const known = { controls: null, plots: null, status: null };
+const known = { controls: null, pins: [], plots: null, status: null };
 let lastChange = 0;
 let linkProblems = [];
 let look = readLook();
@@ -78,6 +78,10 @@ function receive({ id, movie, file, problems, ...parts }) {
 
 function showPlots() {
   charts.forEach((chart, index) => chart.show(known.plots.charts[index], look));
+  all(".chart").forEach((card, index) => {
+    const gasAlone = known.plots.awaited && known.plots.charts[index].series.length > 0;
+    card.querySelector(".awaited").hidden = !gasAlone;
+  });
   $("#note").textContent = known.plots.note;
   $("#pin").disabled = !known.plots.pinnable;
   $("#unpin").hidden = !known.plots.pinned;
@@ -140,3 +144,10 @@ addEventListener("resize", restyle);
 
 restyle();
 follow(location.search);
+
+// Pins are not in the address, so the tab keeps them through a reload, and through a login after one.
+const kept = JSON.parse(sessionStorage.getItem("fleagas-pins"));
+if (kept?.search === location.search && kept.pins.length) connection.send({ pins: kept.pins });
+const keepPins = () => known.status && sessionStorage.setItem("fleagas-pins", JSON.stringify({ search: location.search, pins: known.pins }));
+addEventListener("pagehide", keepPins);
+document.addEventListener("visibilitychange", keepPins); // a browser may discard a hidden tab without a word

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+import fleagas as fg
 from fleagas.arrays import FloatArray
 from fleagas.charts.chart import Chart
 from fleagas.models.base import Macrostate
@@ -22,6 +23,10 @@ class Results(NamedTuple):
     bulks: tuple[Macrostate, ...]
     label: str = ""
     """What sets pinned results apart."""
+
+    def in_full(self) -> "Results":
+        """For a file: the page's theory holds only what is shown, and may be a first pass."""
+        return self._replace(theory=fg.predict(self.scenario))
 
 
 class Options(NamedTuple):

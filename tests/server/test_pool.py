@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
+from dashboards import feed
 from dashboards import pool as pool_module
 from dashboards.limits import Limits
 from dashboards.pool import Pool
@@ -171,14 +172,43 @@ def test_a_heavy_run_gets_no_more_work_than_a_light_one_and_holds_up_no_newcomer
 
 
 def test_a_slow_theory_holds_up_no_gas(make_pool, monkeypatch):
-    pool, ready, predict = make_pool(), threading.Event(), fg.predict
-    monkeypatch.setattr(fg, "predict", lambda scenario: ready.wait(120) and predict(scenario))
+    pool, ready, solve = make_pool(), threading.Event(), feed.exact_curves
+    monkeypatch.setattr(feed, "exact_curves", lambda *asked: ready.wait(120) and solve(*asked))
     tabs = [Tab(pool, SMALL, t_max=str(t), realizations="2") for t in range(1, 6)]
     try:
         assert {tab.until(drawn)["state"] for tab in tabs} == {"solving"}
+        assert all(tab.known["plots"]["awaited"] for tab in tabs)
     finally:
         ready.set()
     assert {tab.until(done)["count"] for tab in tabs} == {2}
+    assert not any(tab.known["plots"]["awaited"] for tab in tabs)
+
+
+def test_pins_come_back_on_another_server_as_they_were(make_pool, turnstile):
+    first = Tab(make_pool(), SMALL)
+    first.until(done)
+    first.ask(pin=True)
+    turnstile.shut(first_held=1)
+    first.ask(change={"delta": "3"})
+    first.until(lambda status: status["state"] == "running" and status["count"])
+    first.ask(pin=True)  # in mid-run
+    turnstile.open()
+    first.ask(change={"delta": "4", "view": "profiles"})
+    first.until(done)
+    assert {one["label"] for one in first.known["plots"]["charts"][0]["series"]} >= {"Δ = 2", "Δ = 3"}
+
+    second = Tab(make_pool(), SMALL, delta="4", view="profiles")
+    second.ask(pins=first.known["pins"])
+    second.until(done)
+    assert second.known == first.known
+
+
+@pytest.mark.parametrize("pins", [5, ["a"] * 4, ["delta=-3"], ["pinned_at=x"], ["length=900000"]], ids=str)
+def test_pins_that_cannot_run_are_refused_and_the_page_goes_on(make_pool, pins):
+    tab = Tab(make_pool(), SMALL, realizations="2")
+    tab.ask(pins=pins)
+    tab.until(done)
+    assert (len(tab.known["problems"]), tab.known["pins"]) == (1, [])
 
 
 @pytest.mark.parametrize("how", ["closes", "vanishes", "pauses"])

@@ -1,0 +1,97 @@
+"""The curves of one scenario as they arrive, for the page or for a pin."""
+
+import math
+import time
+from collections.abc import Hashable, Iterator
+
+import xarray as xr
+
+import fleagas as fg
+from dashboards.pool import Pool
+from dashboards.views.view import Results
+from dashboards.work import Rank, Run
+from fleagas.runs.tally import Tally
+
+
+def exact_curves(scenario: fg.Scenario, quantities: tuple[str, ...]) -> Iterator[xr.Dataset]:
+    """Only what a view shows."""
+    yield fg.predict(scenario)
+
+
+class Feed:
+    """A visitor's snapshot of a run and of its theory. Each costs a redraw, so they are spaced out."""
+
+    def __init__(self, run: Run, slot: str = "curves") -> None:
+        self.run, self._slot = run, slot
+        self.paused = False
+        self.tally: Tally | None = None
+        self.theory: xr.Dataset | None = None
+        self.exact = False
+        """Whether the theory has its full accuracy."""
+        self.error = math.nan
+        self.failure: str | None = None
+        self.edition = object()
+        """Another for each snapshot."""
+        self._quantities: tuple[str, ...] = ()
+        self._gas: xr.Dataset | None = None
+        self._taken_at = 0.0
+
+    @property
+    def count(self) -> int:
+        return self.tally.count if self.tally else 0
+
+    @property
+    def finished(self) -> bool:
+        return self.exact and self.count >= self.run.target
+
+    def held(self, slot: str) -> "Feed":
+        """A copy whose gas stays as it is."""
+        copy = Feed(self.run, slot)
+        vars(copy).update(vars(self), _slot=slot, paused=True)
+        return copy
+
+    def results(self) -> Results | None:
+        """None while there is nothing to draw."""
+        if not self.tally or (not self.count and self.theory is None):
+            return None
+        if self.count and self._gas is None:
+            self._gas = self.tally.dataset()
+        return Results(self.run.recipe.scenario, self.theory, self._gas, self.tally.ensemble.bulks)
+
+    def follow(self, pool: Pool, visitor: Hashable, quantities: tuple[str, ...], interval: float) -> None:
+        """Keep the work going. Take first and last results at once, and the others once in an interval."""
+        run, tally = self.run, self.run.tally
+        pool.want(visitor, f"{self._slot} gas", None if self.paused and tally else run)
+        self.failure = run.failure
+        if tally is None:  # the theory would only wait for the same steady states
+            pool.want(visitor, f"{self._slot} theory", None)
+            return
+        job = pool.ask(
+            visitor, f"{self._slot} theory", exact_curves, run.recipe.scenario, quantities, rank=Rank.THEORY
+        )
+        self.failure = self.failure or job.failure
+        exact, theory = job.finished, job.result  # in this order, since the job may end in between
+        if self.paused and self.tally:
+            tally = self.tally
+
+        first = (
+            self.tally is None
+            or quantities != self._quantities
+            or (tally.count and not self.count)
+            or (theory is not None and self.theory is None)
+        )
+        last = self.paused or tally.count >= run.target
+        if first or last or time.monotonic() - self._taken_at >= interval:
+            self._quantities, self.exact = quantities, exact
+            self._take(tally, theory)
+
+    def leave(self, pool: Pool, visitor: Hashable) -> None:
+        for part in ("gas", "theory"):
+            pool.want(visitor, f"{self._slot} {part}", None)
+
+    def _take(self, tally: Tally, theory: xr.Dataset | None) -> None:
+        if tally is not self.tally or theory is not self.theory:
+            self.edition, self._taken_at, self.theory = object(), time.monotonic(), theory
+        if tally is not self.tally:
+            self.tally, self._gas = tally, None
+            self.error = tally.error if tally.count > 1 else math.nan
