@@ -9,6 +9,8 @@ export class Clock {
   /** From 0 at the quench to 1 at the end of the run. */
   fraction = 0;
   duration = null;
+  /** The part of the run that plays. */
+  #span = [0, 1];
   #playing = true;
   #rested = 0;
   /** Whether the focus was last moved by a pointer, and not by the keyboard. */
@@ -47,6 +49,11 @@ export class Clock {
     this.#moveTo(fraction);
   }
 
+  /** Play only a part of the run, over and over. */
+  confine(span) {
+    this.#span = span;
+  }
+
   setDuration(duration) {
     this.duration = duration;
     this.#moveTo(this.fraction);
@@ -54,11 +61,16 @@ export class Clock {
 
   advance(seconds) {
     if (!this.#playing || this.duration === null) return;
-    if (this.fraction < 1) return this.#moveTo(this.fraction + (seconds * this.#speed.value) / RUN_SECONDS);
+    const [first, last] = this.#span;
+    if (this.fraction < last) {
+      // A short part takes a little less long than the whole.
+      const gained = (seconds * this.#speed.value * (last - first) ** 0.8) / RUN_SECONDS;
+      return this.#moveTo(Math.min(Math.max(this.fraction, first) + gained, last));
+    }
     if (this.#rested === 0) this.onEnd();
     this.#rested += seconds;
     if (this.#rested > REST_SECONDS) {
-      this.#moveTo(0);
+      this.#moveTo(first);
       this.onLoop();
     }
   }
@@ -67,7 +79,7 @@ export class Clock {
     this.fraction = Math.min(Math.max(fraction, 0), 1);
     this.#rested = 0;
     this.#slider.value = this.fraction * this.#slider.max;
-    this.#slider.ariaValueText = this.#now.textContent = `t = ${this.time.toFixed(this.duration < 100 ? 1 : 0)}`;
+    this.#slider.ariaValueText = this.#now.textContent = `t = ${this.time.toFixed(this.duration * (this.#span[1] - this.#span[0]) < 100 ? 1 : 0)}`;
     fill(this.#slider);
   }
 

@@ -81,6 +81,7 @@ export class Closeup {
   }
 
   draw(scene) {
+    if (!this.#surface.canvas.clientHeight) return;
     const following = scene.selected !== null;
     const view = following ? PARTICLE : MOMENT;
     this.#figure.querySelector(`[value=${following ? "particle" : "moment"}]`).checked = true;

@@ -1,4 +1,6 @@
-// What a pointer does on the space-time picture: move or resize an interval, scrub the time, or pick a particle.
+// What a pointer does on the space-time picture: move or resize an interval, scrub the time, pan, or pick a particle.
+
+import { HANDLE } from "./spacetime.js";
 
 const CLICK_PIXELS = 4;
 const SHORTEST = 1;
@@ -24,11 +26,13 @@ function dragged(intervals, { index, part }, distance, halfWidth) {
 }
 
 export function listenForDrags(spacetime, scene, { onIntervals, onScrub, onPick }) {
-  const { surface } = spacetime;
+  const { surface, viewport } = spacetime;
   const { canvas } = surface;
   let drag = null;
 
   function grip(event) {
+    // Zoomed in, an interval may fill the picture, so only its handle moves it.
+    if (viewport.zoomed && event.offsetY > 1.5 * HANDLE * surface.look.em) return undefined;
     const [x] = surface.under(event);
     const slack = (event.pointerType === "touch" ? 14 : 7) / surface.xScale;
     const grips = (scene.intervals ?? []).map(([start, end], index) => {
@@ -42,21 +46,23 @@ export function listenForDrags(spacetime, scene, { onIntervals, onScrub, onPick 
   canvas.addEventListener("pointerdown", (event) => {
     if (!scene.movie || event.button !== 0) return;
     canvas.setPointerCapture(event.pointerId);
-    drag = { from: event, x: surface.under(event)[0], grip: grip(event), intervals: scene.intervals, moved: false };
+    drag = viewport.pinching ? null : { from: event, last: event, x: surface.under(event)[0], grip: grip(event), intervals: scene.intervals, moved: false };
   });
 
   canvas.addEventListener("pointermove", (event) => {
     if (!scene.movie) return;
     if (!drag) {
       const part = grip(event)?.part;
-      canvas.style.cursor = { whole: "grab", start: "ew-resize", end: "ew-resize" }[part] ?? "crosshair";
+      canvas.style.cursor = { whole: "grab", start: "ew-resize", end: "ew-resize" }[part] ?? (viewport.zoomed ? "move" : "crosshair");
       return;
     }
     drag.moved ||= Math.hypot(event.clientX - drag.from.clientX, event.clientY - drag.from.clientY) > CLICK_PIXELS;
     if (!drag.moved) return;
     const [x, t] = surface.under(event);
     if (drag.grip) onIntervals(dragged(drag.intervals, drag.grip, x - drag.x, scene.movie.halfWidth));
+    else if (viewport.zoomed) viewport.pan(event.clientX - drag.last.clientX, event.clientY - drag.last.clientY);
     else if (event.pointerType !== "touch") onScrub(t / scene.movie.duration);
+    drag.last = event;
   });
 
   canvas.addEventListener("pointerup", (event) => {

@@ -1,5 +1,6 @@
 // Joins the parts of the page to the server. docs/architecture.md lists the messages.
 
+import "./cards.js";
 import { Chart } from "./chart.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
@@ -39,8 +40,7 @@ function change(request) {
 
 function load(keys) {
   change({ load: Object.fromEntries(keys) });
-  player.update({ selected: null });
-  player.clock.rewind();
+  player.rewind();
 }
 
 /** Follow a link. The keys of a lesson and the theme are the browser's, and the rest are the server's. */

@@ -12,11 +12,16 @@ export class Movie {
     this.paired = this.partner.some((partner) => partner >= 0);
   }
 
-  /** Where a particle is at a frame, which may lie between two. */
+  /** Where a particle is at a frame, which may lie between two: it flies on, and jumps at the next. */
   position(particle, frame) {
-    const before = Math.min(Math.floor(frame), this.frames - 1);
-    const at = particle * (this.frames + 1) + before;
-    return this.unit * (this.#paths[at] + (frame - before) * (this.#paths[at + 1] - this.#paths[at]));
+    const before = Math.min(Math.floor(frame), this.frames);
+    return this.unit * this.#paths[particle * (this.frames + 1) + before] + this.bare[particle] * this.timeOf(frame - before);
+  }
+
+  /** How far a particle has jumped since the frame before. The rounding of positions is not a jump. */
+  jump(particle, frame) {
+    const gained = this.position(particle, frame) - this.position(particle, frame - 1) - this.bare[particle] * this.timeOf(1);
+    return Math.abs(gained) > 1.5 * this.unit ? gained : 0;
   }
 
   timeOf(frame) {
@@ -26,6 +31,12 @@ export class Movie {
   /** The name of a particle's color. */
   color(particle) {
     return `string-${Math.min(this.string[particle], 4)}`;
+  }
+
+  /** The entries of a legend for those colors. */
+  kinds() {
+    const strings = ["1", "2", "3", "4+"].map((label, k) => ({ label, color: `string-${k + 1}` }));
+    return this.hasStrings ? [{ label: "string" }, ...strings] : [{ ...strings[0], label: "rods" }];
   }
 
   /** Every pair as [particle, partner], under the name of what splits it: a1, a2, both (shared) or none. */

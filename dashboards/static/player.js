@@ -9,7 +9,11 @@ import { Spacetime } from "./spacetime.js";
 export class Player {
   #scene = { movie: null, frame: 0, intervals: null, pairs: null, selected: null, look: null };
   #changed = false;
-  #spacetime = new Spacetime();
+  #spacetime = new Spacetime(() => {
+    this.clock.confine(this.viewport.span);
+    this.update({});
+  });
+  viewport = this.#spacetime.viewport;
   #closeup;
   /** The next realization, which waits until this one has played. */
   #upNext = null;
@@ -19,8 +23,8 @@ export class Player {
   constructor({ onTake, onIntervals, onTime }) {
     const scene = this.#scene;
     this.clock = new Clock({
-      onEnd: () => scene.selected === null && !this.#upNext && onTake(scene.movie.take + 1),
-      onLoop: () => scene.selected === null && this.#upNext && this.#play(this.#upNext),
+      onEnd: () => !this.#studied && !this.#upNext && onTake(scene.movie.take + 1),
+      onLoop: () => !this.#studied && this.#upNext && this.#play(this.#upNext),
     });
     this.#closeup = new Closeup({
       onFollow: (wanted) => this.update({ selected: wanted ? this.#example(0) : null }),
@@ -47,6 +51,18 @@ export class Player {
       onTime(this.clock.time);
     };
     requestAnimationFrame(tick);
+  }
+
+  /** Whether this very realization is being looked at, so that it plays again in place of a new one. */
+  get #studied() {
+    return this.#scene.selected !== null || this.viewport.zoomed;
+  }
+
+  /** Start from the whole picture at the quench. */
+  rewind() {
+    this.update({ selected: null });
+    this.viewport.reset();
+    this.clock.rewind();
   }
 
   update(parts) {

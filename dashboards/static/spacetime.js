@@ -2,9 +2,16 @@
 
 import { saveImage, showLegend } from "./legend.js";
 import { Surface } from "./surface.js";
+import { Viewport } from "./viewport.js";
+import { drawFlights, drawHairlines, inSight } from "./worldlines.js";
 
-const HEADROOM = 2.5;
-const HANDLE = 1.25;
+/** In ems: the room above the last moment, which the arcs need, and the height of an interval's handle in it. */
+const HEADROOM = 4;
+export const HANDLE = 1.25;
+/** With this many pixels for each particle in sight, every flight and jump is drawn. */
+const ELBOW_ROOM = 9;
+/** More arcs than this cannot be told apart. */
+const MOST_ARCS = 12;
 const INTERVALS = [["a1", "A₁"], ["a2", "A₂"]];
 
 /** Shade the intervals on any surface whose horizontal axis is position. */
@@ -15,44 +22,73 @@ export function shadeIntervals(surface, intervals) {
   });
 }
 
+/** At most MOST_ARCS of the split pairs, as [color, pair]. Each pair has a fixed turn, so the choice does not flicker. */
+function arcsOf(pairs) {
+  const turn = ([particle]) => (particle * 0.381966) % 1;
+  const ranked = ["shared", "a1", "a2"].flatMap((color) =>
+    pairs[color].toSorted((a, b) => turn(a) - turn(b)).map((pair, rank) => ({ color, pair, rank })),
+  );
+  return ranked.sort((a, b) => a.rank - b.rank).slice(0, MOST_ARCS).map(({ color, pair }) => [color, pair]);
+}
+
 export class Spacetime {
   #figure = document.querySelector("#stage");
   surface = new Surface(this.#figure.querySelector(".plot canvas"));
-  /** All worldlines to the end of the run. They are drawn once, and uncovered as time passes. */
+  /** All worldlines in sight. They are drawn once, and uncovered as time passes. */
   #history = new Surface();
   #historyOf = [];
+  #inSight = [];
+  /** Whether so few particles are in sight that each can be followed. */
+  #sparse = false;
 
-  constructor() {
+  /** `onZoom` is called when the part in sight has changed. */
+  constructor(onZoom) {
+    this.viewport = new Viewport(this.surface, onZoom);
     this.#figure.querySelector(".save-image").addEventListener("click", () => {
       const { canvas, look } = this.surface;
       if (look) saveImage(this.#figure, "Particles in space and time", canvas, look);
     });
   }
 
-  draw({ movie, frame, intervals, pairs, selected, look }) {
+  draw(scene) {
+    const { movie, frame, intervals, edges, pairs, selected, featured, look } = scene;
     const { surface } = this;
-    const ranges = { x: [-movie.halfWidth, movie.halfWidth], y: [0, movie.duration], headroom: HEADROOM };
-    surface.begin(look, ranges);
+    const ranges = { ...this.viewport.ranges(movie), headroom: intervals ? HEADROOM : 1 };
+    if (!surface.begin(look, ranges)) return;
     this.#prepare(movie, look, ranges);
     const now = surface.y(movie.timeOf(frame));
-    const quiet = selected !== null ? 0.35 : 1;
+    const present = surface.top - 1 <= now && now <= surface.bottom + 1;
+    const quiet = selected !== null ? 0.35 : featured ? 0.22 : 1;
     const split = [...pairs.a1, ...pairs.a2, ...pairs.shared].flat();
+    const history = (alpha) => {
+      surface.pen.globalAlpha = alpha;
+      surface.pen.drawImage(this.#history.canvas, 0, 0, surface.width, surface.height);
+    };
 
     surface.clipped(() => shadeIntervals(surface, intervals));
+    // A close look at a time still to come would be blank.
+    if (this.viewport.zoomed) surface.clipped(() => history(0.15 * quiet), surface.top);
     surface.clipped(() => {
-      surface.pen.globalAlpha = quiet * (intervals ? 0.4 : 0.75);
-      surface.pen.drawImage(this.#history.canvas, 0, 0, surface.width, surface.height);
-      if (selected === null) this.#worldlines(surface, movie, split, frame, { alpha: 0.85 });
-    }, now);
+      history(quiet * (intervals ? 0.4 : 0.75));
+      if (featured) drawFlights(surface, movie, featured, frame, { width: 0.2 });
+      else if (selected !== null) this.#selection(scene);
+      else if (this.#sparse) drawFlights(surface, movie, split, frame, { width: 0.12 });
+      else drawHairlines(surface, movie, split, frame, 0.85);
+    }, Math.min(Math.max(now, surface.top), surface.bottom));
     surface.clipped(() => {
-      this.#lightCone(movie, 0.75 * quiet);
-      this.#arcs(movie, frame, pairs, now, quiet);
-      this.#heads(movie, frame, new Set(split), quiet);
-      if (selected !== null) this.#selection(movie, frame, selected);
+      if (!featured) this.#lightCone(movie, 0.75 * quiet);
+      if (selected !== null) this.#velocities(scene);
+    }, surface.top);
+    surface.clipped(() => {
+      if (present) {
+        this.#arcs(scene, now, featured ? 1 : quiet);
+        this.#heads(scene, new Set(split), quiet);
+      }
+      edges?.forEach((edge) => this.#edge(edge));
       intervals?.forEach((interval, index) => this.#handle(interval, ...INTERVALS[index]));
     });
     surface.axes("position x", "time t");
-    this.#legend(movie, intervals, selected, look);
+    this.#legend(scene, split.length / 2);
   }
 
   /** The particle whose drawn worldline passes within a few pixels of a point, or null. */
@@ -65,64 +101,76 @@ export class Spacetime {
   }
 
   #prepare(movie, look, ranges) {
-    const { canvas } = this.surface;
-    const inputs = [movie, look, canvas.width, canvas.height];
+    const { canvas, left, right } = this.surface;
+    const inputs = [movie, look, canvas.width, canvas.height, ...ranges.x, ...ranges.y, ranges.headroom];
     if (inputs.every((input, index) => input === this.#historyOf[index])) return;
     this.#historyOf = inputs;
+    const { particles, atOnce } = inSight(this.surface, movie);
+    this.#inSight = particles;
+    this.#sparse = atOnce * ELBOW_ROOM < right - left;
     this.#history.begin(look, { ...ranges, like: canvas });
-    this.#worldlines(this.#history, movie, movie.particles, movie.frames, {});
-  }
-
-  /** Lines one device pixel wide take the canvas's fast path, which a machine without a GPU needs. */
-  #worldlines(surface, movie, particles, frame, style) {
-    for (const particle of particles) {
-      surface.stroke(movie.color(particle), { width: 1 / devicePixelRatio, ...style }, (pen) => {
-        for (let k = 0; k < frame + 1; k++) {
-          const at = Math.min(k, frame);
-          pen.lineTo(surface.x(movie.position(particle, at)), surface.y(movie.timeOf(at)));
-        }
-      });
-    }
+    if (this.#sparse) drawFlights(this.#history, movie, particles, movie.frames, { width: 0.12 });
+    else drawHairlines(this.#history, movie, particles, movie.frames);
   }
 
   #lightCone({ cone, duration }, alpha) {
     const [left, right] = cone.map((speed) => [speed * duration, duration]);
-    this.surface.line("ink", { dash: [2, 3], width: 1.2, alpha }, [left, [0, 0], right]);
+    this.surface.line("ink", { dash: [6, 4], width: 1.1, alpha }, [left, [0, 0], right]);
   }
 
-  #arcs(movie, frame, pairs, now, quiet) {
+  /** The widest arc is the tallest, so that they nest. */
+  #arcs({ movie, frame, pairs, featured, look }, now, alpha) {
     const { surface } = this;
-    const tallest = (HEADROOM - HANDLE) * surface.look.em + 0.3 * (now - surface.top);
-    for (const color of ["a1", "a2", "shared"]) {
-      for (const pair of pairs[color]) {
-        const [from, to] = pair.map((particle) => surface.x(movie.position(particle, frame)));
-        const radius = Math.abs(to - from) / 2;
-        const height = tallest * Math.tanh(radius / (2.2 * tallest + 40));
-        surface.stroke(color, { alpha: 0.7 * quiet }, (pen) =>
-          pen.ellipse((from + to) / 2, now, radius, height, 0, Math.PI, 0),
-        );
-      }
+    const together = featured && movie.partner[featured[0]] === featured[1];
+    const arcs = (featured ? (together ? [["ink", featured]] : []) : arcsOf(pairs)).map(([color, pair]) => {
+      const [from, to] = pair.map((particle) => surface.x(movie.position(particle, frame)));
+      return { color, middle: (from + to) / 2, radius: Math.abs(to - from) / 2 };
+    });
+    const widest = Math.max(...arcs.map(({ radius }) => radius), 1);
+    const tallest = Math.min(now - (HANDLE + 0.2) * look.em, 0.6 * widest, 7 * look.em);
+    for (const { color, middle, radius } of tallest > 0 ? arcs : []) {
+      const trace = (pen) => pen.ellipse(middle, now, radius, tallest * (radius / widest) ** 0.8, 0, Math.PI, 0);
+      surface.stroke(color, { alpha: 0.9 * alpha, width: 0.09 * look.em }, trace);
     }
   }
 
-  #heads(movie, frame, split, quiet) {
-    for (const particle of movie.particles) {
-      const [size, alpha] = split.has(particle) ? [0.15, 1] : [0.1, 0.6];
-      const x = movie.position(particle, frame);
-      if (Math.abs(x) < movie.halfWidth) this.surface.dot(movie.color(particle), x, movie.timeOf(frame), size, alpha * quiet);
+  #heads({ movie, frame, selected, featured }, split, quiet) {
+    const { surface } = this;
+    const [time, length] = [movie.timeOf(frame), (movie.rodLength ?? 0) * surface.xScale];
+    const chosen = featured ?? (selected === null ? [] : [selected, movie.partner[selected]]);
+    for (const particle of this.#inSight) {
+      const [color, x] = [movie.color(particle), movie.position(particle, frame)];
+      const [size, alpha] = chosen.includes(particle) ? [0.33, 1]
+        : this.#sparse ? [split.has(particle) ? 0.26 : 0.2, quiet]
+        : split.has(particle) ? [0.15, quiet] : [0.1, 0.6 * quiet];
+      const height = 0.5 * surface.look.em;
+      const rod = [surface.x(x) - length / 2, surface.y(time) - height / 2, length, height, 2];
+      if (length > height) surface.fill(color, 0.75 * alpha, (pen) => pen.roundRect(...rod));
+      else surface.dot(color, x, time, size, alpha);
     }
   }
 
-  #selection(movie, frame, selected) {
-    const { surface } = this;
-    const [color, start, partner] = [movie.color(selected), movie.position(selected, 0), movie.partner[selected]];
+  #selection({ movie, frame, selected }) {
+    for (const [particle, width] of [[movie.partner[selected], 0.11], [selected, 0.21]]) {
+      if (particle >= 0) drawFlights(this.surface, movie, [particle], frame, { width });
+    }
+  }
+
+  /** Where the chosen particle would go with no jumps, and where it goes on average, unless that is being asked. */
+  #velocities({ movie, selected, predicting }) {
+    const start = movie.position(selected, 0);
     const straight = (speed) => [[start, 0], [start + speed * movie.duration, movie.duration]];
-    surface.line("ink", { width: 1.3, dash: [6, 4] }, straight(movie.bare[selected]));
-    surface.line("ink", { width: 1.3 }, straight(movie.dressed[selected]));
-    for (const [particle, width] of [[partner, 1.6], [selected, 3]].filter(([one]) => one >= 0)) {
-      this.#worldlines(surface, movie, [particle], frame, { width });
-      surface.dot(color, movie.position(particle, frame), movie.timeOf(frame), 0.14 + 0.07 * width);
-    }
+    this.surface.line("ink", { width: 1.3, dash: [6, 4] }, straight(movie.bare[selected]));
+    if (!predicting) this.surface.line("ink", { width: 1.3 }, straight(movie.dressed[selected]));
+  }
+
+  /** Where two blocks meet, with a grip to drag it by. */
+  #edge(edge) {
+    const { surface } = this;
+    const [x, em] = [surface.x(edge), surface.look.em];
+    surface.stroke("ink", { dash: [5, 4], alpha: 0.5 }, (pen) => [surface.top, surface.bottom].forEach((y) => pen.lineTo(x, y)));
+    surface.fill("ink", 1, (pen) => pen.roundRect(x - 0.4 * em, surface.bottom - 1.3 * em, 0.8 * em, 1.3 * em, [3, 3, 0, 0]));
+    surface.fill("card", 0.8, (pen) => [-2, 1].forEach((by) => pen.rect(x + by, surface.bottom - em, 1, 0.7 * em)));
   }
 
   /** A bar with a grip at each end, to show that an interval can be dragged and resized. */
@@ -134,17 +182,19 @@ export class Spacetime {
       const grips = [left + 4, left + 7, right - 8, right - 5];
       surface.fill("card", 0.8, (pen) => grips.forEach((x) => pen.rect(x, height / 4, 1, height / 2)));
     }
-    if (right - left > height) surface.write(name, (left + right) / 2, 0.54 * height, { color: "card", weight: 700 });
+    const [from, to] = [Math.max(left, surface.left), Math.min(right, surface.right)];
+    if (to - from > height) surface.write(name, (from + to) / 2, 0.54 * height, { color: "card", weight: 700 });
   }
 
-  #legend(movie, intervals, selected, look) {
-    const strings = ["1", "2", "3", "4+"].map((label, k) => ({ label, color: `string-${k + 1}` }));
-    const entries = movie.hasStrings ? [{ label: "string length" }, ...strings] : [{ ...strings[0], label: "rods" }];
+  #legend({ movie, intervals, selected, featured, predicting, look }, split) {
+    const entries = movie.kinds();
+    if (this.#sparse) entries.push({ label: "jump", color: "soft", kind: "guide" });
     if (selected !== null) {
-      entries.push({ label: "bare", color: "ink", kind: "bare" }, { label: "dressed", color: "ink", kind: "exact" });
-    } else {
-      entries.push({ label: "light cone", color: "ink", kind: "guide" });
-      if (intervals) entries.push({ label: "split pair", color: "soft", kind: "arc" });
+      entries.push({ label: "bare", color: "ink", kind: "bare" });
+      if (!predicting) entries.push({ label: "dressed", color: "ink", kind: "exact" });
+    } else if (!featured) {
+      entries.push({ label: "light cone", color: "ink", kind: "bare" });
+      if (intervals) entries.push({ label: split > MOST_ARCS ? "some split pairs" : "split pairs", color: "soft", kind: "arc" });
     }
     if (movie.thinning > 1) entries.push({ label: `1 in ${movie.thinning} shown` });
     showLegend(this.#figure, entries, look);

@@ -26,10 +26,14 @@ export class Surface {
     this.pen = canvas.getContext("2d");
   }
 
-  /** Start a picture the size of `like`, over the ranges `x` and `y`, with `headroom` ems free above them. */
+  /**
+   * Start a picture the size of `like`, over the ranges `x` and `y`, with `headroom` ems free above them.
+   * Returns whether it has any room, which a hidden card has not.
+   */
   begin(look, { x, y, headroom = 0.5, like = this.canvas }) {
     const { canvas, pen } = this;
     const [width, height] = [like.clientWidth, like.clientHeight];
+    if (!width || !height) return false;
     const [across, down] = [width, height].map((size) => Math.max(Math.round(size * devicePixelRatio), 1));
     if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
     pen.setTransform(across / width, 0, 0, down / height, 0, 0);
@@ -41,6 +45,7 @@ export class Surface {
     this.ranges = { x, y };
     this.xScale = (this.right - left) / (x[1] - x[0]);
     this.yScale = (top - this.bottom) / (y[1] - y[0]);
+    return true;
   }
 
   x(value) {
@@ -102,6 +107,8 @@ export class Surface {
   axes(xLabel, yLabel) {
     const { pen, left, right, top, bottom } = this;
     const em = this.look.em;
+    const { dataset } = this.canvas.closest(".card");
+    if (dataset.xLabel !== xLabel || dataset.yLabel !== yLabel) Object.assign(dataset, { xLabel, yLabel });
     const label = (value) => String(value).replace("-", "−");
     this.stroke("line", {}, () => {
       [[left, top], [left, bottom], [right, bottom]].forEach((corner) => pen.lineTo(...corner));
