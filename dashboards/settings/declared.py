@@ -119,7 +119,7 @@ class Values(param.Parameterized):
         doc="How far two rods jump when they meet.",
     )
     setup = _choice(
-        "Start",
+        "At the start",
         "Two different halves joined together, one state everywhere, or a middle block between two others.",
         junction="Two halves",
         homogeneous="One state",
@@ -187,14 +187,14 @@ class Values(param.Parameterized):
     string = _choice(
         "String",
         "How many flipped spins are bound into each plotted particle.",
-        **{str(n): str(n) for n in range(1, 5)},
+        **{str(n): f"{n}-strings" for n in range(1, 5)},
     )
     side = _choice(
         "Block",
         "Which block's particles are plotted, far from its edges.",
-        left="Left",
+        left="Left side",
         middle="Middle",
-        right="Right",
+        right="Right side",
     )
     axes = _choice(
         "Axes",

@@ -1,5 +1,8 @@
-// The inputs of shell.html. Values travel as text, and the server alone decides what is valid.
+// The inputs of settings.html. Values travel as text, and the server alone decides what is valid.
 
+import { drawSpins, tiltSpins } from "./spins.js";
+
+const $ = (selector) => document.querySelector(selector);
 const pretty = (text) => text.replace("pi", "π");
 
 /** Paints a slider's track up to its thumb. */
@@ -9,6 +12,7 @@ export function fill(slider) {
 
 class Control {
   #typing = false;
+  #shown = [""];
 
   constructor(element, onChange) {
     this.element = element;
@@ -21,8 +25,13 @@ class Control {
         const [number, text] = this.stops[target.value];
         this.#typing = false;
         this.show(text, number);
-        onChange(text);
+        onChange(text, number);
       } else this.#typing = target.type === "text";
+    });
+    element.addEventListener("keydown", ({ key }) => {
+      if (key !== "Escape" || !this.#typing) return;
+      this.#typing = false;
+      this.show(...this.#shown);
     });
     element.addEventListener("focusout", () => (this.#typing = false));
     element.addEventListener("change", ({ target }) => {
@@ -33,6 +42,7 @@ class Control {
   }
 
   show(text, number = Number(text)) {
+    this.#shown = [text, number];
     if (this.field && !this.#typing) this.field.value = this.slider ? pretty(text) : text;
     for (const box of this.element.querySelectorAll("[type=radio], [type=checkbox]")) {
       box.checked = text === (box.type === "radio" ? box.value : "true");
@@ -59,8 +69,16 @@ export class Controls {
     this.#send = send;
     for (const element of document.querySelectorAll(".control")) {
       const key = element.dataset.key;
-      this.#controls.set(key, new Control(element, (text) => this.#queue({ [key]: text })));
+      const onChange = (text, number) => {
+        if (key.startsWith("theta") && number !== undefined) tiltSpins(element.parentElement.querySelector(".spins"), number);
+        this.#queue({ [key]: text });
+      };
+      this.#controls.set(key, new Control(element, onChange));
     }
+    $("#plot-menu").addEventListener("beforetoggle", ({ target }) => {
+      const { top, right } = $("#plot-options").getBoundingClientRect();
+      target.style.inset = `auto max(0.5rem, min(100vw - ${right}px, 100vw - 17rem)) ${innerHeight - top + 6}px auto`;
+    });
   }
 
   /** Whether the visitor has changed something that the server has not been told. */
@@ -75,11 +93,33 @@ export class Controls {
     this.#queue(Object.fromEntries(texts));
   }
 
-  show({ texts, angles, relevant }) {
+  show({ texts, angles, relevant, spins, figure, offers }) {
     for (const [key, control] of this.#controls) {
       control.element.hidden = !relevant.includes(key);
       control.show(texts[key], angles[key]);
     }
+    for (const block of document.querySelectorAll(".block")) {
+      block.hidden = !(block.dataset.block in spins);
+      if (!block.hidden) drawSpins(block.querySelector(".spins"), spins[block.dataset.block]);
+    }
+    $("#model-name").textContent = texts.model === "xxz" ? "The spin chain" : "Hard rods";
+    $("#figure").textContent = figure;
+    document.title = figure ? `${figure} · fleagas` : "fleagas";
+    $("#offers").replaceChildren(...offers.map((offer) => this.#offer(...offer)));
+    $("#side [value=middle]").hidden = $("#side [value=middle]").disabled = !("_middle" in spins);
+    if (texts.side === "middle" && !("_middle" in spins)) $("#side").value = "left";
+    // Among the plots of entanglement, only the last is of one kind of particle.
+    const home = texts.view === "entanglement" ? $(".chart:nth-child(3) h2") : $("#plot-options");
+    if (home.parentElement !== $("#particles").parentElement) home[home.id ? "before" : "after"]($("#particles"));
+  }
+
+  #offer(key, text) {
+    const button = Object.assign(document.createElement("button"), { type: "button", textContent: `Use ${text}` });
+    button.addEventListener("click", () => {
+      this.#queue({ [key]: text });
+      this.#controls.get(key).field.focus();
+    });
+    return button;
   }
 
   #queue(texts) {

@@ -111,6 +111,11 @@ onClick("#restart", () => {
   change({ restart: true });
   player.clock.rewind();
 });
+onClick("#reset", () => {
+  history.pushState(null, "", `?${lessons.query}`);
+  connection.send({ pin: false });
+  follow(location.search);
+});
 onClick("#pin", () => connection.send({ pin: true }));
 onClick("#unpin", () => connection.send({ pin: false }));
 onClick("[data-download]", (button) => connection.send({ download: button.dataset.download }));

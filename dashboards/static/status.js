@@ -8,19 +8,28 @@ function sentence({ state, count: done, target, error, of, limit }) {
   if (state === "failed") return "Nothing is running. Change a setting.";
   if (state === "compiling") return "Compiling the simulation, on the first start only…";
   if (state === "solving" && !done) return "Solving for the steady state…";
-  const progress = state === "done" ? count(done) : `${count(done)} of ${count(target)}`;
-  const spread = error === null ? "" : ` · ${Number((100 * error).toPrecision(2))}% error in ${of}`;
-  return `${{ done: "Done: ", paused: "Paused: " }[state] ?? ""}${progress} realizations${spread}`;
+  const gases = `${state === "done" ? "" : `${count(done)} of `}${count(target)} gases`;
+  const noise = error === null ? "" : ` Noise in ${of}: ${Number((100 * error).toPrecision(2))}%.`;
+  return `${{ done: "Averaged", paused: "Stopped at" }[state] ?? "Averaging"} ${gases}.${noise}`;
+}
+
+/** Only what can be done now is offered, and the keyboard's focus passes to it. */
+function showActions(state) {
+  const [pause, restart] = [$("#pause"), $("#restart")];
+  const focused = [pause, restart].includes(document.activeElement) && document.activeElement;
+  pause.textContent = state === "paused" ? "Go on" : "Stop averaging";
+  pause.hidden = !["solving", "running", "paused"].includes(state);
+  restart.hidden = !["paused", "done"].includes(state);
+  if (focused?.hidden) (focused === pause ? restart : pause).focus({ preventScroll: true });
 }
 
 export function showStatus(status) {
   const text = sentence(status);
   document.body.dataset.state = status.state;
   $("#status").textContent = text;
-  $("#status").title = status.of ? `The standard error at the peak of ${status.of}` : "";
+  $("#status").title = status.of ? `The standard error at the peak of ${status.of}. It falls as more gases are averaged.` : "";
   $("progress").value = status.target ? status.count / status.target : 0;
-  $("#pause").textContent = status.state === "paused" ? "Resume" : "Pause";
-  $("#pause").disabled = !["solving", "running", "paused"].includes(status.state);
+  showActions(status.state);
   if (["full", "failed", "compiling", "solving"].includes(status.state)) {
     for (const placeholder of document.querySelectorAll(".card:not([data-chart]) .placeholder")) {
       placeholder.textContent = text;
