@@ -219,9 +219,7 @@ class Visit:
 
     def _plots(self, results: Results) -> dict[str, Any]:
         settings = self._settings
-        options = Options(
-            int(settings.string), int(settings.side == "right"), settings.axes == "scaled", settings.guides
-        )
+        options = Options(int(settings.string), settings.block, settings.axes == "scaled", settings.guides)
         charts = views.draw(settings.view, results, self._pins.results(settings), options)
         return {
             "charts": [to_json(chart) for chart in charts],

@@ -1,4 +1,4 @@
-// What a pointer does on the space-time picture: move or resize an interval, scrub the time, pan, or pick a particle.
+// What a pointer does on the space-time picture: move an interval or a block's edge, scrub, pan, or pick a particle.
 
 import { HANDLE } from "./spacetime.js";
 
@@ -25,12 +25,28 @@ function dragged(intervals, { index, part }, distance, halfWidth) {
   return index === 0 ? result : result.reverse();
 }
 
-export function listenForDrags(spacetime, scene, { onIntervals, onScrub, onPick }) {
+/** The edges after dragging one by `distance`. Where it meets the other, it pushes that along. */
+function draggedEdges([start, end], { index }, distance, halfWidth) {
+  const reach = Math.min(Math.floor(halfWidth), LONGEST) - SHORTEST;
+  const place = Math.min(Math.max(Math.round([start, end][index] + distance), -reach), reach);
+  return index === 0 ? [place, Math.max(end, place + SHORTEST)] : [Math.min(start, place - SHORTEST), place];
+}
+
+export function listenForDrags(spacetime, scene, { onIntervals, onEdges, onScrub, onPick }) {
   const { surface, viewport } = spacetime;
   const { canvas } = surface;
   let drag = null;
 
-  function grip(event) {
+  /** A block's edge is held by its grip on the x axis, which leaves the rest of the picture to the intervals. */
+  function edgeGrip(event) {
+    if (event.offsetY < surface.bottom - 1.8 * surface.look.em) return undefined;
+    const grips = (scene.edges ?? []).map((edge, index) => ({ index, part: "edge", away: Math.abs(surface.x(edge) - event.offsetX) }));
+    return grips.filter(({ away }) => away < (event.pointerType === "touch" ? 18 : 10)).sort((a, b) => a.away - b.away)[0];
+  }
+
+  const grip = (event) => edgeGrip(event) ?? intervalGrip(event);
+
+  function intervalGrip(event) {
     // Zoomed in, an interval may fill the picture, so only its handle moves it.
     if (viewport.zoomed && event.offsetY > 1.5 * HANDLE * surface.look.em) return undefined;
     const [x] = surface.under(event);
@@ -46,20 +62,21 @@ export function listenForDrags(spacetime, scene, { onIntervals, onScrub, onPick 
   canvas.addEventListener("pointerdown", (event) => {
     if (!scene.movie || event.button !== 0) return;
     canvas.setPointerCapture(event.pointerId);
-    drag = viewport.pinching ? null : { from: event, last: event, x: surface.under(event)[0], grip: grip(event), intervals: scene.intervals, moved: false };
+    drag = viewport.pinching ? null : { from: event, last: event, x: surface.under(event)[0], grip: grip(event), intervals: scene.intervals, edges: scene.edges, moved: false };
   });
 
   canvas.addEventListener("pointermove", (event) => {
     if (!scene.movie) return;
     if (!drag) {
       const part = grip(event)?.part;
-      canvas.style.cursor = { whole: "grab", start: "ew-resize", end: "ew-resize" }[part] ?? (viewport.zoomed ? "move" : "crosshair");
+      canvas.style.cursor = { whole: "grab", start: "ew-resize", end: "ew-resize", edge: "col-resize" }[part] ?? (viewport.zoomed ? "move" : "crosshair");
       return;
     }
     drag.moved ||= Math.hypot(event.clientX - drag.from.clientX, event.clientY - drag.from.clientY) > CLICK_PIXELS;
     if (!drag.moved) return;
     const [x, t] = surface.under(event);
-    if (drag.grip) onIntervals(dragged(drag.intervals, drag.grip, x - drag.x, scene.movie.halfWidth));
+    if (drag.grip?.part === "edge") onEdges(draggedEdges(drag.edges, drag.grip, x - drag.x, scene.movie.halfWidth));
+    else if (drag.grip) onIntervals(dragged(drag.intervals, drag.grip, x - drag.x, scene.movie.halfWidth));
     else if (viewport.zoomed) viewport.pan(event.clientX - drag.last.clientX, event.clientY - drag.last.clientY);
     else if (event.pointerType !== "touch") onScrub(t / scene.movie.duration);
     drag.last = event;

@@ -27,6 +27,7 @@ const lessons = new Lessons({ onStep: (link) => load(new URLSearchParams(link)),
 const player = new Player({
   onTake: (take) => connection.send({ take }),
   onTime: (time) => charts.forEach((chart) => chart.showTime(time)),
+  onEdges: ([start, end]) => controls.set({ middle_start: start, middle_end: end }),
   onIntervals: ([a1, a2]) =>
     controls.set({ a1_end: a1[1], a1_length: a1[1] - a1[0], a2_start: a2[0], a2_length: a2[1] - a2[0] }),
 });
@@ -68,7 +69,7 @@ function receive({ id, movie, file, problems, ...parts }) {
   if (problems) showProblems([...linkProblems, ...problems]);
   if (parts.controls) {
     controls.show(parts.controls);
-    player.update({ intervals: parts.controls.intervals });
+    player.update({ intervals: parts.controls.intervals, edges: parts.controls.edges });
     writeAddress();
   }
   showStatus(known.status);

@@ -19,8 +19,8 @@ export class Player {
   #upNext = null;
   #examplesShown = 0;
 
-  /** `onTake` asks for a realization by number, and `onIntervals` reports a drag. */
-  constructor({ onTake, onIntervals, onTime }) {
+  /** `onTake` asks for a realization by number, and `onIntervals` and `onEdges` report a drag. */
+  constructor({ onTake, onIntervals, onEdges, onTime }) {
     const scene = this.#scene;
     this.clock = new Clock({
       onEnd: () => !this.#studied && !this.#upNext && onTake(scene.movie.take + 1),
@@ -33,6 +33,10 @@ export class Player {
     listenForDrags(this.#spacetime, scene, {
       onScrub: (fraction) => this.clock.scrub(fraction),
       onPick: (selected) => this.update({ selected }),
+      onEdges: (edges) => {
+        if (String(edges) !== String(scene.edges)) onEdges(edges);
+        this.update({ edges });
+      },
       onIntervals: (intervals) => {
         if (String(intervals) !== String(scene.intervals)) onIntervals(intervals);
         this.update({ intervals });

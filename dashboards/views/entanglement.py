@@ -57,8 +57,8 @@ def note(results: Results, options: Options) -> str:
     if not gaps.max() > 4 * noise:
         return "So far the gas is within its noise of the exact limit. A finite gas can be slightly off."
     return (
-        f"The gas is finite, so its entropy is off the exact limit by up to {gaps.max() / exact.max():.1%} "
-        "of the peak. The gap shrinks for longer intervals and times."
+        f"Gap from dots to line: up to {gaps.max() / exact.max():.1%} of the peak. That is not noise: "
+        "the gas is finite. Averaging leaves the gap, and a finer gas closes it."
     )
 
 

@@ -32,9 +32,9 @@ def test_it_opens_running_with_four_views_in_sight(new_tab):
     for card in ("#stage", "[data-chart=entropy]", "[data-chart=information]", "[data-chart=velocity]"):
         expect(tab[card]).to_be_in_viewport(ratio=1)
     expect(tab["#play"]).to_have_accessible_name("Pause")
-    expect(tab["#status"]).to_contain_text("4,000 realizations")
-    expect(tab["#status"]).to_contain_text("% error in S")
-    expect(tab["#note"]).to_contain_text("The gas is finite")
+    expect(tab["#status"]).to_contain_text("Averaged 4,000 gases")
+    expect(tab["#status"]).to_contain_text("Noise in S")
+    expect(tab["#note"]).to_contain_text("That is not noise")
     expect(tab["#seed"]).to_be_hidden()
 
 
@@ -107,6 +107,7 @@ def test_pause_resume_and_restart(tab):
     assert tab.page.evaluate(done) == paused_at
     tab["#pause"].click()
     tab.page.wait_for_function(f"{done} > {paused_at}")
+    tab["#pause"].click()
     tab["#restart"].click()
     tab.page.wait_for_function(f"{done} < {paused_at}")
 
@@ -128,6 +129,7 @@ def test_pinned_curves_stay_for_comparison(tab):
 def test_scaled_axes_and_guides(tab):
     tab.open(f"{FEW}&setup=homogeneous&a1_length=50")
     raw = tab.lines("entropy")["A₁"]
+    tab["#plot-options"].click()
     tab.choose("axes", "scaled")
     tab["[data-key=guides] input"].check()
     tab.page.wait_for_url("**guides=true*")
@@ -157,6 +159,9 @@ SLIDERS = {
     "state=thermal&state_right=thermal": ["beta", "beta_h", "beta_right", "beta_h_right"],
     "state=ferro&state_right=ferro": ["theta", "theta_right"],
     "model=rods": ["diameter", "density", "drift", "density_right", "drift_right"],
+    "setup=slab": ["theta_middle", "middle_start", "middle_end"],
+    "setup=slab&state_middle=thermal": ["beta_middle", "beta_h_middle"],
+    "setup=slab&model=rods": ["density_middle", "drift_middle"],
 }
 
 
@@ -169,6 +174,7 @@ def test_the_extremes_cover_every_slider():
 @pytest.mark.parametrize("query", SLIDERS)
 def test_each_slider_runs_at_both_ends(tab, query):
     tab.open(f"realizations=8&{query}")
+    tab["summary"].click()
     for key in SLIDERS[query]:
         start, stops = tab.link[key], PARAMETERS[key].labelled_stops()
         for press, (_, text) in (("Home", stops[0]), ("End", stops[-1])):
