@@ -187,7 +187,7 @@ def with_guides(chart: Chart, scenario: Scenario) -> Chart:
         for exact in chart.series:
             if exact.kind == "exact" and exact.color == CURVES[name][1]:
                 reach = min(1.05 * max(exact.y.max(), final) / slope, scenario.t_max) if slope else 0.0
-                lines = [((0, reach), (0, slope * reach))] * (reach > 0) + [
+                lines = [((0, reach), (0, slope * reach))] * bool(reach > 0) + [
                     ((0, scenario.t_max), (final, final))
                 ]
                 added += [
