@@ -30,8 +30,8 @@ from fleagas.gas import cascade, crossing
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.particles import CELLS, Gas, sample
 from fleagas.gas.species import species
-from fleagas.models.base import SERIES_TOLERANCE, string_column
-from fleagas.models.cells import CellQuench
+from fleagas.models.base import string_column
+from fleagas.models.chain.cells import CellQuench
 from fleagas.recipe import DEFAULT_STEP
 
 CHAIN = fg.XXZ(2)
@@ -193,7 +193,7 @@ def dressing(name: str, state: fg.Neel) -> Row:
     strings, even = 20, results.rapidities(CHAIN, 128)
     quench = CellQuench(state.amplitudes, CHAIN.eta, CHAIN.grid.nodes)
     holes, filling = quench.holes(strings), 1 - CellQuench(state.amplitudes, CHAIN.eta, even).holes(strings)
-    fast, dense = partial(CHAIN.dress, holes, SERIES_TOLERANCE), partial(dense_dressing, filling, even)
+    fast, dense = partial(CHAIN.dress, holes), partial(dense_dressing, filling, even)
 
     def energy_error(density: FloatArray, nodes: FloatArray, weights: FloatArray | float) -> float:
         energy = np.sum(CHAIN.bare_energy(string_column(strings), nodes) * density * weights)

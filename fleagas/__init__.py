@@ -12,13 +12,13 @@ if TYPE_CHECKING:
     from fleagas.checks import SolverError
     from fleagas.files.results import save
     from fleagas.files.scenarios import load_scenario
+    from fleagas.models.chain import XXZ
     from fleagas.models.rods import HardRods
     from fleagas.models.states import Blocks, Cell, Dimer, Ferro, Junction, Neel, Rods, Thermal
-    from fleagas.models.xxz import XXZ
     from fleagas.runs.simulate import simulate
     from fleagas.runs.sweep import sweep
     from fleagas.scenario import Scenario
-    from fleagas.theory.predict import predict
+    from fleagas.theory.predict import predict, spacetime
 
 __all__ = [
     "XXZ",
@@ -37,6 +37,7 @@ __all__ = [
     "predict",
     "save",
     "simulate",
+    "spacetime",
     "sweep",
 ]
 
@@ -47,13 +48,14 @@ _HOMES = {
     **dict.fromkeys(
         ["Blocks", "Cell", "Dimer", "Ferro", "Junction", "Neel", "Rods", "Thermal"], "models.states"
     ),
-    "XXZ": "models.xxz",
+    "XXZ": "models.chain",
     "simulate": "runs.simulate",
     "sweep": "runs.sweep",
     "save": "files.results",
     "load_scenario": "files.scenarios",
     "Scenario": "scenario",
     "predict": "theory.predict",
+    "spacetime": "theory.predict",
 }
 
 

@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Callable
-from functools import cache, wraps
+from contextlib import ExitStack
+from functools import cached_property, wraps
 from typing import ParamSpec, TypeVar
 from weakref import WeakValueDictionary
 
@@ -13,7 +14,34 @@ from threadpoolctl import ThreadpoolController
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_blas = cache(ThreadpoolController)
+
+class _OneBlasThread:
+    """Holds BLAS to one thread while any solve runs: its matrices are small, and the callers are threads.
+
+    The limit is the whole process's, so the first solve to begin sets it and the last to end lifts it.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._solves, self._limit = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._solves:
+                self._limit.enter_context(self._libraries.limit(limits=1, user_api="blas"))
+            self._solves += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._solves -= 1
+            if not self._solves:
+                self._limit.close()
+
+    @cached_property
+    def _libraries(self) -> ThreadpoolController:
+        return ThreadpoolController()
+
+
+one_blas_thread = _OneBlasThread()
 
 
 def array_bytes(value: object) -> int:
@@ -26,7 +54,6 @@ def remembered(megabytes: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
 
     One that is larger than the whole cache is kept alone, or each use of it would solve it again.
     One that the cache has dropped is still found while anything holds it, such as a running ensemble.
-    The solve runs with BLAS on one thread: its matrices are small, and the callers are threads already.
     """
 
     def decorate(solve: Callable[P, T]) -> Callable[P, T]:
@@ -38,7 +65,7 @@ def remembered(megabytes: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
         def on_one_thread(*args: P.args, **kwargs: P.kwargs) -> T:
             key = args, tuple(kwargs.items())
             if (value := alive.get(key)) is None:
-                with _blas().limit(limits=1, user_api="blas"):
+                with one_blas_thread:
                     value = alive[key] = solve(*args, **kwargs)
             return value
 

@@ -53,3 +53,13 @@ def kernel(function: F, **flags: Any) -> F:
 def hot(function: F) -> F:
     """A kernel that allocates nothing. It counts no references, which would cost more than its arithmetic."""
     return kernel(function, _nrt=False)
+
+
+def vectorized(function: F) -> F:
+    """A kernel that may reorder its sums, for the theory, where no seed has to give the same digits."""
+    return kernel(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
+def inlined(function: F) -> F:
+    """A formula that becomes a part of the loops that call it."""
+    return kernel(function, inline="always")

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+from fleagas.models.chain import XXZ
 from fleagas.models.states import Dimer, Junction, Neel, Thermal
-from fleagas.models.xxz import XXZ
 from fleagas.scenario import Scenario
 
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from fleagas.arrays import FloatArray
 from fleagas.models.base import Model
+from fleagas.models.chain import XXZ
 from fleagas.models.states import State
-from fleagas.models.xxz import XXZ
 from fleagas.scenario import from_plain
 
 

@@ -30,6 +30,7 @@ LONG_NAMES = {
     "density": "particles per unit length",
     "energy": "energy per unit length",
     "magnetization": "magnetization per site",
+    "cut_entropy": "entanglement entropy across a cut",
 }
 
 
@@ -85,6 +86,15 @@ def dataset(scenario: Scenario, values: dict[str, FloatArray], **attributes: Any
         "rapidity": rapidity,
         "zeta": rays(light_speed(scenario)),
     }
-    attributes = {"scenario": json.dumps(to_plain(scenario)), **attributes, "version": fleagas.__version__}
-    result = xr.Dataset(variables, coordinates, attributes)
+    result = xr.Dataset(variables, coordinates, _attributes(scenario, **attributes))
     return result if junction else result.squeeze("side", drop=True)
+
+
+def map_dataset(scenario: Scenario, x: FloatArray, maps: dict[str, FloatArray]) -> xr.Dataset:
+    """Label the theory's arrays over time and position."""
+    variables = {name: (("t", "x"), array, {"long_name": LONG_NAMES[name]}) for name, array in maps.items()}
+    return xr.Dataset(variables, {"t": times(scenario), "x": x}, _attributes(scenario, method="theory"))
+
+
+def _attributes(scenario: Scenario, **others: Any) -> dict[str, Any]:
+    return {"scenario": json.dumps(to_plain(scenario)), **others, "version": fleagas.__version__}

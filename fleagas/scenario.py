@@ -6,6 +6,7 @@ from typing import Any
 
 from fleagas import checks
 from fleagas.models.base import Macrostate, Model
+from fleagas.models.chain import XXZ
 from fleagas.models.rods import HardRods
 from fleagas.models.states import (
     MAX_LENGTH,
@@ -21,7 +22,6 @@ from fleagas.models.states import (
     Thermal,
     as_row,
 )
-from fleagas.models.xxz import XXZ
 
 Interval = tuple[float, float]
 

@@ -15,6 +15,7 @@ from scipy.special import entr
 
 from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
+from fleagas.models.ladder import Dressing, Ladder
 from fleagas.models.states import CellState, State
 
 SERIES_TOLERANCE = 1e-8
@@ -77,8 +78,12 @@ class Model(ABC):
         """
 
     @abstractmethod
-    def dress(self, holes: FloatArray, tolerance: float) -> tuple[FloatArray, FloatArray]:
-        """The total density ρᵗ and its current ρᵗv, given 1 − ϑ on the grid. Leading axes are a batch."""
+    def ladder(self, tolerance: float) -> Ladder:
+        """The model's equations, with as many terms as make a series right to `tolerance`."""
+
+    def dress(self, holes: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The total density ρᵗ and its current ρᵗv in a homogeneous state, given 1 − ϑ on the grid."""
+        return Dressing(self.ladder(SERIES_TOLERANCE))(holes)
 
 
 def string_column(strings: int) -> IntArray:
@@ -170,11 +175,24 @@ class Macrostate:
         return self.integrate(np.abs(self.current) * level_entropy(self.holes)) if self.paired else None
 
     @cached_property
+    def per_site(self) -> dict[str, float]:
+        """What a profile has in this state, by its name in a result."""
+        values = {
+            "density": self.particle_density,
+            "energy": self.energy,
+            "entropy_density": self.entropy_density,
+        }
+        return values if self.magnetization is None else values | {"magnetization": self.magnetization}
+
+    @cached_property
+    def velocity_curves(self) -> CubicSpline:
+        """Of the strings that a result reports."""
+        return CubicSpline(self.model.grid.nodes, self.velocities[: self.model.reported_strings], axis=1)
+
+    @cached_property
     def max_velocity(self) -> float:
         """The speed of the light cone."""
-        nodes = self.model.grid.nodes
-        curves = CubicSpline(nodes, self.velocities[: self.model.reported_strings], axis=1)
-        return float(np.abs(curves(np.linspace(-1, 1, 2049) * self.model.max_rapidity)).max())
+        return float(np.abs(self.velocity_curves(np.linspace(-1, 1, 2049) * self.model.max_rapidity)).max())
 
     def velocity(self, string: int, rapidity: ArrayLike) -> FloatArray:
         """The dressed velocity of a string. In the XXZ chain it has period π in rapidity."""
@@ -194,5 +212,5 @@ class Macrostate:
         """The same fillings, with long strings dropped or empty ones added."""
         padding = ((0, max(strings - self.strings, 0)), (0, 0))
         holes = np.pad(self.holes[:strings], padding, constant_values=1.0)
-        total_density, current = self.model.dress(holes, SERIES_TOLERANCE)
+        total_density, current = self.model.dress(holes)
         return replace(self, holes=holes, total_density=total_density, current=current)

@@ -8,6 +8,7 @@ import numpy as np
 from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.base import Grid, Macrostate, Model
+from fleagas.models.ladder import Ladder
 from fleagas.models.states import Rods, State
 
 MAX_PACKING = 0.8
@@ -51,7 +52,7 @@ class HardRods(Model):
         assert isinstance(state, Rods)
         density = state.density * (1 + 3 * state.drift * self.grid.nodes[None, :]) / 2
         holes = 1 - density / (1 - self.diameter * state.density)
-        return Macrostate(self, state, holes, *self.dress(holes, 0), state.density / 6, magnetization=None)
+        return Macrostate(self, state, holes, *self.dress(holes), state.density / 6, magnetization=None)
 
     def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
         return np.ones(np.broadcast(string, rapidity).shape)
@@ -65,7 +66,14 @@ class HardRods(Model):
     def scattering(self, strings: int, separation: FloatArray) -> FloatArray:
         return np.outer([0, 0, self.diameter], np.ones_like(separation))
 
-    def dress(self, holes: FloatArray, tolerance: float) -> tuple[FloatArray, FloatArray]:
+    def ladder(self, tolerance: float) -> Ladder:
+        """One rung, with the terms 1 and λ. From f = g − d∫ϑf follows (1 + 2d) ∫f = ∫g + 2d ∫hf."""
+        (nodes, weights), covered = self.grid, 2 * self.diameter
+        basis = np.array([[np.full_like(nodes, 0.5**0.5)], [nodes * 1.5**0.5]])
+        closure, source = [[covered / (1 + covered)], [0]], [[2**0.5 / (1 + covered)], [1.5**-0.5]]
+        return Ladder(basis, weights, np.ones((2, 1)), np.array(closure), np.array(source))
+
+    def dress(self, holes: FloatArray) -> tuple[FloatArray, FloatArray]:
         """ρᵗ = 1 − dρ and ρᵗv = v_bare − dρu, at density ρ and mean bare velocity u."""
         nodes, weights = self.grid
         covered = self.diameter * (1 - holes) * weights

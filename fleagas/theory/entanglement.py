@@ -1,73 +1,105 @@
 """Entanglement at all times, from the birthplaces of the pairs."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 
 from fleagas import results
-from fleagas.arrays import FloatArray
-from fleagas.models.base import level_entropy
+from fleagas.arrays import FloatArray, IntArray
+from fleagas.jit import vectorized
+from fleagas.models.states import State
 from fleagas.scenario import Scenario
-from fleagas.theory.rays import Rays, across_cell, mix, tabulate
+from fleagas.theory.heights import Equations
+from fleagas.theory.profiles import observe
+from fleagas.theory.row import ACCURACY, Levels, Row, row_of
+from fleagas.theory.staircase import climb, separation
 
-Span = tuple[FloatArray, FloatArray]
+FRAMES_AT_ONCE = 64
 
 
-def curves(rays: Rays, scenario: Scenario) -> dict[str, FloatArray]:
+def curves(row: Row, scenario: Scenario) -> dict[str, FloatArray]:
     """S = Σ∫ (|J_λ(A)| − |J_λ(A) ∩ J_−λ(A)|) and I = 2 Σ∫ |J_λ(A₁) ∩ J_−λ(A₂)|.
 
     J_λ([p, q]) = [E(p), E(q)] is where the particles of a mode that are now in [p, q] were born, measured
-    in entropy from the junction: E = H σ(ϑ), with the filling of the side that they came from.
+    in entropy: E = ∫₀ᴴ σ. With D(x, y) = Σ∫ |E_λ(x) − E_−λ(y)|, an overlap is a second difference:
+
+        2 Σ∫ |J_λ([p, q]) ∩ J_−λ([r, s])| = D(p, s) + D(q, r) − D(p, r) − D(q, s).
     """
-    weights = rays.left.model.grid.weights
-    sigma_left, sigma_right = level_entropy(rays.left.holes), level_entropy(rays.right.holes)
-
-    def birthplace(x: float, t: FloatArray) -> FloatArray:
-        height = rays.height_at(x, t)
-        if rays.left is rays.right:
-            return height * sigma_left
-        # min(H, 0), averaged over each grid cell. Late on, an interval spans less than a cell's range of H.
-        spread = across_cell(height)
-        on_left = np.minimum(height, 0) - np.maximum(spread / 2 - np.abs(height), 0) ** 2 / (2 * spread)
-        return height * sigma_right + on_left * (sigma_left - sigma_right)
-
-    def total(lengths: FloatArray) -> FloatArray:
-        return np.sum(lengths @ weights, axis=1)
-
-    def partnered(one: Span, other: Span) -> FloatArray:
-        overlap = np.minimum(one[1], other[1][..., ::-1]) - np.maximum(one[0], other[0][..., ::-1])
-        return total(np.maximum(overlap, 0))
+    cuts = sorted({*scenario.a1, *scenario.a2})
+    first, second = ((cuts.index(start), cuts.index(end)) for start, end in (scenario.a1, scenario.a2))
+    longer = max(end - start for start, end in (scenario.a1, scenario.a2))
+    pairs = np.array(list(combinations_with_replacement(range(len(cuts)), 2)))
+    entropy = Levels(*row.levels).entropy
 
     def at(t: FloatArray) -> FloatArray:
-        born = {x: birthplace(x, t) for x in {*scenario.a1, *scenario.a2}}
-        first, second = ((born[start], born[end]) for start, end in (scenario.a1, scenario.a2))
-        entropies = [total(span[1] - span[0]) - partnered(span, span) for span in (first, second)]
-        return np.array([*entropies, 2 * partnered(first, second)])
+        heights = np.stack([row.solve(x, t, longer)[0] for x in cuts], axis=1)
+        born, apart = _birthplaces(row.equations, row.stairs.edges, entropy, row.envelope, heights, pairs)
 
-    # At t = 0 no pair has parted. The other times go a few at once, to stay in the cache.
-    later = results.times(scenario)[1:]
-    parts = [np.zeros((3, 1)), *(at(later[i : i + 4]) for i in range(0, len(later), 4))]
-    return dict(zip(results.ENTANGLEMENT, np.concatenate(parts, axis=1), strict=True))
+        def shared(p: int, q: int, r: int, s: int) -> FloatArray:
+            return apart[p, s] + apart[q, r] - apart[p, r] - apart[q, s]
+
+        entropies = [born[q] - born[p] - shared(p, q, p, q) / 2 for p, q in (first, second)]
+        values = np.array([*entropies, shared(*first, *second)])
+        # What is left of large terms that cancel is rounding.
+        return np.where(values > 1e-13 * apart.max(axis=(0, 1)), values, 0.0)
+
+    later = results.times(scenario)[1:]  # at t = 0 no pair has parted
+    parts = [at(later[i : i + FRAMES_AT_ONCE]) for i in range(0, len(later), FRAMES_AT_ONCE)]
+    return dict(zip(results.ENTANGLEMENT, np.hstack([np.zeros((3, 1)), *parts]), strict=True))
 
 
-def guides(scenario: Scenario) -> dict[str, tuple[float, float]]:
+@vectorized
+def _birthplaces(
+    equations: Equations,
+    edges: FloatArray,
+    entropy: FloatArray,
+    envelope: FloatArray,
+    heights: FloatArray,
+    pairs: IntArray,
+) -> tuple[FloatArray, FloatArray]:
+    """Σ∫ E on the axes (cut, time), and D on (cut, cut, time), from heights on (time, cut, rung, term)."""
+    (times, cuts, rungs, _), nodes = heights.shape, len(equations.cells.weights)
+    height, level, birthplace = (
+        np.empty((rungs, nodes)),
+        np.empty((rungs, nodes)),
+        np.empty((cuts, rungs, nodes)),
+    )
+    born, apart = np.zeros((cuts, times)), np.empty((cuts, cuts, times))
+    for i in range(times):
+        for cut in range(cuts):
+            np.dot(heights[i, cut], equations.basis, height)
+            climb(equations.cells, height, edges, entropy, level, birthplace[cut])
+            total = 0.0
+            for n in range(rungs):
+                for p in range(nodes):
+                    total += equations.cells.weights[p] * birthplace[cut, n, p]
+            born[cut, i] = total
+        for k in range(len(pairs)):
+            x, y = pairs[k, 0], pairs[k, 1]
+            apart[x, y, i] = apart[y, x, i] = separation(
+                equations.cells, birthplace[x], birthplace[y], envelope
+            )
+    return born, apart
+
+
+def guides(scenario: Scenario, accuracy: float = ACCURACY) -> dict[str, tuple[float, float]]:
     """The two limits that the paper gives, as (first slope, final value) for each curve.
 
-    A cut at the junction makes entropy at the rate Σ∫ sign(λ) v s of the ray ζ = 0, and any other cut at
-    the rate of its bulk. In the end every interval is in the state of that ray.
+    A cut at an edge makes entropy at the rate Σ∫ sign(λ) v s of the ray ζ = 0 between its two blocks, and any
+    other cut at the rate of its bulk. In the end every interval is in the state of the sides' middle ray.
     """
-    rays = tabulate(scenario.model, scenario.sides)
-    nodes, weights = scenario.model.grid
-    (share,), (total_density,) = rays.on(np.zeros(1))
-    (height,) = rays.height_at(0, np.ones(1))
-    sigma = mix(share, level_entropy(rays.left.holes), level_entropy(rays.right.holes))
-    entropy_density = float(np.sum(total_density * sigma @ weights))
+    model, blocks, edges = scenario.model, scenario.blocks, scenario.edges
+
+    def on_middle_ray(states: tuple[State, ...]) -> dict[str, FloatArray]:
+        return observe(row_of(model, states, (0.0,) * (len(states) - 1), accuracy), np.zeros(1), 1.0)
 
     def rate(x: float) -> float:
-        if x == 0:
-            return float(np.sum(-np.sign(nodes) * height * sigma @ weights))
-        return (rays.left if x < 0 else rays.right).production_rate or 0.0
+        block = int(np.searchsorted(edges, x))
+        if x in edges:
+            return float(on_middle_ray(blocks[block : block + 2])["cut_entropy"][0])
+        return model.macrostate(blocks[block]).production_rate or 0.0
 
-    first, second = ((rate(p) + rate(q), entropy_density * (q - p)) for p, q in (scenario.a1, scenario.a2))
-    shared_cuts = set(scenario.a1) & set(scenario.a2)
-    return dict(
-        zip(results.ENTANGLEMENT, (first, second, (2 * sum(map(rate, shared_cuts)), 0.0)), strict=True)
-    )
+    final = float(on_middle_ray(scenario.sides)["entropy_density"][0])
+    first, second = ((rate(p) + rate(q), final * (q - p)) for p, q in (scenario.a1, scenario.a2))
+    shared = (2 * sum(map(rate, set(scenario.a1) & set(scenario.a2))), 0.0)
+    return dict(zip(results.ENTANGLEMENT, (first, second, shared), strict=True))

@@ -1,103 +1,105 @@
-"""The exact result for a scenario."""
+"""The exact results for a scenario."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Collection
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from fleagas import checks, results
 from fleagas.arrays import FloatArray
-from fleagas.cache import remembered
-from fleagas.models.base import Model, string_column
-from fleagas.models.states import Junction, State
+from fleagas.cache import one_blas_thread
+from fleagas.models.states import MAX_LENGTH
 from fleagas.scenario import Scenario
-from fleagas.theory import entanglement
-from fleagas.theory.rays import across_cell, mix, tabulate
+from fleagas.theory import entanglement, motion
+from fleagas.theory.profiles import observe
+from fleagas.theory.row import ACCURACY, ROUGH, Row, row_of
 
-RAREST = 1e-6
-"""The density of the partners that the wrong shift may leave out."""
+MAP_POINTS = 201
+MAX_MAP_POINTS = 20_000_000
 
 
 def predict(scenario: Scenario) -> xr.Dataset:
     """The exact result of generalized hydrodynamics, in the limit of long intervals and long times.
 
+    S and I are right to 2e-4 of the longer interval, or `SolverError` is raised.
+
     Returns
     -------
     xarray.Dataset
         `entropy_a1`, `entropy_a2` and `mutual_information` on `t`; `velocity`, `bare_velocity`, `shift` and
-        `wrong_shift` on `string` and `rapidity` (and on `side`, for a junction); `density`, `energy` and
-        `magnetization` on `zeta`. What is undefined for the scenario is absent.
+        `wrong_shift` on `string` and `rapidity` (and on `side`, for the outer two of several blocks);
+        `density`, `energy` and `magnetization` on `zeta` = x/t_max. What the scenario lacks is absent.
     """
+    return predict_only(scenario, (*results.ENTANGLEMENT, *results.MOTION, *results.PROFILES))
+
+
+def predict_only(scenario: Scenario, quantities: Collection[str], rough: bool = False) -> xr.Dataset:
+    """The named part of `predict`, at only its cost. If `rough`, it is right to a pixel."""
+    _check(scenario)
+    wanted, accuracy = set(quantities), ROUGH if rough else ACCURACY
+    values: dict[str, FloatArray] = {}
+    with one_blas_thread:
+        if scenario.entangled and wanted & set(results.ENTANGLEMENT):
+            values |= entanglement.curves(_row(scenario, accuracy), scenario)
+        sides = [scenario.model.macrostate(state) for state in scenario.sides]
+        for name in (name for name in results.MOTION if name in wanted):
+            values[name] = np.array([getattr(motion, name)(bulk) for bulk in sides])
+        if wanted & set(results.PROFILES):
+            x = results.rays(results.light_speed(scenario)) * scenario.t_max
+            values |= observe(_row(scenario, accuracy), x, scenario.t_max)
+    return results.dataset(
+        scenario, {name: values[name] for name in values if name in wanted}, method="theory"
+    )
+
+
+def spacetime(scenario: Scenario, x: ArrayLike | None = None) -> xr.Dataset:
+    """The exact theory at every time of a scenario, and at the positions `x`.
+
+    Parameters
+    ----------
+    x : numbers, in any order
+        By default 201 even points that cover the light cones of all edges.
+
+    Returns
+    -------
+    xarray.Dataset
+        `density`, `energy`, `magnetization` and `cut_entropy` on (`t`, `x`). The last is the entanglement
+        between all that is left of x and all that is right of it. What the scenario lacks is absent.
+    """
+    return spacetime_only(scenario, x)
+
+
+def spacetime_only(scenario: Scenario, x: ArrayLike | None = None, rough: bool = False) -> xr.Dataset:
+    """`spacetime`, which may be `rough`."""
+    _check(scenario)
+    positions, t = _light_cones(scenario) if x is None else _positions(x, scenario), results.times(scenario)
+    rising, order = np.unique(positions, return_inverse=True)
+    with one_blas_thread:
+        row = _row(scenario, ROUGH if rough else ACCURACY)
+        frames = [observe(row, rising, time) for time in t]
+    names = [name for name in ("cut_entropy", *results.PROFILES) if name in frames[0]]
+    maps = {name: np.array([frame[name][order] for frame in frames]) for name in names}
+    return results.map_dataset(scenario, positions, maps)
+
+
+def _check(scenario: Scenario) -> None:
     if not isinstance(scenario, Scenario):
         raise checks.refusal("scenario", scenario, "a Scenario")
-    rays = tabulate(scenario.model, scenario.sides)
-    values = entanglement.curves(rays, scenario) if scenario.entangled else {}
-    motions = [_motion(scenario.model, state) for state in scenario.sides]
-    values |= {name: np.array([getattr(motion, name) for motion in motions]) for name in results.MOTION}
-    return results.dataset(scenario, values | _profiles(scenario.model, scenario.state), method="theory")
 
 
-@dataclass(frozen=True)
-class Motion:
-    velocity: FloatArray
-    shift: FloatArray
-    wrong_shift: FloatArray
+def _row(scenario: Scenario, accuracy: float) -> Row:
+    return row_of(scenario.model, scenario.blocks, scenario.edges, accuracy)
 
 
-@remembered(megabytes=1)
-def _motion(model: Model, state: State) -> Motion:
-    """v = v_bare + Σ∫ d ρ′ (v − v′). The wrong part is from partners that v_bare orders the other way."""
-    bulk, (nodes, weights) = model.macrostate(state), model.grid
-    rapidity = results.rapidities(model)
-    strings, partners = string_column(model.reported_strings), string_column(bulk.strings)
-    velocity = np.array([bulk.velocity(n, rapidity) for n in strings[:, 0]])
-    bare, partner_bare = model.bare_velocity(strings, rapidity), model.bare_velocity(partners, nodes)
-
-    # The partners as a flat list, without the rarest: most modes of long strings are all but empty.
-    density = bulk.density * weights
-    ascending = np.sort(density, axis=None)
-    m, node = np.nonzero(density > ascending[np.cumsum(ascending) < RAREST].max(initial=0))
-    density, partner_velocity = density[m, node], bulk.velocities[m, node]
-    # The integrand steps where two bare velocities are equal, so the cell that holds a step counts in part.
-    partner_bare, spread = partner_bare[m, node], across_cell(partner_bare)[m, node]
-
-    # T is smooth, so a fine table of it serves every pair of rapidities.
-    spacing = 2 * model.max_rapidity / 2048
-    table = model.scattering(bulk.strings, np.arange(2049) * spacing)
-    wrong = np.zeros_like(velocity)
-    for n in strings[:, 0]:
-        gain = velocity[n - 1, :, None] - partner_velocity
-        lead = np.sign(gain) * (bare[n - 1, :, None] - partner_bare)
-        i, j = np.divmod(np.flatnonzero(lead < spread / 2), len(m))
-        share = np.minimum(0.5 - lead[i, j] / spread[j], 1)
-        column = np.rint(np.abs(rapidity[i] - nodes[node[j]]) / spacing).astype(int)
-        scattering = table[n + m[j] + 1, column] - table[abs(n - m[j] - 1), column]
-        wrong[n - 1] = np.bincount(i, share * scattering * density[j] * gain[i, j], len(rapidity))
-    return Motion(velocity, velocity - bare, wrong / model.bare_density(strings, rapidity))
+def _light_cones(scenario: Scenario) -> FloatArray:
+    edges, reach = scenario.edges or (0.0,), 1.05 * results.light_speed(scenario) * scenario.t_max
+    return (edges[0] + edges[-1]) / 2 + ((edges[-1] - edges[0]) / 2 + reach) * np.linspace(-1, 1, MAP_POINTS)
 
 
-@lru_cache(maxsize=64)
-def _profiles(model: Model, state: State | Junction) -> dict[str, FloatArray]:
-    scenario, (nodes, weights) = Scenario(model, state), model.grid
-    rays = tabulate(model, scenario.sides)
-    zeta, strings = results.rays(results.light_speed(scenario)), string_column(rays.left.strings)
-    share, total_density = rays.on(zeta)
-    density = mix(share, rays.left.filling, rays.right.filling) * total_density
-
-    def total(charge: FloatArray | float) -> FloatArray:
-        return np.sum(charge * density @ weights, axis=1)
-
-    profiles = {
-        "density": total(1.0),
-        "energy": model.vacuum_energy + total(model.bare_energy(strings, nodes)),
-    }
-    if results.spin_sign(scenario) is not None:
-        # The strings too long to be kept hold a share of 1/2 − Σ n∫ρₙ. All long strings drift together, so
-        # each side's share reaches as far as its longest strings have come.
-        left, right = (
-            (bulk.magnetization or 0.0) / max(bulk.unflipped, 1e-300) for bulk in (rays.left, rays.right)
-        )
-        from_left = np.interp(zeta, rays.zeta, rays.height[:, -1] @ weights) < 0
-        profiles["magnetization"] = (0.5 - total(1.0 * strings)) * np.where(from_left, left, right)
-    return profiles
+def _positions(x: ArrayLike, scenario: Scenario) -> FloatArray:
+    given = np.atleast_1d(x if hasattr(x, "shape") else np.array(x, dtype=object))
+    most = MAX_MAP_POINTS // (scenario.frames + 1)
+    if given.ndim != 1 or not 0 < len(given) <= most:
+        raise ValueError(f"x must be a list of 1 to {most:,} positions, but it has the shape {given.shape}")
+    return np.array([checks.number("each x", value, -MAX_LENGTH, MAX_LENGTH) for value in given])

@@ -61,7 +61,7 @@ def test_tilted_neel_as_printed_has_the_wrong_energy():
     def energy(first):
         y = np.array([y_system(first, chain.eta, n, nodes + 0j).real for n in strings[:, 0]])
         holes = np.array([np.interp(chain.grid.nodes, nodes, row, period=np.pi) for row in y / (1 + y)])
-        density = (1 - holes) * chain.dress(holes, 1e-8)[0]
+        density = (1 - holes) * chain.dress(holes)[0]
         return chain.delta / 4 + np.sum(
             chain.bare_energy(strings, chain.grid.nodes) * density @ chain.grid.weights
         )

@@ -58,11 +58,15 @@ def test_without_a_field_the_magnetization_of_the_gas_vanishes_as_it_grows():
     assert abs(long) < 0.01 < short
 
 
-def test_opposite_magnetizations_have_no_magnetization_profile():
+def test_opposite_magnetizations_have_a_profile_in_the_theory_alone():
     run = compare(fg.Scenario(CHAIN, fg.Junction(fg.Thermal(0, 1), fg.Thermal(0, -2))), 2000)
     assert "magnetization" not in run.gas
-    assert "magnetization" not in run.theory
     assert abs(run.excess("energy").mean()) < 0.005
+    # At one sign the densities are the same, so the profile is that one's with a single jump of sign.
+    alike = fg.predict(fg.Scenario(CHAIN, fg.Junction(fg.Thermal(0, 1), fg.Thermal(0, 2)))).magnetization
+    assert abs(run.theory.magnetization).values == pytest.approx(alike.values)
+    signs = np.sign(run.theory.magnetization.values)
+    assert (signs[0], signs[-1], np.count_nonzero(np.diff(signs))) == (1, -1, 1)
 
 
 def test_reversing_both_fields_reverses_the_magnetization():

@@ -28,9 +28,9 @@ def imported_by(pattern):
     ("pattern", "forbidden"),
     [
         ("**/*.py", ("dashboards", "validation", "benchmarks")),
-        ("models/*.py", ("fleagas.theory", "fleagas.gas", "fleagas.runs", "fleagas.scenario", "numba")),
-        ("theory/*.py", ("fleagas.gas", "fleagas.runs", "numba")),
-        ("gas/*.py", ("fleagas.theory", "fleagas.runs", "fleagas.models.xxz", "fleagas.models.rods")),
+        ("models/**/*.py", ("fleagas.theory", "fleagas.gas", "fleagas.runs", "fleagas.scenario", "numba")),
+        ("theory/*.py", ("fleagas.gas", "fleagas.runs")),
+        ("gas/*.py", ("fleagas.theory", "fleagas.runs", "fleagas.models.chain", "fleagas.models.rods")),
         *((f"gas/{name}.py", ("fleagas.models", "fleagas.scenario")) for name in KERNELS),
     ],
 )

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_limits
 
 import fleagas as fg
-from fleagas.models import xxz
-from fleagas.models.cells import CellQuench
+from fleagas.models.chain import gapped
+from fleagas.models.chain.cells import CellQuench
 
 SX, SY, SZ = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]) / 2
 
@@ -76,6 +76,6 @@ def test_hot_state_against_exact_diagonalization(delta, beta, beta_h):
 
 
 def test_a_solve_that_breaks_a_sum_rule_is_refused(monkeypatch):
-    monkeypatch.setattr(xxz, "STRING_COUNTS", (2, 3))
+    monkeypatch.setattr(gapped, "STRING_COUNTS", (2, 3))
     with pytest.raises(fg.SolverError, match=r"cannot be trusted.*energy is off"):
         fg.XXZ(1.0731).macrostate(fg.Neel(1.0))

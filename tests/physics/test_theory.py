@@ -10,19 +10,21 @@ import fleagas as fg
 from fleagas.models.base import string_column
 from fleagas.quantum import quantum_entropies
 from fleagas.theory.entanglement import guides
+from tests.physics.fine import refined
 
 CHAIN = fg.XXZ(2)
 TILTED = fg.Junction(fg.Neel(np.pi / 3), fg.Dimer())
 
 
 def test_homogeneous_entropy_is_the_quasiparticle_formula():
-    steady = CHAIN.macrostate(fg.Neel(0.5))
+    """The formula has kinks, so it is summed on a grid with twenty times the nodes."""
+    steady = refined(CHAIN, 20).macrostate(fg.Neel(0.5))
     theory = fg.predict(fg.Scenario(CHAIN, fg.Neel(0.5), a1=(-30, 40), a2=(50, 60), frames=10))
     expected = [
         steady.integrate(np.minimum(2 * np.abs(steady.velocities) * t, 70) * steady.entropy)
         for t in theory.t.values
     ]
-    assert theory.entropy_a1.values == pytest.approx(expected, abs=1e-9)
+    assert theory.entropy_a1.values == pytest.approx(expected, abs=1e-4 * 70)
 
 
 def test_shifts_are_the_collision_integral():

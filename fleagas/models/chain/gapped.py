@@ -10,14 +10,13 @@ from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.cache import remembered
 from fleagas.models.base import SERIES_TOLERANCE, Grid, Macrostate, Model, string_column
-from fleagas.models.cells import CellQuench
-from fleagas.models.dressing import Modes, graded_grid
+from fleagas.models.chain.cells import CellQuench
+from fleagas.models.chain.thermal import ThermalEquilibrium
+from fleagas.models.ladder import Dressing, Ladder
 from fleagas.models.states import CellState, State, Thermal
-from fleagas.models.thermal import ThermalEquilibrium
 
 TOLERANCE = 4e-5
 """On what longer strings would add to the energy, the entropy and the velocities of strings 1 and 2."""
-SOLVE_BYTES = 2**23
 STRING_COUNTS = (6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
 
 
@@ -82,37 +81,63 @@ class XXZ(Model):
             rows[k] = rows[k - 2] + a[k] + a[k - 2]
         return rows
 
-    def dress(self, holes: FloatArray, tolerance: float) -> tuple[FloatArray, FloatArray]:
-        """The source κ gives ρᵗ, and −(sinh η / 2) κ′ gives ρᵗv."""
-        modes = _modes(self, tolerance)
-        sources = np.zeros((holes.shape[-2], len(modes.k), 2))
-        sources[0, :, 0] = modes.kappa / np.pi
-        sources[0, :, 1] = np.sinh(self.eta) * modes.k * modes.kappa / np.pi
-        # A solve holds a matrix for every string, so a batch goes in parts of bounded size.
-        batch = holes.reshape(-1, *holes.shape[-2:])
-        part = max(SOLVE_BYTES // (8 * len(sources) * len(modes.k) ** 2), 1)
-        series = [modes.solve(batch[i : i + part], sources, modes.a1) for i in range(0, len(batch), part)]
-        total_density, current = modes.on_grid(np.concatenate(series, axis=1)).reshape(2, *holes.shape)
-        return total_density, current
+    def ladder(self, tolerance: float) -> Ladder:
+        """κ multiplies cos 2kλ and sin 2kλ by 1/(2 cosh kη), and the closure a₁ by e^{−kη}.
+
+        The source of ρᵗ is κ, and that of ρᵗv is −(sinh η / 2) κ′.
+        Near Δ = 1 the dressing amplifies what the series leaves out, by about 1/(2η)².
+        """
+        return _ladder(self, math.ceil(-math.log(tolerance * min(2 * self.eta, 1) ** 2) / self.eta))
 
 
-@remembered(megabytes=6)
-def _modes(chain: XXZ, tolerance: float) -> Modes:
-    return Modes(chain.eta, chain.grid, tolerance)
+def graded_grid(eta: float, refinement: int = 1) -> Grid:
+    """Nodes on [−π/2, π/2] that are evenly spaced, but crowd geometrically towards 0 and ±π/2.
+
+    The fillings of tilted states have peaks there, which narrow rapidly with string length. This is the
+    trapezoid rule in s, where λ(s) is a ramp with softened corners. It stops about 1e-8 short of the three
+    points, where the formula for a cell's filling is 0/0.
+    """
+    spacing = min(0.025, eta / 12)
+    corner = spacing / 0.7
+    overshoot = corner * math.log(corner / 1e-8)
+    s, step = np.linspace(
+        -overshoot,
+        np.pi / 2 + overshoot,
+        refinement * math.ceil((np.pi / 2 + 2 * overshoot) / spacing),
+        retstep=True,
+    )
+    rise, fall = s / corner, (s - np.pi / 2) / corner
+    nodes = corner * (np.logaddexp(0, rise) - np.logaddexp(0, fall))
+    weights = step * (np.tanh(rise / 2) - np.tanh(fall / 2)) / 2
+    weights[[0, -1]] += (np.pi / 2 - weights.sum()) / 2  # the end nodes stand for the rest of the way
+    return Grid(np.concatenate([-nodes[::-1], nodes]), np.concatenate([weights[::-1], weights]))
+
+
+@remembered(megabytes=4)
+def _ladder(chain: XXZ, top: int) -> Ladder:
+    (nodes, weights), eta = chain.grid, chain.eta
+    k = np.arange(top + 1) + np.array([[0], [1]])
+    norm = np.sqrt(np.where(k == 0, 1, 2) / np.pi)
+    waves = np.array([np.cos(2 * np.outer(k[0], nodes)), np.sin(2 * np.outer(k[1], nodes))])
+    kappa = 0.5 / np.cosh(k * eta)
+    source = norm * kappa * np.array([np.ones(top + 1), np.sinh(eta) * k[1]])
+    return Ladder(norm[..., None] * waves, weights, kappa, np.exp(-k * eta), source)
 
 
 @remembered(megabytes=8)
 def _macrostate(chain: XXZ, state: CellState | Thermal) -> Macrostate:
     """Add strings until the result has settled and has the exact energy."""
+    ladder = chain.ladder(SERIES_TOLERANCE)
+    dress = Dressing(ladder)
     exact: CellQuench | ThermalEquilibrium
     if isinstance(state, Thermal):
-        exact = ThermalEquilibrium(state, chain.eta, _modes(chain, SERIES_TOLERANCE))
+        exact = ThermalEquilibrium(state, chain.eta, ladder)
     else:
         exact = CellQuench(state.amplitudes, chain.eta, chain.grid.nodes)
 
     def keeping(strings: int) -> Macrostate:
         holes = exact.holes(strings)
-        dressed = chain.dress(holes, SERIES_TOLERANCE)
+        dressed = dress(holes)
         for array in (holes, *dressed):
             array.flags.writeable = False  # the cache hands them to every caller
         return Macrostate(chain, state, holes, *dressed, exact.energy, exact.magnetization)

@@ -1,0 +1,254 @@
+"""The heights of all modes at any point (x, t), by Newton's method. The kernels know no model.
+
+A mode's height H has ∂ₓH = ρᵗ and ∂ₜH = −ρᵗv, so it is constant along a trajectory, and so is the filling.
+The initial state thus gives the holes as a staircase h(H). With M(H) = ∫₀ᴴ h, every point solves by itself
+
+    Hₙ = δₙ₁ (x g − t j) + κ ∗ (Mₙ₋₁(Hₙ₋₁) + Mₙ₊₁(Hₙ₊₁)),
+
+where g and j are the ladder's sources of ρᵗ and ρᵗv. Heights are series, on the axes (rung, term).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleagas.arrays import FloatArray
+from fleagas.jit import vectorized
+from fleagas.theory.staircase import Cells, climb
+
+
+class Equations(NamedTuple):
+    """A ladder, with the even terms and the odd ones on one axis."""
+
+    basis: FloatArray
+    """(term, node)"""
+    projection: FloatArray
+    """(node, term). It turns values on the grid into a series."""
+    cells: Cells
+    kappa: FloatArray
+    closure: FloatArray
+    density_source: FloatArray
+    current_source: FloatArray
+    max_steps: int
+
+
+class Stairs(NamedTuple):
+    """The initial state, as each mode sees it."""
+
+    edges: FloatArray
+    """(edge, rung, node): the heights at which the blocks meet."""
+    holes: FloatArray
+    """(block, rung, node)"""
+    importance: FloatArray
+    """(rung): at most how much of any result a series of unit length holds."""
+    leeway: FloatArray
+    """(rung): how far ∫|h − h′| may grow before a dressing made for h′ is made again."""
+
+
+class Dressing(NamedTuple):
+    """The linear equations fₙ = sₙ + κ (uₙ₋₁ + uₙ₊₁) for u = h f, eliminated from the top rung down."""
+
+    holes: FloatArray
+    responses: FloatArray
+    """Wₙ, such that uₙ = Wₙ (bₙ + κ uₙ₋₁), where bₙ = sₙ + κ Wₙ₊₁ bₙ₊₁."""
+
+
+def blank_dressing(equations: Equations, rungs: int) -> Dressing:
+    """One that fits no holes yet."""
+    terms, nodes = equations.basis.shape
+    return Dressing(np.full((rungs, nodes), 1e30), np.zeros((rungs, terms, terms)))
+
+
+@vectorized
+def _divide(left: FloatArray, right: FloatArray) -> None:
+    """Replace `right` by left⁻¹ right. `left` is 1 less a contraction, so it needs no pivots."""
+    size = len(left)
+    for k in range(size):
+        pivot_left, pivot_right, scale = left[k].copy(), right[k].copy(), 1 / left[k, k]
+        for i in range(size):
+            factor = 1 - scale if i == k else left[i, k] * scale
+            for j in range(size):
+                left[i, j] -= factor * pivot_left[j]
+                right[i, j] -= factor * pivot_right[j]
+
+
+@vectorized
+def _eliminate(equations: Equations, dressing: Dressing, holes: FloatArray, n: int) -> None:
+    """Wₙ = (1 − hₙ κ Wₙ₊₁ κ)⁻¹ hₙ. On the top rung, the closure stands for Wₙ₊₁ κ."""
+    kappa, (terms, nodes) = equations.kappa, equations.basis.shape
+    weighted, above = np.empty((terms, nodes)), np.zeros((terms, terms))
+    for p in range(nodes):
+        dressing.holes[n, p] = holes[n, p]
+    for i in range(terms):
+        for p in range(nodes):
+            weighted[i, p] = equations.basis[i, p] * holes[n, p]
+        if n == len(holes) - 1:
+            above[i, i] = -kappa[i] * equations.closure[i]
+        else:
+            for j in range(terms):
+                above[i, j] = -kappa[i] * dressing.responses[n + 1, i, j] * kappa[j]
+    response = np.dot(weighted, equations.projection, dressing.responses[n])
+    loop = np.dot(response, above, np.empty((terms, terms)))
+    for i in range(terms):
+        loop[i, i] += 1
+    _divide(loop, response)
+
+
+@vectorized
+def _refit(
+    equations: Equations, dressing: Dressing, holes: FloatArray, leeway: FloatArray, share: float
+) -> None:
+    """Eliminate again from the highest rung whose holes have moved by more than a `share` of its leeway."""
+    stale = False
+    for n in range(len(holes) - 1, -1, -1):
+        moved = 0.0
+        for p in range(holes.shape[1]):
+            moved += equations.cells.weights[p] * abs(holes[n, p] - dressing.holes[n, p])
+        stale = stale or moved > share * leeway[n]
+        if stale:
+            _eliminate(equations, dressing, holes, n)
+
+
+@vectorized
+def _respond(response: FloatArray, drive: FloatArray, kappa: FloatArray, product: FloatArray) -> None:
+    """product = κ W drive."""
+    for i in range(len(drive)):
+        total = 0.0
+        for j in range(len(drive)):
+            total += response[i, j] * drive[j]
+        product[i] = kappa[i] * total
+
+
+@vectorized
+def _dress(equations: Equations, dressing: Dressing, sources: FloatArray) -> None:
+    """Replace the sources s by the solution f: the bₙ on the way down, and the uₙ on the way up."""
+    kappa, (rungs, terms) = equations.kappa, sources.shape
+    drives, passed = sources.copy(), np.empty(terms)
+    for n in range(rungs - 1, 0, -1):
+        _respond(dressing.responses[n], drives[n], kappa, passed)
+        for k in range(terms):
+            drives[n - 1, k] += passed[k]
+    for n in range(rungs):
+        _respond(dressing.responses[n], drives[n], kappa, passed)
+        for k in range(terms):
+            if n > 0:
+                sources[n - 1, k] += passed[k]
+            if n < rungs - 1:
+                sources[n + 1, k] += passed[k]
+                drives[n + 1, k] += passed[k]
+            else:
+                sources[n, k] += equations.closure[k] * passed[k]
+
+
+@vectorized
+def _correction(
+    equations: Equations, dressing: Dressing, series: FloatArray, products: FloatArray, x: float, t: float
+) -> FloatArray:
+    """The dressed residual δₙ₁ (x g − t j) + κ ∗ (productsₙ₋₁ + productsₙ₊₁) − seriesₙ."""
+    rungs, terms = series.shape
+    coupled, residual = (
+        np.dot(products, equations.projection, np.empty((rungs, terms))),
+        np.empty((rungs, terms)),
+    )
+    for n in range(rungs):
+        for k in range(terms):
+            source = x * equations.density_source[k] - t * equations.current_source[k]
+            above = coupled[n + 1, k] if n < rungs - 1 else equations.closure[k] * coupled[n, k]
+            below = equations.kappa[k] * coupled[n - 1, k] if n > 0 else source
+            residual[n, k] = below + equations.kappa[k] * above - series[n, k]
+    _dress(equations, dressing, residual)
+    return residual
+
+
+@vectorized
+def _size(series: FloatArray, importance: FloatArray) -> float:
+    """At most how much of any result a series holds."""
+    total = 0.0
+    for n in range(len(series)):
+        square = 0.0
+        for k in range(series.shape[1]):
+            square += series[n, k] ** 2
+        total += importance[n] * np.sqrt(square)
+    return total
+
+
+@vectorized
+def settle(
+    equations: Equations,
+    stairs: Stairs,
+    dressing: Dressing,
+    series: FloatArray,
+    holes: FloatArray,
+    x: float,
+    t: float,
+    tolerance: float,
+    frozen: bool,
+) -> bool:
+    """Improve a guess for H(x, t) until a step is below `tolerance`, and leave h(H) in `holes`.
+
+    If the holes are `frozen`, M = hH, and the solution is x ρᵗ − t ρᵗv of that local state.
+    An old dressing serves for as long as it shrinks the steps quickly. Returns whether they settled.
+    """
+    values, products = np.empty(holes.shape), np.empty(holes.shape)
+    share, last = 1.0, np.inf
+    for _ in range(equations.max_steps):
+        np.dot(series, equations.basis, values)
+        if frozen:
+            for n in range(len(holes)):
+                for p in range(holes.shape[1]):
+                    products[n, p] = holes[n, p] * values[n, p]
+        else:
+            climb(equations.cells, values, stairs.edges, stairs.holes, holes, products)
+        _refit(equations, dressing, holes, stairs.leeway, share)
+        step = _correction(equations, dressing, series, products, x, t)
+        size = _size(step, stairs.importance)
+        stride = 1.0 if size < 0.9 * last else 0.5  # half a step ends a cycle
+        for n in range(len(series)):
+            for k in range(series.shape[1]):
+                series[n, k] += stride * step[n, k]
+        if size <= tolerance:
+            return True
+        if size > last / 4:
+            share /= 8
+        last = size
+    return False
+
+
+@vectorized
+def trace(
+    equations: Equations,
+    stairs: Stairs,
+    dressing: Dressing,
+    points: FloatArray,
+    heights: FloatArray,
+    densities: FloatArray,
+) -> int:
+    """Solve the points of a straight path in turn, each from the line through the last two.
+
+    A point is (x, t, its place along the path, the tolerance on H, that on ρᵗ). `heights` and `densities`
+    begin as those of the undisturbed blocks, and stay so where their tolerance is infinite.
+    Returns how many points were solved.
+    """
+    holes = np.empty(dressing.holes.shape)
+    run = 0
+    for i in range(len(points)):
+        x, t, place, on_height, on_density = points[i]
+        run = run + 1 if on_height < np.inf else 0
+        if run == 0:
+            continue
+        reach = (place - points[i - 1, 2]) / (points[i - 1, 2] - points[i - 2, 2]) if run > 2 else 0.0
+        for series, tolerance, frozen in ((heights, on_height, False), (densities, on_density, True)):
+            if tolerance < np.inf:
+                if run > 2:
+                    _extrapolate(series, i, reach)
+                at = (1.0, 0.0) if frozen else (x, t)
+                if not settle(equations, stairs, dressing, series[i], holes, at[0], at[1], tolerance, frozen):
+                    return i
+    return len(points)
+
+
+@vectorized
+def _extrapolate(series: FloatArray, i: int, reach: float) -> None:
+    for n in range(series.shape[1]):
+        for k in range(series.shape[2]):
+            series[i, n, k] = series[i - 1, n, k] + reach * (series[i - 1, n, k] - series[i - 2, n, k])

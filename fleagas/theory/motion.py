@@ -1,0 +1,91 @@
+"""The dressed velocities of a steady state, and the collisions that make them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleagas import results
+from fleagas.arrays import FloatArray, IntArray
+from fleagas.cache import remembered
+from fleagas.jit import vectorized
+from fleagas.models.base import Macrostate, Model, string_column
+from fleagas.models.states import State
+
+RAREST = 1e-6
+"""The density of the partners that the wrong shift may leave out."""
+TABLE_CELLS = 512
+
+
+def velocity(bulk: Macrostate) -> FloatArray:
+    """On the strings and rapidities of a result."""
+    return bulk.velocity_curves(results.rapidities(bulk.model))
+
+
+def shift(bulk: Macrostate) -> FloatArray:
+    """v − v_bare = Σ∫ d ρ′ (v − v′)."""
+    model = bulk.model
+    return velocity(bulk) - model.bare_velocity(
+        string_column(model.reported_strings), results.rapidities(model)
+    )
+
+
+def wrong_shift(bulk: Macrostate) -> FloatArray:
+    """The part of the shift from partners that the bare velocities order the other way."""
+    return _wrong_shift(bulk.model, bulk.state).values
+
+
+@dataclass(frozen=True)
+class _Shifts:
+    values: FloatArray
+
+
+@remembered(megabytes=1)
+def _wrong_shift(model: Model, state: State) -> _Shifts:
+    bulk, (nodes, weights) = model.macrostate(state), model.grid
+    strings, rapidity = string_column(model.reported_strings), results.rapidities(model)
+
+    # The partners as a flat list, without the rarest: most modes of long strings are all but empty.
+    density = bulk.density * weights
+    ascending = np.sort(density, axis=None)
+    m, node = np.nonzero(density > ascending[np.cumsum(ascending) < RAREST].max(initial=0))
+    kept = max(m.max(initial=0) + 1, model.reported_strings)
+    bare = model.bare_velocity(string_column(kept), nodes)
+    spread = np.abs(np.gradient(bare, axis=1)) + 1e-300
+    partners = np.array([nodes[node], *(of[m, node] for of in (density, bulk.velocities, bare, spread))])
+
+    # T is smooth, so a table of it serves every pair of rapidities.
+    spacing = (model.max_rapidity + nodes[-1]) / TABLE_CELLS
+    table = model.scattering((kept + model.reported_strings + 1) // 2, np.arange(TABLE_CELLS + 2) * spacing)
+    own = np.array([velocity(bulk), model.bare_velocity(strings, rapidity)])
+    collisions = _wrong_collisions(rapidity, own, m + 1, partners, table, spacing)
+    return _Shifts(collisions / model.bare_density(strings, rapidity))
+
+
+@vectorized
+def _wrong_collisions(
+    rapidity: FloatArray,
+    own: FloatArray,
+    lengths: IntArray,
+    partners: FloatArray,
+    table: FloatArray,
+    spacing: float,
+) -> FloatArray:
+    """Σ∫ T ρ′ (v − v′), where v − v′ and its bare value differ in sign.
+
+    The integrand steps where two bare velocities are equal, so the cell that holds a step counts in part.
+    """
+    total, flux = np.zeros(own[0].shape), np.empty(len(lengths))
+    for n in range(1, len(total) + 1):
+        for i in range(len(rapidity)):
+            dressed, bare = own[0, n - 1, i], own[1, n - 1, i]
+            for j in range(len(lengths)):
+                gain, lead = dressed - partners[2, j], (bare - partners[3, j]) / partners[4, j]
+                flux[j] = partners[1, j] * gain * min(max(0.5 - (lead if gain > 0 else -lead), 0.0), 1.0)
+            for j in range(len(lengths)):
+                if flux[j] != 0:
+                    place = abs(rapidity[i] - partners[0, j]) / spacing
+                    cell, outer, inner = int(place), n + lengths[j], abs(n - lengths[j])
+                    near = table[outer, cell] - table[inner, cell]
+                    far = table[outer, cell + 1] - table[inner, cell + 1]
+                    total[n - 1, i] += flux[j] * (near + (place - cell) * (far - near))
+    return total
