@@ -1,11 +1,12 @@
 PYTHON ?= python3
-PORT ?= 5006
 BIN := .venv/bin
+# Wheels only, since building numba or SciPy from source ends in a compiler's error on most machines.
+install = $(BIN)/pip install --quiet --only-binary :all: $(1)
 
 .PHONY: serve test lint figures bench pictures
 
 serve: .venv/installed
-	$(BIN)/fleagas-dashboard --port $(PORT)
+	$(BIN)/fleagas-dashboard $(if $(PORT),--port $(PORT)) $(if $(wildcard .env),--env-file .env)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
@@ -29,7 +30,14 @@ bench: .venv/installed-dev
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fleagas needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt -e .
+	@$(call install,-r requirements.txt -e .) 2>.venv/pins.log || { \
+	  echo "The pinned versions cannot be installed here (.venv/pins.log). Trying the ranges of pyproject.toml."; \
+	  $(call install,-e .); \
+	} || { \
+	  echo "fleagas needs the network, and wheels of numba, NumPy and SciPy for this machine and this Python."; \
+	  echo "Try an older Python (rm -r .venv; make PYTHON=python3.12), or Docker (docs/server.md)."; \
+	  exit 1; \
+	}
 	touch $@
 
 .venv/installed-dev: .venv/installed requirements-dask.txt requirements-dev.txt

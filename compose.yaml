@@ -1,6 +1,7 @@
 # docs/server.md explains the variables, which may also be set in a file called .env beside this one.
 
 x-confined: &confined
+  pull_policy: never
   read_only: true
   tmpfs: ["/tmp:size=256m,mode=1777"]
   cap_drop: [ALL]
@@ -19,6 +20,7 @@ x-cluster: &cluster
 services:
   dashboard:
     <<: *confined
+    image: fleagas
     build: .
     restart: unless-stopped
     ports: ["${FLEAGAS_PUBLISH:-127.0.0.1:5006}:5006"]
@@ -34,9 +36,11 @@ services:
   # For large runs from the command line. Dask runs any code that reaches it, so no port is published.
   scheduler:
     <<: *cluster
+    image: fleagas-scheduler
     command: [dask, scheduler, --no-dashboard]
   worker:
     <<: *cluster
+    image: fleagas-worker
     command: [dask, worker, "tcp://scheduler:8786", --no-dashboard]
     depends_on: [scheduler]
 

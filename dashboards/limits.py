@@ -1,10 +1,9 @@
 """What the server allows, as its administrator has set it."""
 
-import os
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING
 
-from fleagas import checks
+from dashboards.variables import variable, whole_number
 
 if TYPE_CHECKING:
     from fleagas.gas.ensemble import Ensemble
@@ -13,10 +12,6 @@ SECONDS_PER_WORK = 3e-9
 """Of `Ensemble.work`, on one core of a present-day server."""
 MAX_BATCH_SECONDS = 2.0
 """A batch cannot be interrupted, so this is the longest that one holds up another."""
-
-
-def whole_number(source: str, text: str, low: int, high: int) -> int:
-    return checks.whole_number(source, int(text) if text.isdecimal() and len(text) < 20 else text, low, high)
 
 
 def _cores() -> int:
@@ -39,9 +34,10 @@ class Limits:
     def from_environment(cls) -> "Limits":
         values = {}
         for limit in fields(cls):
-            variable = f"FLEAGAS_{limit.name.upper()}"
-            if text := os.environ.get(variable, "").strip():
-                values[limit.name] = whole_number(variable, text, 1, limit.metadata.get("most", 10**7))
+            if text := variable(name := limit.name.upper()):
+                values[limit.name] = whole_number(
+                    f"FLEAGAS_{name}", text, 1, limit.metadata.get("most", 10**7)
+                )
         return cls(**values)
 
     @staticmethod

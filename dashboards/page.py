@@ -38,6 +38,9 @@ _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(STATIC.it
 extension_dirs[f"fleagas-{_DIGEST}"] = STATIC
 ASSETS = f"static/extensions/fleagas-{_DIGEST}"
 
+PLAIN_SCRIPTS = ("browser.js", "theme.js")
+"""All others are modules."""
+
 PATIENCE = 3.0
 """A request is answered after this many seconds even without news, to show that both ends are alive."""
 GRACE = 0.12
@@ -134,7 +137,7 @@ def _environment() -> jinja2.Environment:
         "selector": lambda parameter: isinstance(parameter, param.Selector),
         "switch": lambda parameter: isinstance(parameter, param.Boolean),
     }
-    modules = [path.name for path in sorted(STATIC.glob("*.js")) if path.name != "theme.js"]
+    modules = [path.name for path in sorted(STATIC.glob("*.js")) if path.name not in PLAIN_SCRIPTS]
     sheets = sorted(
         (path.name for path in STATIC.glob("*.css")), key=lambda name: (name != "style.css", name)
     )

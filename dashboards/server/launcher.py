@@ -9,14 +9,17 @@ from collections.abc import Sequence
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    # The server has nothing to save, and an orderly exit would wait for a solve or for the compiler.
-    # This comes before the slow imports, since a container's first process ignores an unhandled signal.
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: os._exit(0))
+    _end_on_signals()  # before the slow imports, since a container's first process ignores an unhandled one
     # The workers are threads already, and BLAS's own would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     asyncio.run(_serve(arguments))
+
+
+def _end_on_signals() -> None:
+    """The server has nothing to save, and an orderly exit would wait for a solve or for the compiler."""
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: os._exit(0))
 
 
 async def _serve(arguments: Sequence[str] | None) -> None:
@@ -39,10 +42,12 @@ async def _serve(arguments: Sequence[str] | None) -> None:
             f"fleagas-dashboard: cannot listen on {options.address}, port {options.port}: "
             f"{getattr(error, 'strerror', error)}. Choose another with --port or --address"
         )
+    _end_on_signals()  # Panel has taken Ctrl-C for itself
     pool.warm_up()
     host = "localhost" if options.address in ("0.0.0.0", "::") else options.address
     host = f"[{host}]" if ":" in host else host
-    print(f"fleagas is at http://{host}:{port}{options.prefix}/app", flush=True)
+    door = "It asks for a password." if options.password else "It asks for no password."
+    print(f"fleagas is at http://{host}:{port}{options.prefix}/app\n{door}", flush=True)
     await memory.sweep(pool)
 
 

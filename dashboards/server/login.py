@@ -1,28 +1,33 @@
-"""One password for everyone, on Panel's basic authentication."""
+"""One password for everyone, remembered by a signed cookie."""
 
 import hmac
 from collections.abc import Callable
-from typing import Any
 
 import jinja2
-from panel.auth import BasicAuthProvider, BasicLoginHandler
+from bokeh.server.auth_provider import AuthProvider
+from tornado.web import RequestHandler
 
 from dashboards.page import ASSETS
+from dashboards.variables import unquoted
 
 _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("dashboards.server", "."), autoescape=True)
 
+COOKIE = "fleagas-visitor"
+"""Not Panel's "user", which another application on the same host may have set."""
+DAYS = 1
 
-class PasswordProvider(BasicAuthProvider):
-    """Panel's signed cookie and its checks, without its pages, which load from other hosts."""
 
-    login_url = login_handler = logout_url = logout_handler = None
+class PasswordProvider(AuthProvider):
+    @property
+    def get_user(self) -> Callable[[RequestHandler], str | None]:  # type: ignore[override]
+        return lambda handler: "visitor" if handler.get_signed_cookie(COOKIE, max_age_days=DAYS) else None
 
     @property
-    def get_login_url(self) -> Callable[[Any], str]:
-        return lambda handler: f"/login?{handler.request.query}"
+    def get_login_url(self) -> Callable[[RequestHandler], str]:  # type: ignore[override]
+        return lambda handler: f"/login?{handler.request.query}"  # Panel makes it relative
 
 
-class Login(BasicLoginHandler):
+class Login(RequestHandler):
     """The link's query stays in the address throughout, so a mistyped password does not lose it."""
 
     def initialize(self, password: str) -> None:
@@ -33,8 +38,13 @@ class Login(BasicLoginHandler):
         self.write(_TEMPLATES.get_template("login.html").render(assets=ASSETS, wrong=wrong))
 
     def post(self) -> None:
-        if hmac.compare_digest(self.get_body_argument("password", "").encode(), self._password.encode()):
-            self.set_current_user("visitor")
+        typed = self.get_body_argument("password", "")
+        if any(
+            hmac.compare_digest(one.encode(), self._password.encode()) for one in (typed, unquoted(typed))
+        ):
+            # Without a path, the cookie holds for the folder that the browser sees, whatever a proxy strips.
+            secure = self.request.protocol == "https"
+            self.set_signed_cookie(COOKIE, "1", DAYS, path="", httponly=True, samesite="Lax", secure=secure)
             self.redirect(f"app?{self.request.query}".removesuffix("?"), status=303)
         else:
             self.set_status(403)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from dashboards.limits import whole_number
+from dashboards.variables import load, unquoted, variable, whole_number
 from fleagas import checks
 
 
@@ -33,19 +33,18 @@ class Options:
         parser.add_argument(
             "--address", help="0.0.0.0 admits other machines (default: FLEAGAS_ADDRESS, or 127.0.0.1)"
         )
+        parser.add_argument("--env-file", metavar="FILE", help="more variables, as in Compose's .env")
         flags = parser.parse_args(arguments)
-        source, port = ("--port", flags.port) if flags.port else ("FLEAGAS_PORT", _variable("PORT") or "5006")
+        if flags.env_file:
+            load(flags.env_file)
+        source, port = ("--port", flags.port) if flags.port else ("FLEAGAS_PORT", variable("PORT") or "5006")
         return cls(
             port=whole_number(source, port, 0, 65535),
-            address=flags.address or _variable("ADDRESS") or "127.0.0.1",
-            prefix=_prefix(_variable("PREFIX")),
-            origins=frozenset(map(_origin, _variable("ORIGINS").replace(",", " ").split())),
-            password=_password(os.environ.get("FLEAGAS_PASSWORD", "")),
+            address=flags.address or variable("ADDRESS") or "127.0.0.1",
+            prefix=_prefix(variable("PREFIX")),
+            origins=frozenset(map(_origin, variable("ORIGINS").replace(",", " ").split())),
+            password=_password(unquoted(os.environ.get("FLEAGAS_PASSWORD", ""))),
         )
-
-
-def _variable(name: str) -> str:
-    return os.environ.get(f"FLEAGAS_{name}", "").strip()
 
 
 def _prefix(text: str) -> str:
@@ -62,8 +61,11 @@ def _origin(text: str) -> str:
     found = re.fullmatch(r"(?:https?://)?([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d{1,5})?/?", text.lower())
     if not found:
         raise checks.refusal("FLEAGAS_ORIGINS", text, "host names, such as lab.example.org,lab:8080")
-    host, port = found.groups("")
-    return host if port in (":80", ":443") else host + port
+    return without_default_port("".join(found.groups("")))
+
+
+def without_default_port(host: str) -> str:
+    return re.sub(r":(80|443)$", "", host.lower())
 
 
 def _password(text: str) -> str:

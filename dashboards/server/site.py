@@ -12,13 +12,13 @@ from bokeh.document import Document
 from bokeh.server.urls import per_app_patterns
 from panel.io.application import Application
 from panel.io.server import DocHandler, WSHandler, get_server
-from tornado.web import RedirectHandler, RequestHandler
+from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError
 
 from dashboards import page
 from dashboards.pool import shared_pool
 from dashboards.server.login import Login, PasswordProvider
-from dashboards.server.options import Options
+from dashboards.server.options import Options, without_default_port
 from fleagas.files.scenarios import MAX_BYTES
 
 log = logging.getLogger("fleagas")
@@ -31,14 +31,31 @@ HEALTH_SECONDS = 4.0
 class Socket(WSHandler):
     def check_origin(self, origin: str) -> bool:
         """The server's own host, or a listed one. Bokeh would trust localhost:PORT and a list only."""
-        allowed = self.settings["origins"] | {self.request.host.lower()}
-        if not (admitted := urlsplit(origin).netloc.lower() in allowed):
+        allowed = self.settings["origins"] | {without_default_port(self.request.host)}
+        if not (admitted := without_default_port(urlsplit(origin).netloc) in allowed):
             log.warning(
                 "Refused a websocket from %.200r, which is not %s. If it is yours, add it to FLEAGAS_ORIGINS",
                 origin,
                 " or ".join(map(repr, sorted(allowed))),
             )
         return admitted
+
+
+class Page(DocHandler):
+    async def prepare(self) -> None:
+        """The browser reads the link. Bokeh would copy it into the token, which must fit in a header."""
+        self.request.arguments.clear()
+        await super().prepare()
+
+
+class Entrance(RequestHandler):
+    """Leads to the page by a relative address, which holds behind a proxy that strips a prefix."""
+
+    def get(self, app: str | None, slash: str) -> None:
+        folder = "../" if app else "" if slash else f"{self.request.path.rpartition('/')[2]}/"
+        self.redirect(f"{folder}app?{self.request.query}".removesuffix("?"))
+
+    head = get
 
 
 class Health(RequestHandler):
@@ -93,10 +110,10 @@ def listen(options: Options) -> int:
     for name in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(name).addFilter(_worth_logging)
     # Panel's own list also has an embedding script, and /app/, from where the page's links lead nowhere.
-    per_app_patterns[:] = [("/ws", Socket), ("", DocHandler)]
+    per_app_patterns[:] = [("/ws", Socket), ("", Page)]
     routes: list[Any] = [
         ("/healthz", Health),
-        ("(?:/app)?/?", RedirectHandler, {"url": f"{options.prefix}/app", "permanent": False}),
+        ("(/app)?(/?)", Entrance),
     ]
     guard: dict[str, Any] = {}
     if options.password:
@@ -107,9 +124,12 @@ def listen(options: Options) -> int:
         port=options.port,
         address=options.address,
         prefix=options.prefix,
-        cookie_path=options.prefix or "/",
         origins=options.origins,
         extra_patterns=routes,
+        # Bokeh would copy them all into the token, where a university's login cookies do not fit.
+        include_headers=[],
+        include_cookies=[],
+        keep_alive_milliseconds=15_000,  # a hidden tab is silent, and proxies close idle lines
         use_index=False,
         use_xheaders=True,
         ico_path=page.STATIC / "icon.svg",

@@ -3,6 +3,10 @@
 const SILENCE_MS = 15_000;
 const PROBE_MS = 1000;
 
+/** Resolves when the tab is in sight. */
+const shown = () =>
+  new Promise((resolve) => (document.hidden ? document.addEventListener("visibilitychange", resolve, { once: true }) : resolve()));
+
 export class Connection {
   #model = null;
   #waiting = [];
@@ -51,17 +55,18 @@ export class Connection {
     this.#onReply(reply);
   }
 
-  /** The address holds the scenario, so a reload restores it. */
+  /** The address and the tab's storage hold the page's state, so a reload restores it. A hidden tab would only lose the line again. */
   async #recover() {
     if (this.#lost) return;
     this.#lost = true;
     this.#onTrouble("The connection to the server is lost. This page will come back by itself.");
     for (;;) {
       await new Promise((resolve) => setTimeout(resolve, PROBE_MS * (1 + Math.random())));
+      await shown();
       const probe = fetch(location.pathname, { redirect: "manual", signal: AbortSignal.timeout(5 * PROBE_MS) });
       // A proxy answers 404 or 5xx for a server that is down. A redirect or a 401 leads to a login.
       const status = (await probe.catch(() => null))?.status;
-      if (status < 404) return location.reload();
+      if (status < 404 && !document.hidden) return location.reload();
     }
   }
 }

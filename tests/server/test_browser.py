@@ -1,6 +1,8 @@
 """A real browser: straight to the server, and through nginx with a prefix and a password."""
 
+import base64
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -24,7 +26,19 @@ http {
     access_log off;
     client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp;
     uwsgi_temp_path temp; scgi_temp_path temp;
-    server { listen 127.0.0.1:PORT; LOCATION }
+    server {
+        listen 127.0.0.1:PORT;
+        location ~ \\.js$ { return 404; }  # the site's own rule
+        LOCATION
+        location ^~ /user/ada/ {  # strips its prefix, as JupyterHub's proxy does
+            proxy_pass http://127.0.0.1:BACK/fleagas/;
+            proxy_redirect off;
+            proxy_http_version 1.1;
+            proxy_set_header Upgrade $http_upgrade;
+            proxy_set_header Connection "upgrade";
+            proxy_set_header Host $http_host;
+        }
+    }
 }
 """
 
@@ -39,7 +53,8 @@ def proxied(tmp_path_factory):
     server = Server(FLEAGAS_PREFIX="/fleagas", FLEAGAS_PASSWORD=PASSWORD, FLEAGAS_ORIGINS="lab.example")
     [location] = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/server.md").read_text(), re.DOTALL)
     location = location.replace(":5006", f":{server.port}")
-    (folder / "nginx.conf").write_text(NGINX.replace("PORT", str(port)).replace("LOCATION", location))
+    text = NGINX.replace("PORT", str(port)).replace("BACK", str(server.port)).replace("LOCATION", location)
+    (folder / "nginx.conf").write_text(text)
     with server, subprocess.Popen([nginx, "-p", folder, "-c", "nginx.conf", "-e", "stderr"]) as proxy:
         try:
             front = f"http://127.0.0.1:{port}/fleagas"
@@ -97,7 +112,18 @@ def test_every_way_in_leads_to_the_login(proxied, page, path):
     assert unquote(page.url) == f"{front}/login?{LINK}"
 
 
-def test_a_visitor_logs_in_and_returns_to_the_scenario_after_a_restart(proxied, page):
+@pytest.mark.parametrize("path", ["/", "/app/"])
+def test_a_proxy_may_strip_its_prefix_and_the_host_may_have_other_cookies(proxied, page, path):
+    host = proxied[1].removesuffix("/fleagas")
+    noise = base64.b32encode(random.Random(1).randbytes(2000)).decode()
+    page.context.add_cookies([{"name": name, "value": noise, "url": host} for name in ("user", "login")])
+    page.goto(f"{host}/user/ada{path}?{LINK}&realizations=2")
+    log_in(page)
+    runs_the_link(page)
+    assert page.url.startswith(f"{host}/user/ada/app?")
+
+
+def test_a_visitor_logs_in_and_returns_to_the_same_page_after_a_restart(proxied, page):
     server, front = proxied
     broken = []
     page.on("response", lambda reply: reply.status == 404 and broken.append(reply.url))
@@ -106,17 +132,22 @@ def test_a_visitor_logs_in_and_returns_to_the_scenario_after_a_restart(proxied, 
     expect(page.get_by_role("alert")).to_contain_text("not the password", timeout=PATIENCE)
     log_in(page)
     page.wait_for_selector("body[data-state=done]")
+    page.click("#pin")
+    page.wait_for_selector("#unpin")
     page.fill("#delta", "3")
     page.press("#delta", "Enter")
     page.wait_for_url(re.compile("delta=3"))
     runs_the_link(page)
 
+    page.click("#present")
     assert server.stop() == 0
     expect(page.locator("#connection")).to_contain_text("is lost", timeout=PATIENCE)
     page.wait_for_event("response", lambda reply: reply.status == 502)
     server.start()
     log_in(page)
     runs_the_link(page)
+    expect(page.locator(".legend").get_by_text("Δ = 5").first).to_be_attached(timeout=PATIENCE)
+    assert page.get_attribute("#present", "aria-pressed") == "true"
     assert broken == []
     assert "Traceback" not in server.log
     assert PASSWORD not in server.log
@@ -145,9 +176,11 @@ def test_the_websocket_needs_the_password_and_an_allowed_origin(proxied, browser
 
     assert attempt(f"{front}/app", Cookie=cookie, Origin=ours) is True
     assert attempt(f"{front}/app", Origin=ours) == 403
-    assert attempt(f"{front}/app", Cookie="user=visitor", Origin=ours) == 403
+    assert attempt(f"{front}/app", Cookie="fleagas-visitor=1", Origin=ours) == 403
     assert attempt(f"{front}/app", Cookie=cookie, Origin="http://elsewhere.example") == 403
     assert attempt(server.url, Cookie=cookie, Origin="https://lab.example") is True
+    assert attempt(server.url, Cookie=cookie, Host="own.example:443", Origin="https://own.example") is True
+    assert attempt(server.url, Cookie=cookie, Host="own.example:443", Origin="https://own.example:8") == 403
 
 
 def test_a_page_that_hears_nothing_says_so_and_comes_back(server, page):
@@ -167,3 +200,45 @@ def test_a_page_that_hears_nothing_says_so_and_comes_back(server, page):
         until(lambda: page.clock.fast_forward(15_000) or "is lost" in page.text_content("#connection"))
     runs_the_link(page)
     assert len(lines) == 2
+
+
+def test_a_hidden_tab_that_loses_its_line_waits_until_it_is_shown(server, page):
+    lines, asked = [], []
+    page.route_web_socket(re.compile("/app/ws"), lambda near: lines.append((near, near.connect_to_server())))
+    page.clock.install()
+    page.goto(f"{server.url}?{LINK}&realizations=2")
+    runs_the_link(page)
+    hide = """(hidden) => {
+      Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+      document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    page.evaluate(hide, True)
+    page.on("request", lambda request: asked.append(request.url))
+    lines[0][0].close()
+    until(lambda: page.clock.fast_forward(15_000) or "is lost" in page.text_content("#connection"))
+    for _ in range(5):
+        page.clock.fast_forward(30_000)
+    assert asked == []
+    with page.expect_event("load"):
+        page.evaluate(hide, False)
+    runs_the_link(page)
+
+
+def test_a_browser_that_cannot_run_the_page_is_told_what_it_needs(server, browser):
+    with browser.new_page() as old:
+        old.add_init_script("delete HTMLElement.prototype.popover")
+        old.goto(server.url, wait_until="domcontentloaded", timeout=PATIENCE)
+        [needs] = re.findall(r"too old for fleagas. It needs (.*), or a later", old.inner_text("body"))
+        assert needs in (ROOT / "docs/server.md").read_text()
+    with browser.new_page(java_script_enabled=False) as plain:
+        plain.goto(server.url, timeout=PATIENCE)
+        assert plain.is_visible("noscript p")
+
+
+def test_the_page_runs_where_site_data_is_blocked(server, page):
+    page.add_init_script("""for (const name of ["localStorage", "sessionStorage"]) {
+      Object.defineProperty(window, name, { configurable: true, get() { throw new DOMException(); } });
+    }""")
+    page.goto(f"{server.url}?{LINK}&realizations=2")
+    runs_the_link(page)
+    assert page.is_hidden("#outdated")

@@ -65,6 +65,32 @@ def test_a_bad_value_is_refused_by_name(environment, name, value):
         Options.read([]), Limits.from_environment()
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_of_variables_is_read_as_people_save_it(environment, tmp_path, encoding):
+    lines = [
+        "FLEAGAS_PASSWORD='$ec #ret' # ours",
+        "# FLEAGAS_PORT=1",
+        'export FLEAGAS_PREFIX = "/lab"',
+        "FLEAGAS_WORKERS=3  # of four",
+        "FLEAGAS_ADDRESS=::1",
+        "PATH=nowhere",
+    ]
+    (tmp_path / ".env").write_bytes("\r\n".join(lines).encode(encoding))
+    environment["FLEAGAS_ADDRESS"] = "0.0.0.0"
+    options = Options.read(["--env-file", str(tmp_path / ".env")])
+    assert options == Options(5006, "0.0.0.0", "/lab", frozenset(), "$ec #ret")
+    assert (Limits.from_environment().workers, environment["PATH"] == "nowhere") == (3, False)
+
+
+def test_a_file_of_variables_that_is_missing_or_garbled_stops_the_start(tmp_path):
+    arguments = ["--env-file", str(tmp_path / ".env")]
+    with pytest.raises(ValueError, match=r"cannot read .*No such file"):
+        Options.read(arguments)
+    (tmp_path / ".env").write_text("FLEAGAS_PASSWORD secret")
+    with pytest.raises(ValueError, match=r"line 1 .* NAME=value"):
+        Options.read(arguments)
+
+
 def refusal(*arguments):
     ended = subprocess.run(
         [*Server.command, *arguments], cwd=ROOT, capture_output=True, text=True, timeout=120

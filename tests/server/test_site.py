@@ -2,6 +2,8 @@
 
 import asyncio
 import base64
+import random
+import signal
 import subprocess
 import sys
 
@@ -142,7 +144,7 @@ def test_seats_are_for_open_pages_only_and_sigterm_ends_a_run():
     with Server(FLEAGAS_MAX_VISITORS=1, FLEAGAS_MAX_SECONDS=10**6, FLEAGAS_WORKERS=1) as server:
         run(talk())
         assert probe(server) == 1
-        assert server.log == f"fleagas is at {server.url}\n"
+        assert server.log == f"fleagas is at {server.url}\nIt asks for no password.\n"
 
 
 def test_the_page_opens_and_sigterm_ends_it_while_the_kernels_compile(tmp_path):
@@ -153,6 +155,25 @@ def test_the_page_opens_and_sigterm_ends_it_while_the_kernels_compile(tmp_path):
         )
         assert get(server.url)[0] == 200
         assert server.stop() == 0
+
+
+def test_ctrl_c_ends_it_quietly_and_it_says_that_it_asks_for_a_password(tmp_path):
+    (tmp_path / ".env").write_text("FLEAGAS_PASSWORD='$ecret'\n")
+    server = Server()
+    server.command += ("--env-file", str(tmp_path / ".env"))
+    with server.start(wait=False):
+        until(lambda: server.health()[0] and server.log)
+        assert 'type="password"' in get(server.url)[1]
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 0
+        assert server.log == f"fleagas is at {server.url}\nIt asks for a password.\n"
+
+
+def test_the_token_holds_no_cookie_header_or_link(server):
+    noise = base64.b32encode(random.Random(1).randbytes(4000)).decode()
+    headers = {"Cookie": f"login={noise}", "Authorization": f"Bearer {noise}"}
+    assert len(run(Client(f"{server.url}?from={noise}", **headers).token())) < 400
+    assert run(visit(server.url, **headers))["problems"] == []
 
 
 def test_concurrent_runs_under_workqueue_with_no_writable_cache(server, tmp_path):
@@ -172,4 +193,4 @@ def test_concurrent_runs_under_workqueue_with_no_writable_cache(server, tmp_path
         FLEAGAS_WORKERS=4,
     ) as bare:
         assert run(crowd(bare.url)) == run(crowd(server.url))
-        assert bare.log == f"fleagas is at {bare.url}\n"
+        assert bare.log == f"fleagas is at {bare.url}\nIt asks for no password.\n"
