@@ -10,6 +10,17 @@ from typing import Any
 import numpy as np
 
 from fleagas.arrays import FloatArray, IntArray
+from fleagas.gas.particles import Gas
+
+
+def plainly(gas: Gas) -> tuple[np.ndarray, FloatArray]:
+    """A gas's particles and positions from left to right, as the pseudocode takes them."""
+    particles = gas.particles[1:-1]
+    labels = gas.labels[particles["number"]]
+    records = np.empty(len(labels), [("velocity", "f8"), ("reach", "f8"), ("string", "u2"), ("cell", "u2")])
+    records["velocity"], records["reach"] = particles["velocity"], particles["reach"]
+    records["string"], records["cell"] = labels["string"], labels["cell"]
+    return records, gas.position[1:-1].copy()
 
 
 def transcribe(compiled: Callable[[Any], Any] = lambda function: function) -> Callable[..., Any]:
@@ -17,7 +28,7 @@ def transcribe(compiled: Callable[[Any], Any] = lambda function: function) -> Ca
 
     @compiled
     def jump_length(particles: np.ndarray, rows: FloatArray, one: int, other: int) -> float:
-        n, m = np.int64(particles[one]["length"]), np.int64(particles[other]["length"])
+        n, m = np.int64(particles[one]["string"]), np.int64(particles[other]["string"])
         separation = abs(np.int64(particles[one]["cell"]) - np.int64(particles[other]["cell"]))
         return (rows[n + m, separation] - rows[abs(n - m), separation]) * particles[one]["reach"]
 

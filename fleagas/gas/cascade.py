@@ -10,7 +10,7 @@ import numpy as np
 from numba import int64, uint32
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.particles import Gas, drift, exchange, jumps
+from fleagas.gas.particles import Gas, drift, exchange, jumps, tally_wrong
 from fleagas.gas.stop import Flag
 from fleagas.jit import hot, kernel
 
@@ -44,7 +44,7 @@ class Progress(NamedTuple):
 
 
 @kernel
-def advance(gas: Gas, table: FloatArray, step: float, stop: Flag) -> int:
+def advance(gas: Gas, table: FloatArray, step: float, tally: bool, stop: Flag) -> int:
     """Move the gas through the time `step`, and return the number of collisions."""
     bonds, numbers = len(gas.position) - 1, len(gas.labels)
     slot_of, last_mark = np.empty(numbers, np.uint32), np.zeros(numbers, np.uint32)
@@ -56,7 +56,7 @@ def advance(gas: Gas, table: FloatArray, step: float, stop: Flag) -> int:
     size, progress = 1024, Progress(0.0, 0, 0, 0, 0, 0, 0)
     stack = Stack(np.empty(2 * size, np.uint32), np.empty(2 * size), np.empty((size, 3), np.uint32))
     while True:
-        progress = _events(gas, table, step, queue, stack, slot_of, last_mark, progress, stop)
+        progress = _events(gas, table, step, queue, stack, slot_of, last_mark, progress, tally, stop)
         if not progress.bond:
             break
         stack = Stack(_doubled(stack.jumper), _doubled(stack.remaining), _doubled(stack.marks))
@@ -75,6 +75,7 @@ def _events(
     slot_of: IntArray,
     last_mark: IntArray,
     progress: Progress,
+    tally: bool,
     stop: Flag,
 ) -> Progress:
     """Run the cascades that are due before `step`, or until the stack is full."""
@@ -95,6 +96,8 @@ def _events(
             left, right = particles[here].number, particles[there].number
             if _mark(marks, last_mark, marked + 1, particles[here], particles[there]):
                 forward, backward = jumps(table, particles[here], particles[there])
+                if tally:
+                    tally_wrong(particles[here], particles[there], forward, backward)
                 jumper[uint32(depth)], remaining[uint32(depth)] = right, -backward
                 jumper[uint32(depth + 1)], remaining[uint32(depth + 1)] = left, forward
                 depth, marked = depth + 2, marked + 1
@@ -150,7 +153,7 @@ def _mark(marks: IntArray, last_mark: IntArray, row: int, left: Any, right: Any)
     The shorter string owns the mark: a long one can pass thousands in a cascade, and have a slow list.
     """
     one, other = left.number, right.number
-    if (left.length, one) > (right.length, other):
+    if (left.key, one) > (right.key, other):
         one, other = other, one
     earlier = last_mark[one]
     while earlier:

@@ -7,13 +7,13 @@ v_bare · t plus its jumps, counted by net crossings, which is the dressing equa
 from numba import uint32, uint64
 
 from fleagas.arrays import FloatArray
-from fleagas.gas.particles import Gas, drift, exchange, jumps
+from fleagas.gas.particles import Gas, drift, exchange, jumps, tally_wrong
 from fleagas.gas.stop import Flag
 from fleagas.jit import hot
 
 
 @hot
-def advance(gas: Gas, table: FloatArray, step: float, stop: Flag) -> int:
+def advance(gas: Gas, table: FloatArray, step: float, tally: bool, stop: Flag) -> int:
     """Move the gas by one step, and return the number of exchanges.
 
     Bond k joins slots k and k + 1. Rounds take the odd and the even bonds in turn: the bonds of a round
@@ -35,6 +35,8 @@ def advance(gas: Gas, table: FloatArray, step: float, stop: Flag) -> int:
             forward, backward = jumps(table, particles[k], particles[k + one])
             x[k], x[k + one] = x[k + one] - backward, x[k] + forward
             exchange(particles[k], particles[k + one])
+            if tally:
+                tally_wrong(particles[k + one], particles[k], forward, backward)
         exchanges += count
         rounds += 1
 

@@ -1,5 +1,6 @@
 """Measurements on one realization. Each adds to the array that it is given."""
 
+import numpy as np
 from numba import uint32
 
 from fleagas.arrays import FloatArray, IntArray
@@ -10,18 +11,19 @@ from fleagas.jit import hot
 @hot
 def slot_at(gas: Gas, x: float) -> int:
     """The first slot at or beyond x."""
-    low, high = 0, len(gas.position)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if gas.position[middle] < x else (low, middle)
+    low, size = 0, len(gas.position)
+    while size > 1:  # without branches, which would be unpredictable
+        half = size // 2
+        low += half * (gas.position[uint32(low + half - 1)] < x)
+        size -= half
     return low
 
 
 @hot
-def split_pairs(gas: Gas, intervals: FloatArray, region: IntArray, curves: FloatArray) -> None:
+def split_pairs(gas: Gas, intervals: FloatArray, region: IntArray, stamp: int, curves: FloatArray) -> None:
     """S₁, S₂ and I: the entropy of the pairs that each interval splits, and twice that of those they share.
 
-    `region` is scratch space by particle number. It is all zero before and after.
+    Those in interval k get `stamp` + k in `region`, by number. It must hold neither value before.
     """
     slots = (
         (slot_at(gas, intervals[0, 0]), slot_at(gas, intervals[0, 1])),
@@ -29,19 +31,16 @@ def split_pairs(gas: Gas, intervals: FloatArray, region: IntArray, curves: Float
     )
     for k in range(2):
         for slot in range(slots[k][0], slots[k][1]):
-            region[gas.particles[slot].number] = k + 1
+            region[gas.particles[uint32(slot)].number] = stamp + k
     for k in range(2):
         split = shared = 0.0
         for slot in range(slots[k][0], slots[k][1]):
-            number = gas.particles[slot].number
-            entropy, partner = gas.labels[number].entropy, region[number ^ 1]
-            split += entropy * (partner != k + 1)
-            shared += entropy * (partner == 2 - k)
+            number = gas.particles[uint32(slot)].number
+            entropy, partner = np.float64(gas.labels[number].entropy), region[uint32(number ^ 1)]
+            split += entropy * (partner != stamp + k)
+            shared += entropy * (partner == stamp + 1 - k)
         curves[k] += split
         curves[2] += shared
-    for k in range(2):
-        for slot in range(slots[k][0], slots[k][1]):
-            region[gas.particles[slot].number] = 0
 
 
 @hot
@@ -102,7 +101,8 @@ def motion(
     """
     for slot in range(slot_at(gas, window[0]), slot_at(gas, window[1])):
         particle = gas.particles[slot]
-        string, column = gas.labels[particle.number].string - 1, bins[particle.cell]
+        label = gas.labels[particle.number]
+        string, column = label.string - 1, bins[label.cell]
         if string < sums.shape[1] and 0 <= column < sums.shape[2]:
             velocity = (gas.position[slot] - earlier[particle.number]) / duration
             for quantity, value in enumerate(

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
-from numba import int64, types, uint32, uint64
+from numba import types, uint32, uint64
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -15,8 +15,7 @@ PARTICLE = np.dtype(
     [
         ("velocity", "f8"),  # bare
         ("reach", "f8"),  # 1/a: passing a particle j, it jumps by T · reach
-        ("length", "u2"),  # the n of Tₙₘ
-        ("cell", "u2"),  # its rapidity, on an even grid
+        ("key", "i4"),  # its row and its cell of rapidity, as an offset in the scattering table
         ("number", "u4"),
         ("rank", "f4"),  # its dressed velocity, which sorts jumps for the tally below and moves nothing
         ("wrong_shift", "f4"),
@@ -50,20 +49,36 @@ class Gas(NamedTuple):
     """Room for two lists of bonds."""
 
 
+def unfolded(rows: FloatArray) -> FloatArray:
+    """The scattering table: Cₖ(separation), mirrored in k and in the separation about its middle.
+
+    Its width is a power of two. A particle's key is n · width + cell, so that the difference of two keys
+    leads from the middle to C_{n−m} at their separation.
+    """
+    cells = rows.shape[1]
+    half = 1 << (cells - 1).bit_length()
+    k, separation = np.arange(1 - len(rows), len(rows)), np.arange(-half, half)
+    return rows.astype(np.float32).take(np.minimum(abs(separation), cells - 1), axis=1)[abs(k)]
+
+
 @hot
 def jumps(table: FloatArray, left: Any, right: Any) -> tuple[float, float]:
-    """How far two particles jump when `left` passes `right`: T/a, with Tₙₘ = C_{n+m} − C_{|n−m|}.
+    """How far two particles jump when `left` passes `right`: T/a, with Tₙₘ = C_{n+m} − C_{|n−m|}."""
+    difference = table.size // 2 + left.key - right.key
+    total = difference + 2 * (right.key & -table.shape[1])
+    strength = table.flat[uint64(total)] - table.flat[uint64(difference)]
+    return strength * left.reach, strength * right.reach
 
-    `table` holds Cₖ as (k, separation in cells). The jumps of a wrong collision are also tallied.
+
+@hot
+def tally_wrong(left: Any, right: Any, forward: float, backward: float) -> None:
+    """Add up the jumps of the partners that bare and dressed velocities order differently.
+
+    That is too common for a branch to be predicted, so it multiplies by 0 or 1.
     """
-    n, m = int64(left.length), int64(right.length)
-    separation = uint64(abs(int64(left.cell) - int64(right.cell)))
-    strength = table[uint64(n + m), separation] - table[uint64(abs(n - m)), separation]
-    forward, backward = strength * left.reach, strength * right.reach
-    if (left.velocity - right.velocity) * (left.rank - right.rank) < 0:
-        left.wrong_shift += forward
-        right.wrong_shift -= backward
-    return forward, backward
+    wrong = np.float64((left.velocity - right.velocity) * (left.rank - right.rank) < 0)
+    left.wrong_shift += wrong * forward
+    right.wrong_shift -= wrong * backward
 
 
 @intrinsic

@@ -38,16 +38,16 @@ class Cascade(Course):
     advance = cascade.advance
 
 
-def _advance(gas: Gas, course: Course, stop: Flag) -> int:
-    return type(course).advance(gas, course.table, course.step, stop)  # type: ignore[attr-defined]
+def _advance(gas: Gas, course: Course, tally: bool, stop: Flag) -> int:
+    return type(course).advance(gas, course.table, course.step, tally, stop)  # type: ignore[attr-defined]
 
 
 @overload(_advance)
-def _compile_advance(gas: Any, course: Any, stop: Any) -> Any:
+def _compile_advance(gas: Any, course: Any, tally: Any, stop: Any) -> Any:
     advance = course.instance_class.advance
 
-    def compiled(gas: Any, course: Any, stop: Any) -> int:
-        return advance(gas, course.table, course.step, stop)
+    def compiled(gas: Any, course: Any, tally: Any, stop: Any) -> int:
+        return advance(gas, course.table, course.step, tally, stop)
 
     return compiled
 
@@ -82,9 +82,9 @@ def sections(
 
 
 @kernel
-def _step(gas: Gas, course: Course, number: int, last_seen: FloatArray, stop: Flag) -> Gas:
-    """Take step `number`, counted from 1."""
-    _advance(gas, course, stop)
+def _step(gas: Gas, course: Course, number: int, last_seen: FloatArray, tally: bool, stop: Flag) -> Gas:
+    """Take step `number`, counted from 1. `tally` is whether wrong shifts are added up."""
+    _advance(gas, course, tally, stop)
     if course.closing_speed == 0:
         return gas
     end = course.half_length - course.closing_speed * course.step * number
@@ -117,15 +117,13 @@ def accumulate(
         counts.fill(0)
         gas = sample(source, line, rng)
         size = len(gas.labels)
-        region, where, earlier = np.zeros(size, np.uint8), np.empty(size), np.empty(size)
+        region, where, earlier = np.zeros(size, np.uint16), np.empty(size), np.empty(size)
         born = measure.slot_at(gas, -probes.birth_window) - 1, measure.slot_at(gas, probes.birth_window) - 1
         for step in range(steps):
             # Velocities start with a transient, so they are measured over the second half.
             if step == halfway:
                 measure.locate(gas, earlier)
-                for particle in gas.particles:
-                    particle.wrong_shift = 0
-            gas = _step(gas, course, step + 1, where, stop)
+            gas = _step(gas, course, step + 1, where, step >= halfway, stop)
             if stop[0]:
                 return
             frame, late = divmod(step + 1, course.steps_per_frame)
@@ -136,7 +134,7 @@ def accumulate(
                     gas, probes.intervals, born, 2 * probes.birth_window, where, curves[frame]
                 )
             else:
-                measure.split_pairs(gas, probes.intervals, region, curves[frame])
+                measure.split_pairs(gas, probes.intervals, region, 2 * frame, curves[frame])
 
         duration = (steps - halfway) * course.step
         for side in range(len(probes.bulks)):
@@ -166,6 +164,8 @@ def follow(gas: Gas, course: Course, numbers: IntArray, paths: FloatArray, stop:
         for column, number in enumerate(numbers):
             paths[frame, column] = where[number]
         for step in range(course.steps_per_frame * (frame < course.frames)):
-            gas = _step(gas, course, frame * course.steps_per_frame + step + 1, last_seen, stop)
+            gas = _step(
+                gas, course, frame * course.steps_per_frame + step + 1, last_seen, np.bool_(False), stop
+            )
             if stop[0]:
                 return

@@ -9,7 +9,7 @@ from fleagas import results
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.cache import remembered
 from fleagas.gas.births import Source
-from fleagas.gas.particles import PARTICLE, Records
+from fleagas.gas.particles import PARTICLE, Records, unfolded
 from fleagas.models.base import Macrostate, Model, string_column
 from fleagas.models.states import State
 
@@ -31,7 +31,6 @@ class Species:
     bins: IntArray
     """For each cell, its bin of rapidity in a result."""
     table: FloatArray
-    """Cₖ as (k, separation in cells)."""
     energy: FloatArray
 
     @property
@@ -44,7 +43,8 @@ def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Spec
     bulks = [model.macrostate(state) for state in states]
     strings, rapidity = string_column(max(bulk.strings for bulk in bulks)), results.rapidities(model, cells)
     modes = np.zeros((len(strings), cells), PARTICLE)
-    modes["length"], modes["cell"] = strings, np.arange(cells)
+    table = unfolded(model.scattering(len(strings), rapidity - rapidity[0]))
+    modes["key"] = strings * table.shape[1] + np.arange(cells)
     modes["velocity"] = model.bare_velocity(strings, rapidity)
     modes["reach"] = 1 / model.bare_density(strings, rapidity)
 
@@ -66,7 +66,7 @@ def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Spec
         np.array([bulk.paired for bulk in bulks]),
         rapidity,
         np.arange(cells) * results.RAPIDITY_BINS // cells,
-        model.scattering(len(strings), rapidity - rapidity[0]).astype(np.float32),
+        table,
         model.bare_energy(strings, rapidity),
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fleagas as fg
-from benchmarks.pseudocode import transcribe
+from benchmarks.pseudocode import plainly, transcribe
 from fleagas import results
 from fleagas.gas import cascade, crossing, measure
 from fleagas.gas.births import Line, sample
@@ -56,11 +56,11 @@ def test_crossing_identity(case, step):
     """x(t) − x(0) = v_bare t + Σⱼ dᵢⱼ · (net crossings)."""
     gas, table = draw(case, 200)
     (numbers, start), particles = in_order(gas), gas.particles[1:-1].copy()
-    assert sum(crossing.advance(gas, table, step, GO) for _ in range(20)) > len(numbers)
+    assert sum(crossing.advance(gas, table, step, True, GO) for _ in range(20)) > len(numbers)
     assert (np.diff(gas.position) >= 0).all()
 
     rows = scattering_rows(case).astype(float)
-    n, cell = particles["length"].astype(int), particles["cell"].astype(int)
+    n, cell = np.divmod(particles["key"], table.shape[1])
     separation = abs(cell[:, None] - cell)
     scattering = rows[n[:, None] + n, separation] - rows[abs(n[:, None] - n), separation]
     before, after = np.arange(len(n)), np.argsort(in_order(gas)[0])[np.argsort(np.argsort(numbers))]
@@ -78,7 +78,7 @@ def test_the_weighted_center_moves_at_constant_speed(case, rule):
     numbers, start = in_order(gas)
     a, velocity = 1 / gas.particles["reach"][1:-1], gas.particles["velocity"][1:-1].copy()
     for step in range(1, 11):
-        rule.advance(gas, table, 4.0, GO)
+        rule.advance(gas, table, 4.0, True, GO)
         jumped = positions(gas)[numbers] - start - velocity * 4 * step
         assert abs(a @ jumped) < 1e-11 * (a @ np.abs(jumped))
 
@@ -92,10 +92,10 @@ def deep_recursion():
 
 
 def assert_follows_the_pseudocode(gas, table, case, t_max, steps):
-    numbers, x = in_order(gas)
+    (numbers, _), (particles, x) = in_order(gas), plainly(gas)
     marks = np.zeros((len(x), len(x)), int)
-    order, collisions = transcribe()(gas.particles[1:-1].copy(), scattering_rows(case), x, marks, t_max)
-    assert sum(cascade.advance(gas, table, t_max / steps, GO) for _ in range(steps)) == collisions
+    order, collisions = transcribe()(particles, scattering_rows(case), x, marks, t_max)
+    assert sum(cascade.advance(gas, table, t_max / steps, True, GO) for _ in range(steps)) == collisions
     assert list(in_order(gas)[0]) == list(numbers[order])
     assert in_order(gas)[1] == pytest.approx(x, abs=1e-7)
     return collisions, marks
@@ -120,7 +120,7 @@ def test_a_cascade_that_outgrows_its_stack_follows_the_pseudocode():
 @both_rules
 def test_partners_do_not_collide_at_birth(rule):
     gas, table = draw("neel-dimer", 300)
-    assert rule.advance(gas, table, 1e-7, GO) == 0
+    assert rule.advance(gas, table, 1e-7, True, GO) == 0
     assert (np.diff(gas.position) > 0).all()
 
 
@@ -128,7 +128,7 @@ def test_partners_do_not_collide_at_birth(rule):
 def test_the_dressed_velocity_moves_nothing(rule):
     (gas, table), (blind, _) = draw("tilted", 200), draw("tilted", 200)
     blind.particles["rank"] = np.nan
-    assert rule.advance(gas, table, 20.0, GO) == rule.advance(blind, table, 20.0, GO) > 0
+    assert rule.advance(gas, table, 20.0, True, GO) == rule.advance(blind, table, 20.0, True, GO) > 0
     assert (gas.position == blind.position).all()
 
 
@@ -137,7 +137,7 @@ def test_pairs_are_born_together_with_opposite_rapidities():
     where, (left, right) = gas.position[1:-1], gas.particles[1:-1].reshape(-1, 2).T
     assert (where[::2] == where[1::2]).all()
     assert (left["number"] ^ 1 == right["number"]).all()
-    assert (left["length"] == right["length"]).all()
+    assert (gas.labels["string"][left["number"]] == gas.labels["string"][right["number"]]).all()
     entropy = gas.labels["entropy"]
     assert entropy[left["number"]] == pytest.approx(entropy[right["number"]], rel=1e-4)
     assert left["velocity"] == pytest.approx(-right["velocity"])
