@@ -55,9 +55,14 @@ def hot(function: F) -> F:
     return kernel(function, _nrt=False)
 
 
-def vectorized(function: F) -> F:
+def vectorized(function: F, **flags: Any) -> F:
     """A kernel that may reorder its sums, for the theory, where no seed has to give the same digits."""
-    return kernel(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+    return kernel(function, fastmath={"reassoc", "contract", "nsz", "arcp"}, **flags)
+
+
+def part(function: F) -> F:
+    """A vectorized kernel that only other kernels call, which halves the time to compile it."""
+    return vectorized(function, no_cpython_wrapper=True)
 
 
 def inlined(function: F) -> F:

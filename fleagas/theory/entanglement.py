@@ -6,15 +6,45 @@ import numpy as np
 
 from fleagas import results
 from fleagas.arrays import FloatArray, IntArray
+from fleagas.checks import SolverError
 from fleagas.jit import vectorized
 from fleagas.models.states import State
 from fleagas.scenario import Scenario
 from fleagas.theory.heights import Equations
 from fleagas.theory.profiles import observe
-from fleagas.theory.row import ACCURACY, Levels, Row, row_of
+from fleagas.theory.row import Row, row_of
 from fleagas.theory.staircase import climb, separation
+from fleagas.theory.truncation import ACCURACY, Levels
 
 FRAMES_AT_ONCE = 64
+LATE = 3.0
+"""In units of the longer interval."""
+REFINEMENTS = 4
+
+
+def checked_curves(row: Row, scenario: Scenario) -> dict[str, FloatArray]:
+    """`curves`, with the row's accuracy at every time.
+
+    Until it is late, an error in a height matters as much as one in a density, which the row has bounded.
+    Then an interval holds a narrow range of rapidity, so everything is refined until the curves stand still.
+    """
+    found, longer = curves(row, scenario), _longer(scenario)
+    if scenario.t_max <= LATE * longer:
+        return found
+    for level in range(1, REFINEMENTS + 1):
+        finer = row_of(row.model, scenario.blocks, scenario.edges, row.accuracy / 5**level, 2**level)
+        last, found = found, curves(finer, scenario)
+        change = max(np.abs(found[name] - last[name]).max() for name in found) / longer
+        if change < row.accuracy:
+            return found
+    raise SolverError(
+        f"The exact curves still change by {change:.1e} of the longer interval when refined, and cannot be "
+        "trusted. Choose a smaller t_max or longer intervals."
+    )
+
+
+def _longer(scenario: Scenario) -> float:
+    return max(end - start for start, end in (scenario.a1, scenario.a2))
 
 
 def curves(row: Row, scenario: Scenario) -> dict[str, FloatArray]:
@@ -27,12 +57,11 @@ def curves(row: Row, scenario: Scenario) -> dict[str, FloatArray]:
     """
     cuts = sorted({*scenario.a1, *scenario.a2})
     first, second = ((cuts.index(start), cuts.index(end)) for start, end in (scenario.a1, scenario.a2))
-    longer = max(end - start for start, end in (scenario.a1, scenario.a2))
     pairs = np.array(list(combinations_with_replacement(range(len(cuts)), 2)))
     entropy = Levels(*row.levels).entropy
 
     def at(t: FloatArray) -> FloatArray:
-        heights = np.stack([row.solve(x, t, longer)[0] for x in cuts], axis=1)
+        heights = np.stack([row.solve(x, t, _longer(scenario))[0] for x in cuts], axis=1)
         born, apart = _birthplaces(row.equations, row.stairs.edges, entropy, row.envelope, heights, pairs)
 
         def shared(p: int, q: int, r: int, s: int) -> FloatArray:

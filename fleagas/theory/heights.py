@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fleagas.arrays import FloatArray
-from fleagas.jit import vectorized
+from fleagas.jit import part, vectorized
 from fleagas.theory.staircase import Cells, climb
 
 
 class Equations(NamedTuple):
-    """A ladder, with the even terms and the odd ones on one axis."""
+    """A ladder, with its terms on one axis, from the smoothest to the most rapid."""
 
     basis: FloatArray
     """(term, node)"""
@@ -29,6 +29,8 @@ class Equations(NamedTuple):
     closure: FloatArray
     density_source: FloatArray
     current_source: FloatArray
+    coupled: int
+    """How many terms a dressing couples."""
     max_steps: int
 
 
@@ -51,20 +53,26 @@ class Dressing(NamedTuple):
     holes: FloatArray
     responses: FloatArray
     """Wₙ, such that uₙ = Wₙ (bₙ + κ uₙ₋₁), where bₙ = sₙ + κ Wₙ₊₁ bₙ₊₁."""
+    projection: FloatArray
+    """Onto the coupled terms."""
 
 
 def blank_dressing(equations: Equations, rungs: int) -> Dressing:
     """One that fits no holes yet."""
-    terms, nodes = equations.basis.shape
-    return Dressing(np.full((rungs, nodes), 1e30), np.zeros((rungs, terms, terms)))
+    terms, nodes = equations.coupled, len(equations.projection)
+    projection = equations.projection[:, :terms].copy()
+    return Dressing(np.full((rungs, nodes), 1e30), np.zeros((rungs, terms, terms)), projection)
 
 
-@vectorized
+@part
 def _divide(left: FloatArray, right: FloatArray) -> None:
     """Replace `right` by left⁻¹ right. `left` is 1 less a contraction, so it needs no pivots."""
     size = len(left)
+    pivot_left, pivot_right = np.empty(size), np.empty(size)
     for k in range(size):
-        pivot_left, pivot_right, scale = left[k].copy(), right[k].copy(), 1 / left[k, k]
+        for j in range(size):
+            pivot_left[j], pivot_right[j] = left[k, j], right[k, j]
+        scale = 1 / left[k, k]
         for i in range(size):
             factor = 1 - scale if i == k else left[i, k] * scale
             for j in range(size):
@@ -72,10 +80,10 @@ def _divide(left: FloatArray, right: FloatArray) -> None:
                 right[i, j] -= factor * pivot_right[j]
 
 
-@vectorized
+@part
 def _eliminate(equations: Equations, dressing: Dressing, holes: FloatArray, n: int) -> None:
     """Wₙ = (1 − hₙ κ Wₙ₊₁ κ)⁻¹ hₙ. On the top rung, the closure stands for Wₙ₊₁ κ."""
-    kappa, (terms, nodes) = equations.kappa, equations.basis.shape
+    kappa, (nodes, terms) = equations.kappa, dressing.projection.shape
     weighted, above = np.empty((terms, nodes)), np.zeros((terms, terms))
     for p in range(nodes):
         dressing.holes[n, p] = holes[n, p]
@@ -87,14 +95,14 @@ def _eliminate(equations: Equations, dressing: Dressing, holes: FloatArray, n: i
         else:
             for j in range(terms):
                 above[i, j] = -kappa[i] * dressing.responses[n + 1, i, j] * kappa[j]
-    response = np.dot(weighted, equations.projection, dressing.responses[n])
+    response = np.dot(weighted, dressing.projection, dressing.responses[n])
     loop = np.dot(response, above, np.empty((terms, terms)))
     for i in range(terms):
         loop[i, i] += 1
     _divide(loop, response)
 
 
-@vectorized
+@part
 def _refit(
     equations: Equations, dressing: Dressing, holes: FloatArray, leeway: FloatArray, share: float
 ) -> None:
@@ -109,20 +117,19 @@ def _refit(
             _eliminate(equations, dressing, holes, n)
 
 
-@vectorized
+@part
 def _respond(response: FloatArray, drive: FloatArray, kappa: FloatArray, product: FloatArray) -> None:
-    """product = κ W drive."""
-    for i in range(len(drive)):
-        total = 0.0
-        for j in range(len(drive)):
-            total += response[i, j] * drive[j]
-        product[i] = kappa[i] * total
+    """product = κ W drive. W is symmetric."""
+    product[:] = 0
+    for j in range(len(product)):
+        for i in range(len(product)):
+            product[i] += kappa[i] * response[j, i] * drive[j]
 
 
-@vectorized
+@part
 def _dress(equations: Equations, dressing: Dressing, sources: FloatArray) -> None:
     """Replace the sources s by the solution f: the bₙ on the way down, and the uₙ on the way up."""
-    kappa, (rungs, terms) = equations.kappa, sources.shape
+    kappa, rungs, terms = equations.kappa, len(sources), equations.coupled
     drives, passed = sources.copy(), np.empty(terms)
     for n in range(rungs - 1, 0, -1):
         _respond(dressing.responses[n], drives[n], kappa, passed)
@@ -140,16 +147,14 @@ def _dress(equations: Equations, dressing: Dressing, sources: FloatArray) -> Non
                 sources[n, k] += equations.closure[k] * passed[k]
 
 
-@vectorized
+@part
 def _correction(
     equations: Equations, dressing: Dressing, series: FloatArray, products: FloatArray, x: float, t: float
 ) -> FloatArray:
     """The dressed residual δₙ₁ (x g − t j) + κ ∗ (productsₙ₋₁ + productsₙ₊₁) − seriesₙ."""
     rungs, terms = series.shape
-    coupled, residual = (
-        np.dot(products, equations.projection, np.empty((rungs, terms))),
-        np.empty((rungs, terms)),
-    )
+    coupled = np.dot(products, equations.projection, np.empty((rungs, terms)))
+    residual = np.empty((rungs, terms))
     for n in range(rungs):
         for k in range(terms):
             source = x * equations.density_source[k] - t * equations.current_source[k]
@@ -160,7 +165,7 @@ def _correction(
     return residual
 
 
-@vectorized
+@part
 def _size(series: FloatArray, importance: FloatArray) -> float:
     """At most how much of any result a series holds."""
     total = 0.0
@@ -247,7 +252,7 @@ def trace(
     return len(points)
 
 
-@vectorized
+@part
 def _extrapolate(series: FloatArray, i: int, reach: float) -> None:
     for n in range(series.shape[1]):
         for k in range(series.shape[2]):

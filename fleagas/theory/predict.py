@@ -13,8 +13,11 @@ from fleagas.models.states import MAX_LENGTH
 from fleagas.scenario import Scenario
 from fleagas.theory import entanglement, motion
 from fleagas.theory.profiles import observe
-from fleagas.theory.row import ACCURACY, ROUGH, Row, row_of
+from fleagas.theory.row import Row, row_of
+from fleagas.theory.truncation import ACCURACY
 
+ROUGH = 2e-3
+"""An accuracy that is right to a pixel."""
 MAP_POINTS = 201
 MAX_MAP_POINTS = 20_000_000
 
@@ -41,7 +44,10 @@ def predict_only(scenario: Scenario, quantities: Collection[str], rough: bool = 
     values: dict[str, FloatArray] = {}
     with one_blas_thread:
         if scenario.entangled and wanted & set(results.ENTANGLEMENT):
-            values |= entanglement.curves(_row(scenario, accuracy), scenario)
+            row = _row(scenario, accuracy)
+            values |= (
+                entanglement.curves(row, scenario) if rough else entanglement.checked_curves(row, scenario)
+            )
         sides = [scenario.model.macrostate(state) for state in scenario.sides]
         for name in (name for name in results.MOTION if name in wanted):
             values[name] = np.array([getattr(motion, name)(bulk) for bulk in sides])

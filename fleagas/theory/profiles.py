@@ -5,8 +5,9 @@ import numpy as np
 from fleagas.arrays import FloatArray
 from fleagas.jit import vectorized
 from fleagas.theory.heights import Equations
-from fleagas.theory.row import Levels, Row
+from fleagas.theory.row import Row
 from fleagas.theory.staircase import climb, separation
+from fleagas.theory.truncation import Levels
 
 POINTS_AT_ONCE = 256
 

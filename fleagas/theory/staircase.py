@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleagas.arrays import FloatArray
-from fleagas.jit import inlined, vectorized
+from fleagas.jit import inlined, part
 
 
 class Cells(NamedTuple):
@@ -40,7 +40,7 @@ def _rounding(before: float, value: float, after: float, skew: float) -> tuple[f
     return spread * (near if u < 1 else far), near_tail if u < 1 else far_tail
 
 
-@vectorized
+@part
 def climb(
     cells: Cells,
     height: FloatArray,
@@ -79,7 +79,7 @@ def climb(
                 integral[n, p] += rise * (max(f, 0.0) + kink)
 
 
-@vectorized
+@part
 def separation(cells: Cells, one: FloatArray, other: FloatArray, envelope: FloatArray) -> float:
     """Σₙ ∫ dλ |one(λ) − other(−λ)|, for functions that are smooth once divided by an even `envelope`."""
     rungs, nodes = one.shape

@@ -12,7 +12,8 @@ from fleagas.results import ENTANGLEMENT
 from fleagas.scenario import from_plain
 from fleagas.theory import entanglement
 from fleagas.theory.profiles import observe
-from fleagas.theory.row import ACCURACY, row_of
+from fleagas.theory.row import row_of
+from fleagas.theory.truncation import ACCURACY
 from tests.physics.fine import refined
 
 ROWS = json.loads((Path(__file__).parents[1] / "data" / "beyond.json").read_text())["blocks"]
@@ -122,6 +123,6 @@ def test_bad_positions_are_refused(x):
 
 
 def test_a_point_that_does_not_converge_is_refused(monkeypatch):
-    monkeypatch.setattr("fleagas.theory.row.MAX_STEPS", 1)
+    monkeypatch.setattr("fleagas.theory.row.LAST_STEP", -1)
     with pytest.raises(fg.SolverError, match=r"did not converge at x = -100"):
         fg.predict(fg.Scenario(fg.XXZ(2.125), SLAB, t_max=500, frames=1))
