@@ -7,6 +7,7 @@ from dashboards.variables import variable, whole_number
 
 if TYPE_CHECKING:
     from fleagas.gas.ensemble import Ensemble
+    from fleagas.gas.layout import Layout
 
 SECONDS_PER_WORK = 3e-9
 """Of `Ensemble.work`, on one core of a present-day server."""
@@ -41,16 +42,23 @@ class Limits:
         return cls(**values)
 
     @staticmethod
-    def seconds(ensemble: "Ensemble") -> float:
+    def seconds(ensemble: "Ensemble | Layout") -> float:
         """The estimated processor time of one realization."""
         return ensemble.work * SECONDS_PER_WORK
 
-    def check(self, ensemble: "Ensemble", realizations: int) -> None:
+    def admits(self, layout: "Layout", realizations: int) -> bool:
+        try:
+            self.check(layout, realizations)
+        except ValueError:
+            return False
+        return True
+
+    def check(self, ensemble: "Ensemble | Layout", realizations: int) -> None:
         """Refuse a run that is too large, and say what would make it fit."""
         if ensemble.particles > self.max_particles:
             raise ValueError(
                 f"This gas has {ensemble.particles:,.0f} particles, and this server allows "
-                f"{self.max_particles:,}. Shorten the duration, the intervals or the line"
+                f"{self.max_particles:,}. Lower the fineness, or shorten the duration or the intervals"
             )
         each, elsewhere = self.seconds(ensemble), "or use the command line"
         if each > min(MAX_BATCH_SECONDS, self.max_seconds / 2):

@@ -143,7 +143,12 @@ class Visit:
     def _fall_back(self, failed: Feed) -> None:
         """Give the reason, and run what is left of a link or show the last good result again."""
         failed.leave(self._pool, self)
-        self._feed = None
+        self._feed, settings, finest = None, self._settings, failed.run.finest
+        if finest and 1 <= finest < settings.fineness:
+            lowered = f"Fineness is lowered to {finest:g}, the most that this server runs for these settings"
+            self._tell([*self._problems, lowered])
+            self._apply(settings.changed({"fineness": str(finest), "births": settings.births}))
+            return
         if not self._on_alternative:
             self._tell([*self._problems, str(failed.failure)])
         if not self._apply_alternative() and self._last_good:
@@ -247,6 +252,7 @@ class Visit:
             "state": state,
             "count": feed.count,
             "target": feed.run.target,
+            "finest": feed.run.finest,
             "error": feed.error if math.isfinite(feed.error) else None,
             "of": "S" if feed.run.recipe.scenario.entangled else "the density",
             "freshPlots": feed.results() is not None,

@@ -11,9 +11,10 @@ from functools import partial
 from typing import Any
 
 from dashboards.limits import Limits
-from dashboards.settings import worded
+from dashboards.settings import realizations_at, worded
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
+from fleagas.gas.layout import largest_fineness
 from fleagas.recipe import Recipe
 from fleagas.runs.tally import Tally
 
@@ -130,6 +131,8 @@ class Run(Work):
         super().__init__((Run, recipe) if shared else None)
         self.recipe, self.target, self._limits = recipe, recipe.realizations, limits
         self.tally: Tally | None = None
+        self.finest: float | None = None
+        """The largest fineness that the server admits for this scenario, where the slider ends."""
         self._preparing = False
         self._started = 0
         self._early: dict[int, tuple[FloatArray, int]] = {}
@@ -164,7 +167,10 @@ class Run(Work):
 
     def _prepare(self) -> Callable[[], bool]:
         recipe = self.recipe
-        ensemble = Ensemble(recipe.scenario, recipe.rule, recipe.step)
+        self.finest = largest_fineness(
+            recipe, lambda layout: self._limits.admits(layout, realizations_at(layout.recipe.fineness))
+        )
+        ensemble = Ensemble.of(recipe)
         self._limits.check(ensemble, self.target)
         return partial(self._begin, Tally.empty(ensemble, recipe.seed))
 

@@ -1,17 +1,17 @@
-"""The paper's figures as named scenarios, for the page, the command line and `make figures`."""
+"""Named scenarios for the page, the command line and `make figures`. Most are figures of the paper."""
 
 import math
 from dataclasses import dataclass, replace
 
 from fleagas.models.chain import XXZ
-from fleagas.models.states import Dimer, Junction, Neel, Thermal
+from fleagas.models.states import Blocks, Dimer, Ferro, Junction, Neel, State, Thermal
 from fleagas.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Preset:
-    figure: int
-    """Its number in docs/validation.md."""
+    figure: int | None
+    """Its number in docs/validation.md, if it is one of the paper's."""
     title: str
     quantity: str
     """The variable of a result that the figure is about."""
@@ -20,6 +20,11 @@ class Preset:
 
 def _joined(theta: float) -> Scenario:
     return Scenario(XXZ(2), Junction(Neel(theta), Dimer()), length=2000)
+
+
+def _slab(outside: State) -> Scenario:
+    """A₁ is the slab, and A₂ the stretch next to it."""
+    return Scenario(XXZ(2), Blocks((outside, Neel(), outside), (-50, 50)), a1=(-50, 50), a2=(50, 150))
 
 
 _THERMAL = Scenario(XXZ(1.5), Thermal(0.5, 0.25), t_max=200, length=2000)
@@ -42,4 +47,8 @@ PRESETS = {
     "mutual-30": Preset(8, "Mutual information, θ = π/6", "mutual_information", _joined(math.pi / 6)),
     "mutual-60": Preset(8, "Mutual information, θ = π/3", "mutual_information", _joined(math.pi / 3)),
     "mutual-apart": Preset(8, "Mutual information of separated intervals", "mutual_information", _APART),
+    "slab-polarized": Preset(
+        None, "A slab of Néel expands into the polarized chain", "entropy_a1", _slab(Ferro())
+    ),
+    "slab-dimers": Preset(None, "A slab of Néel between dimers", "entropy_a1", _slab(Dimer())),
 }

@@ -3,8 +3,19 @@
 from dashboards.settings.chosen import Settings, alternatives
 from dashboards.settings.declared import PARAMETERS, Slider
 from dashboards.settings.figures import gallery
+from dashboards.settings.knock_on import realizations_at
 from dashboards.settings.messages import worded
 from dashboards.settings.recipes import texts_of
 from dashboards.settings.shown import shown
 
-__all__ = ["PARAMETERS", "Settings", "Slider", "alternatives", "gallery", "shown", "texts_of", "worded"]
+__all__ = [
+    "PARAMETERS",
+    "Settings",
+    "Slider",
+    "alternatives",
+    "gallery",
+    "realizations_at",
+    "shown",
+    "texts_of",
+    "worded",
+]

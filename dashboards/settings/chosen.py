@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from dashboards.settings import messages
 from dashboards.settings.declared import EDGE_KEYS, INTERVAL_KEYS, PARAMETERS, RARE_KEYS, Values
 from dashboards.settings.figures import figure_texts
-from dashboards.settings.knock_on import knock_on
+from dashboards.settings.knock_on import knock_on, realizations_at
 from dashboards.settings.recipes import recipe_of
 from dashboards.settings.text import parse, spell
 from fleagas import checks
@@ -35,15 +35,21 @@ class Settings(Values):
     def changed(self, texts: Mapping[str, str]) -> "Settings":
         """These settings after some controls were used. A bad value leaves the one that was there."""
         after = Settings()
-        after.param.update({key: getattr(self, key) for key in PARAMETERS})
-        after._figure = self.figure
+        for key, parameter in PARAMETERS.items():
+            if (
+                value := getattr(self, key)
+            ) != parameter.default:  # setting one costs far more than reading it
+                setattr(after, key, value)
         after._take(texts, linked=False)
         knock_on(self, after, texts.keys() - after.problems.keys())
+        with suppress(ValueError):
+            if self._figure and after.recipe() == self.recipe():
+                after._figure = self._figure
         return after
 
     @property
     def figure(self) -> str:
-        """The name of the figure that was opened, while the scenario is still that figure's."""
+        """The name of the figure that was opened, until what is run changes."""
         with suppress(ValueError):
             if self._figure and self.recipe().scenario == PRESETS[self._figure].scenario:
                 return self._figure
@@ -83,15 +89,18 @@ def alternatives(texts: Mapping[str, str]) -> Iterator[Settings]:
     suspects = (
         ("length",),
         ("realizations",),
+        ("fineness",),
         INTERVAL_KEYS,
         EDGE_KEYS["slab"],
         ("t_max", "frames", "step", "rule"),
         ("diameter", "density", "density_middle", "density_right"),
     )
-    given = Settings(texts).query()
+    given = Settings(texts)
     for dropped in suspects:
         settings = Settings({key: text for key, text in texts.items() if key not in dropped})
-        if settings.query() != given:
+        if "realizations" in dropped:
+            settings.realizations = realizations_at(settings.fineness)
+        if settings.query() != given.query():
             yield settings
-    if Settings().query() != given:
+    if Settings().query() != given.query():
         yield Settings()

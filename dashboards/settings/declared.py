@@ -11,7 +11,7 @@ from typing import Any
 import param
 
 from dashboards.views import VIEWS
-from fleagas.recipe import DEFAULT_STEP, MAX_SEED
+from fleagas.recipe import DEFAULT_STEP, MAX_FINENESS, MAX_SEED, MIN_FINENESS
 
 
 class Slider(param.Number):
@@ -159,6 +159,30 @@ class Values(param.Parameterized):
         doc="How long the gas runs after the quench.",
     )
 
+    fineness = Slider(
+        1.0,
+        bounds=(MIN_FINENESS, MAX_FINENESS),
+        stops=[
+            0.05,
+            0.07,
+            0.1,
+            0.15,
+            0.2,
+            0.3,
+            0.5,
+            0.7,
+            *(k * 2**n for n in range(8) for k in (1, 1.5)),
+            256,
+        ],
+        label="Fineness",
+        doc="A finer gas has this many times the particles, with smaller jumps, and is nearer to exact.",
+    )
+    births = _choice(
+        "Births",
+        "Whether the particles start scattered at random, as in the paper, or evenly spaced.",
+        random="Random",
+        even="Even",
+    )
     rule = _choice(
         "Rule",
         "Crossing re-sorts the particles after each short step, and the paper's slower cascade "
@@ -228,7 +252,7 @@ class Values(param.Parameterized):
             keys += [key + suffix for key in (*["state"] * chain, *STATE_KEYS[self.kind(suffix)])]
         entangled = not any(self.kind(suffix) in ("thermal", "rods") for suffix in self.suffixes)
         keys += [*EDGE_KEYS[self.setup], *INTERVAL_KEYS * entangled]
-        keys += ["t_max", "rule", "seed", "realizations", "frames"]
+        keys += ["t_max", "fineness", "births", "rule", "seed", "realizations", "frames"]
         keys += [*["step"] * (self.rule == "crossing"), "length", "view"]
         applies = {"string": chain, "side": len(self.suffixes) > 1, "axes": entangled, "guides": entangled}
         return keys + [key for key in VIEWS[self.view].options if applies.get(key, True)]
@@ -246,5 +270,5 @@ STATE_KEYS: dict[str, tuple[str, ...]] = {
     "cell": ("cell",),
     "rods": ("density", "drift"),
 }
-RARE_KEYS = ("junction_at",)
+RARE_KEYS = ("junction_at", "fineness", "births")
 """The address leaves these out while they are at their defaults."""

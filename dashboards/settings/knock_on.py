@@ -11,6 +11,20 @@ def knock_on(before: Values, after: Values, keys: Collection[str]) -> None:
     """Change in `after` what follows from the change of `keys`."""
     _push_intervals(before, after, keys)
     _push_edges(before, after, keys)
+    if "fineness" in keys and after.fineness != before.fineness:
+        if "births" not in keys:
+            after.births = "even"
+        if "realizations" not in keys:
+            count, own = (
+                realizations_at(after.fineness),
+                before.realizations != realizations_at(before.fineness),
+            )
+            after.realizations = min(before.realizations, count) if own else count
+
+
+def realizations_at(fineness: float) -> int:
+    """A finer gas takes longer and has less noise, so fewer are averaged: the run still ends in seconds."""
+    return max(int(float(f"{Values.realizations / max(fineness, 1) ** 1.75:.2g}")), 6)
 
 
 def _push_intervals(before: Values, after: Values, keys: Collection[str]) -> None:

@@ -10,6 +10,8 @@ from fleagas.models.states import State
 from fleagas.recipe import DEFAULT_STEP, Recipe
 from fleagas.scenario import KINDS, Interval, to_plain
 
+GAS_KEYS = ("rule", "seed", "realizations", "step", "births", "fineness")
+
 
 def recipe_of(values: Values) -> Recipe:
     """Raises a ValueError if the values do not fit together."""
@@ -31,7 +33,8 @@ def recipe_of(values: Values) -> Recipe:
         model, _row(values, states), a1, a2, values.t_max, values.frames, values.length or None
     )
     step = values.step if values.rule == "crossing" else DEFAULT_STEP
-    return Recipe(scenario, seed=values.seed, rule=values.rule, realizations=values.realizations, step=step)
+    gas = {key: getattr(values, key) for key in GAS_KEYS}
+    return Recipe(scenario, **gas | {"step": step})
 
 
 def state_of(values: Values, suffix: str) -> State:
@@ -78,7 +81,7 @@ def texts_of(recipe: Recipe) -> dict[str, str]:
         "t_max": scenario.t_max,
         "frames": scenario.frames,
         "length": scenario.length or 0,
-        **{key: getattr(recipe, key) for key in ("rule", "seed", "realizations", "step")},
+        **{key: getattr(recipe, key) for key in GAS_KEYS},
     }
     for suffix, state in zip(SUFFIXES[setup], scenario.blocks, strict=True):
         fields = to_plain(state)

@@ -13,12 +13,13 @@ export function fill(slider) {
 class Control {
   #typing = false;
   #shown = [""];
+  #allStops;
 
   constructor(element, onChange) {
     this.element = element;
     this.field = element.querySelector("[type=text], select");
     this.slider = element.querySelector("[type=range]");
-    this.stops = this.slider && JSON.parse(this.slider.dataset.stops);
+    this.stops = this.#allStops = this.slider && JSON.parse(this.slider.dataset.stops);
 
     element.addEventListener("input", ({ target }) => {
       if (target === this.slider) {
@@ -39,6 +40,14 @@ class Control {
       if (target !== this.slider) onChange(target.type === "checkbox" ? String(target.checked) : target.value);
     });
     if (this.slider) this.show(this.field.value, this.stops.find(([, text]) => pretty(text) === this.field.value)?.[0]);
+  }
+
+  /** Let the slider end at this value. */
+  endAt(most) {
+    if (most === this.stops.at(-1)[0]) return;
+    this.stops = [...this.#allStops.filter(([stop]) => stop < 0.9 * most), [most, String(most)]];
+    this.slider.max = this.stops.length - 1;
+    this.show(...this.#shown);
   }
 
   show(text, number = Number(text)) {
@@ -91,6 +100,10 @@ export class Controls {
     const texts = Object.entries(numbers).map(([key, number]) => [key, String(number)]);
     for (const [key, text] of texts) this.#controls.get(key).show(text);
     this.#queue(Object.fromEntries(texts));
+  }
+
+  showFinest(fineness) {
+    if (fineness) this.#controls.get("fineness").endAt(fineness);
   }
 
   show({ texts, angles, relevant, spins, figure, offers }) {

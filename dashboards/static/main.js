@@ -73,6 +73,7 @@ function receive({ id, movie, file, problems, ...parts }) {
     writeAddress();
   }
   showStatus(known.status);
+  controls.showFinest(known.status.finest);
   all(".chart .plot").forEach((plot) => plot.classList.toggle("stale", !known.status.freshPlots));
   all(":is(#stage, #closeup) .plot").forEach((plot) => plot.classList.toggle("stale", !known.status.freshMovie));
 }

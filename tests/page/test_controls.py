@@ -156,6 +156,7 @@ def test_no_plot_of_any_view_is_an_unexplained_blank(tab, query):
 
 SLIDERS = {
     "": ["delta", "theta", "a1_end", "a1_length", "a2_start", "a2_length", "t_max"],
+    "t_max=20": ["fineness"],
     "state=thermal&state_right=thermal": ["beta", "beta_h", "beta_right", "beta_h_right"],
     "state=ferro&state_right=ferro": ["theta", "theta_right"],
     "model=rods": ["diameter", "density", "drift", "density_right", "drift_right"],

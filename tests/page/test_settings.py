@@ -108,6 +108,16 @@ def test_a_link_holds_up_to_three_blocks(state):
     assert linked(Settings(texts_of(recipe)).query()).recipe() == recipe
 
 
+def test_fineness_turns_even_births_on_and_trades_realizations_but_a_link_does_not():
+    fine = typed("fineness", "16")
+    assert (fine.births, fine.realizations) == ("even", 31)
+    assert fine.changed({"fineness": "0.1"}).realizations == 4000
+    assert typed("fineness", "2", "realizations=64").realizations == 64
+    assert linked(fine.query()).recipe() == fine.recipe()
+    recipe = linked("fineness=16").recipe()
+    assert (recipe.fineness, recipe.births, recipe.realizations) == (16, "random", 4000)
+
+
 def test_a_longer_row_names_the_command_line():
     row = fg.Blocks([fg.Neel()] * 4, [0, 1, 2])
     with pytest.raises(ValueError, match=r"this row has 4.*fleagas run"):

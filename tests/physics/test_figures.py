@@ -37,7 +37,7 @@ def assert_close(comparison, name, rule):
 
 
 def test_every_figure_has_a_preset():
-    assert {preset.figure for preset in PRESETS.values()} == set(range(1, 9))
+    assert {preset.figure for preset in PRESETS.values()} == {*range(1, 9), None}
 
 
 @both_rules
