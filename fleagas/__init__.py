@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.2.0"
 
 if TYPE_CHECKING:
+    from fleagas.charts.notebook import plot
     from fleagas.checks import SolverError
     from fleagas.files.results import save
     from fleagas.files.scenarios import load_scenario
@@ -34,6 +35,7 @@ __all__ = [
     "SolverError",
     "Thermal",
     "load_scenario",
+    "plot",
     "predict",
     "save",
     "simulate",
@@ -54,6 +56,7 @@ _HOMES = {
     "save": "files.results",
     "load_scenario": "files.scenarios",
     "Scenario": "scenario",
+    "plot": "charts.notebook",
     "predict": "theory.predict",
     "spacetime": "theory.predict",
 }

@@ -17,6 +17,7 @@ from rich.progress import track
 
 import fleagas as fg
 from fleagas.arrays import FloatArray
+from fleagas.charts.chart import Chart, Series
 from validation import style
 from validation.compare import bin_weights, binned_velocity
 
@@ -132,17 +133,19 @@ def draw(distances: Study) -> Figure:
         "mutual_information": "I at t/ℓ = 0.3",
         "speed_1": "speed of 1-strings",
     }
-    figure, axes = style.panels(len(STATES), len(titles))
-    for row, name in zip(axes, STATES, strict=True):
-        for ax, (field, title) in zip(row, titles.items(), strict=True):
-            ax.axhline(0, color=style.INK, linewidth=1)
-            for rule, look in style.RULES.items():
+    sizes, charts = np.array(SIZES, float), []
+    for name in STATES:
+        for field, title in titles.items():
+            series = [Series("", "ink", "exact", sizes, 0 * sizes)]
+            for rule, color in {"crossing": "a1", "cascade": "a2"}.items():
                 value, error = 100 * np.transpose([getattr(distances[name, rule, s], field) for s in SIZES])
-                ax.errorbar(SIZES, value, error, **look)
-            ax.set(title=f"{name}: {title}", xscale="log", xlabel="ℓ")
-            ax.set_xticks(SIZES, map(str, SIZES))
-            ax.minorticks_off()
-        row[0].set_ylabel("gas / theory − 1, in %")
+                series.append(Series(f"{rule} rule", color, "gas", sizes, value, error))
+            charts.append(Chart(field, f"{name}: {title}", "", "ℓ", "gas / theory − 1, in %", series))
+    figure = style.sheet(charts, columns=len(titles))
+    for axes in figure.axes:
+        axes.set(xscale="log", xlim=(0.8 * SIZES[0], 1.25 * SIZES[-1]))
+        axes.set_xticks(SIZES, map(str, SIZES))
+        axes.minorticks_off()
     return figure
 
 

@@ -16,7 +16,7 @@ from fleagas.scenario import Scenario
 from fleagas.theory.entanglement import guides
 
 Plot = TypeVar("Plot", Chart, Map)
-TIME, RAY, RAPIDITY = "time t", "ray ζ = x/t", "rapidity λ"
+TIME, POSITION, RAY, RAPIDITY = "time t", "position x", "ray ζ = x/t", "rapidity λ"
 
 
 def _by_key(*plots: Plot) -> dict[str, Plot]:
@@ -180,19 +180,15 @@ def measured(
     )
 
 
-def with_guides(chart: Chart, scenario: Scenario) -> Chart:
-    """Add the first slope and the final value to each exact curve of S or I."""
-    added = []
-    for name, (slope, final) in guides(scenario).items():
-        for exact in chart.series:
-            if exact.kind == "exact" and exact.color == CURVES[name][1]:
-                reach = min(1.05 * max(exact.y.max(), final) / slope, scenario.t_max) if slope else 0.0
-                lines = [((0, reach), (0, slope * reach))] * bool(reach > 0) + [
-                    ((0, scenario.t_max), (final, final))
-                ]
-                added += [
-                    replace(exact, kind="guide", x=np.array(x, float), y=np.array(y, float)) for x, y in lines
-                ]
+def with_guides(chart: Chart, scenario: Scenario, *names: str) -> Chart:
+    """Add the first slope and the final value to each exact curve, which are those of `names` in turn."""
+    exact = [one for one in chart.series if one.kind == "exact"]
+    limits, added = guides(scenario) if exact else {}, []
+    for curve, name in zip(exact, names or SHOWN[chart.key], strict=False):
+        slope, final = limits[name]
+        reach = min(1.05 * max(curve.y.max(), final) / slope, scenario.t_max) if slope else 0.0
+        lines = [((0, reach), (0, slope * reach))] * bool(reach) + [((0, scenario.t_max), (final, final))]
+        added += [replace(curve, kind="guide", x=np.array(x, float), y=np.array(y, float)) for x, y in lines]
     return replace(chart, series=chart.series + added)
 
 
@@ -245,11 +241,26 @@ def in_spacetime(quantity: str, result: xr.Dataset, scenario: Scenario | None = 
     values = result[quantity].sortby(["t", "x"]).transpose("t", "x")
     return replace(
         MAPS[quantity],
-        x_label="position x",
+        x_label=POSITION,
         y_label=TIME,
         x=values["x"].values,
         y=values["t"].values,
         z=values.values,
+        natural_range=_natural_range(quantity, scenario),
+    )
+
+
+def along_a_cut(quantity: str, result: xr.Dataset, scenario: Scenario | None = None) -> Chart:
+    """A variable of `spacetime` at one time, or in one place."""
+    plane, axis = MAPS[quantity], "x" if result["x"].size > 1 else "t"
+    line = result.squeeze([other for other in result[quantity].dims if other != axis]).sortby(axis)
+    return Chart(
+        quantity,
+        plane.title,
+        plane.help,
+        POSITION if axis == "x" else TIME,
+        plane.z_label,
+        _series([line], quantity, "", "ink"),
         natural_range=_natural_range(quantity, scenario),
     )
 

@@ -1,9 +1,10 @@
 """A plot as plain data: what is drawn, over which ranges, and with which legend."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fleagas.arrays import FloatArray
 
@@ -32,6 +33,11 @@ class Series:
     """The standard error of y."""
     pinned: int = 0
     """1 for the latest pin, 2 for the one before, and 0 for the present curves."""
+
+    def part(self, kept: slice | NDArray[np.bool]) -> "Series":
+        return replace(
+            self, x=self.x[kept], y=self.y[kept], error=None if self.error is None else self.error[kept]
+        )
 
 
 class Key(NamedTuple):
@@ -71,10 +77,18 @@ class Chart:
     def y_range(self) -> tuple[float, float]:
         low, high = _extent([series.y for series in self.series]) or (0.0, 0.0)
         least_span = self.natural_range / 10
-        # A bin with two rare particles has a wild mean, which may not flatten the exact curve.
         exact = _extent([series.y for series in self.series if series.kind != "gas"])
-        if exact and self.error_bars:
-            room = max(0.6 * (exact[1] - exact[0]), least_span) or np.inf
+        if not self.error_bars:
+            bands = [
+                one.y + sign * self.sigmas * one.error
+                for one in self.series
+                if one.error is not None
+                for sign in (-1, 1)
+            ]
+            bottom, top = _extent(bands) or (low, high)
+            low, high = low if abs(low) < 1e-9 else min(low, bottom), max(high, top)
+        elif exact:  # a bin with two rare particles has a wild mean, which may not flatten the exact curve
+            room = max(0.3 * (exact[1] - exact[0]), least_span) or np.inf
             low, high = max(low, exact[0] - room), min(high, exact[1] + room)
         span = max(high - low, 0.3 * abs(high), 0.3 * abs(low), least_span)
         if span < 1e-9:

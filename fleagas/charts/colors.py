@@ -34,3 +34,12 @@ THEMES = {
 
 def rgb(color: str, theme: str = "light") -> str:
     return THEMES[theme].get(color, color)
+
+
+def distinct(count: int) -> list[str]:
+    """Colors for runs side by side. Many are likely a sweep, so theirs run in order."""
+    if count <= 3:
+        return ["a1", "a2", "shared"][:count]
+    from matplotlib import colormaps, colors
+
+    return [colors.to_hex(colormaps["viridis"](0.85 * k / (count - 1))) for k in range(count)]

@@ -171,17 +171,18 @@ def plot(
         str | None, Option(metavar="NAME", help="entanglement, or one variable, such as velocity or energy.")
     ] = None,
     output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="A .pdf, .svg or .png file.")
+        Path | None, Option("--output", "-o", metavar="FILE", help="A .pdf, .svg, .png or .html file.")
     ] = None,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
 ) -> None:
-    """Draw a result, one journal column wide.
+    """Draw a result: one journal column wide, or as an interactive page.
 
     \b
     Examples:
       fleagas plot big.nc
       fleagas plot big.nc --quantity velocity -o velocities.svg
+      fleagas plot grid.nc -o grid.html
     """
     from fleagas.cli import commands
 

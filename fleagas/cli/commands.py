@@ -161,12 +161,17 @@ def sweep(source: str, recipe: Recipe, vary: list[str], output: Path | None, opt
 
 
 def plot(path: Path, quantity: str | None, output: Path | None, overwrite: bool, quiet: bool) -> None:
-    from fleagas import plots
+    from fleagas.charts import notebook, panels, paper
 
-    result, _ = results.read(path)
+    shown = panels.opened([path])
     output = output or Path(f"{path.stem}.pdf")
-    ending = checks.choice(f"the ending of {output.name}", output.suffix.lower(), plots.SUFFIXES)
-    atomic.write(output, plots.render(result, quantity, ending), overwrite)
+    ending = checks.choice(f"the ending of {output.name}", output.suffix.lower(), (*paper.SUFFIXES, ".html"))
+    atomic.check_writable(output, overwrite)
+    if ending == ".html":
+        content = notebook.page(shown, quantity, title=path.stem)
+    else:
+        content = paper.render(paper.for_a_journal(panels.panels(shown, quantity)), ending)
+    atomic.write(output, content, overwrite)
     _say(f"Wrote {output}", quiet)
 
 

@@ -1,16 +1,22 @@
-"""`fleagas plot`."""
+"""`fleagas.plot` and `fleagas plot`."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
+import holoviews as hv
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib.image import imread
 
 import fleagas as fg
-from fleagas import plots
+from fleagas.charts import catalog, colors, naming, notebook, panels, paper
+from fleagas.charts.chart import Chart, Map, Series
 from fleagas.files import results
+
+VARIABLES = [*catalog.CURVES, "velocity", "shift", "wrong_shift", "density", "energy", "magnetization"]
 
 
 @pytest.fixture
@@ -23,8 +29,21 @@ def swept(scenario):
     return fg.sweep(scenario, {"theta": [0, "pi/3"]}, realizations=5)
 
 
+def journal(*sources, quantity=None):
+    return paper.for_a_journal(panels.panels(panels.opened(sources), quantity))
+
+
 def labels(figure):
     return [text.get_text() for text in figure.legends[0].texts]
+
+
+def legend(*sources, quantity=None):
+    return [key.label for key in panels.panels(panels.opened(sources), quantity)[0].legend()]
+
+
+def only(overlay, kind):
+    (element,) = (one for one in overlay if type(one) is kind)
+    return element
 
 
 def test_each_format_is_one_column_wide(command, result):
@@ -32,60 +51,160 @@ def test_each_format_is_one_column_wide(command, result):
     for words in ("", "-o run.SVG", "-o run.png"):
         command(f"plot run.nc {words}")
     pdf = Path("run.pdf").read_bytes()
-    assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1]) == 72 * plots.COLUMN_INCHES
+    assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1]) == 72 * paper.COLUMN_INCHES
     assert b"/FontFile2" in pdf
     assert b"/Type3" not in pdf
     assert ElementTree.parse("run.SVG").getroot().get("width") == "243pt"
-    assert imread("run.png").shape[1] == 600 * plots.COLUMN_INCHES
+    assert imread("run.png").shape[1] == 600 * paper.COLUMN_INCHES
 
 
-def test_what_cannot_be_drawn(command, result):
+def test_what_the_command_cannot_draw(command, result):
     fg.save("run.nc", result)
     Path("run.pdf").write_text("precious")
     assert "run.pdf already exists" in command("plot run.nc", code=2).err
-    assert "one of .pdf, .svg, .png" in command("plot run.nc -o run.jpg", code=2).err
+    assert "one of .pdf, .svg, .png, .html" in command("plot run.nc -o run.jpg", code=2).err
     assert "one of entanglement, entropy_a1" in command("plot run.nc --quantity spin -o a.pdf", code=2).err
     assert Path("run.pdf").read_text() == "precious"
 
 
-def test_lines_are_the_theory_and_points_are_the_gas(result, gas, theory):
-    (axes,) = plots.draw(result, "mutual_information").axes
-    (line,) = (line for line in axes.lines if line.get_gid() == "theory")
-    points, _, (bars,) = axes.containers[0]
-    np.testing.assert_array_equal(line.get_xydata().T, [theory.t, theory.mutual_information])
-    np.testing.assert_array_equal(points.get_xydata().T, [gas.t, gas.mutual_information])
+def test_what_plot_cannot_draw(gas, theory, swept, scenario):
+    cases = {
+        "with merge": [xr.concat([gas, gas], "seed")],
+        "not one variable": [gas.entropy_a1],
+        "simulate it first": [scenario],
+        "one by one": [[gas, theory]],
+        "without their attributes": [gas.drop_attrs()],
+        "give plot a result": [],
+        "quantity='energy'": [gas, "energy"],
+        "drawn alone": [swept, theory],
+        "no axis": [gas.isel(t=3)],
+        "nothing to draw": [gas[["bare_velocity"]]],
+    }
+    for message, given in cases.items():
+        with pytest.raises(ValueError, match=message):
+            fg.plot(*given)
+
+
+def test_in_print_lines_are_the_theory_and_points_are_the_gas(result, gas, theory):
+    (axes,) = journal(result, quantity="mutual_information").axes
+    bars, points = axes.collections
+    np.testing.assert_array_equal(axes.lines[-1].get_xydata().T, [theory.t, theory.mutual_information])
+    np.testing.assert_array_equal(points.get_offsets().T, [gas.t, gas.mutual_information])
     heights = [top - bottom for (_, bottom), (_, top) in bars.get_segments()]
     np.testing.assert_allclose(heights, 2 * gas.mutual_information_err)
 
 
-@pytest.mark.parametrize("quantity", plots.SYMBOLS)
-def test_every_quantity(result, swept, quantity):
+def test_plot_holds_the_numbers_from_results_in_any_order_or_a_path(folder, gas, theory):
+    fg.save("run.nc", gas, theory)
+    for given in ([gas, theory], [theory, gas], ["run.nc"], [folder / "run.nc"]):
+        drawn = fg.plot(*given, quantity="entropy_a2")
+        np.testing.assert_array_equal(only(drawn, hv.Curve).array().T, [theory.t, theory.entropy_a2])
+        np.testing.assert_array_equal(
+            only(drawn, hv.Scatter).array().T, [gas.t, gas.entropy_a2, gas.entropy_a2_err]
+        )
+        np.testing.assert_array_equal(only(drawn, hv.Spread).dimension_values(2), 2 * gas.entropy_a2_err)
+
+
+def test_plots_combine_and_restyle_in_either_backend(gas, theory):
+    both = (fg.plot(gas) * fg.plot(theory)).opts(hv.opts.Curve(line_width=5, backend="bokeh"))
+    figure = hv.render(both, "bokeh")
+    assert [one.glyph.line_width for one in figure.renderers if type(one.glyph).__name__ == "Line"] == [5] * 3
+    assert any(type(tool).__name__ == "HoverTool" for tool in figure.tools)
+    assert len(hv.render(both + fg.plot(theory, quantity="energy"), "matplotlib").axes) == 2
+
+
+@pytest.mark.parametrize("quantity", VARIABLES)
+def test_every_quantity_has_the_gas_and_the_theory_on_each_side(result, swept, quantity):
     for data in (result, swept):
-        figure = plots.draw(data, quantity)
-        assert len(figure.axes) == result[quantity].sizes.get("side", 1)
-        assert all(axes.containers and axes.get_ylabel() for axes in figure.axes)
-        assert figure.axes[-1].get_xlabel()
+        charts = panels.panels(panels.opened([data]), quantity)
+        assert len(charts) == result[quantity].sizes.get("side", 1)
+        assert all({"gas", "exact"} <= {one.kind for one in chart.series} for chart in charts)
+
+
+def test_a_selection_keeps_its_own_numbers_and_names(gas, theory):
+    chosen = gas.sel(string=2, side="right")
+    (chart,) = panels.panels([chosen], "shift")
+    assert (chart.title, chart.series[0].label) == ("Shift from all collisions, right side", "2-strings")
+    np.testing.assert_array_equal(chart.series[0].y, chosen["shift"].dropna("rapidity"))
+    left, right = sorted(panels.panels([chosen, theory], "shift"), key=lambda chart: chart.title)
+    assert [sum(one.kind == "gas" for one in chart.series) for chart in (left, right)] == [0, 1]
 
 
 def test_the_legend_names_only_what_is_drawn(gas, theory, swept):
-    assert labels(plots.draw(gas, "energy")) == ["Flea gas"]
-    assert labels(plots.draw(theory, "energy")) == ["Theory"]
-    assert labels(plots.draw(swept)) == [r"$\theta$ = 0", r"$\theta$ = $\pi$/3", "Flea gas", "Theory"]
+    assert legend(gas, quantity="energy") == ["gas ±2σ"]
+    assert legend(theory, quantity="energy") == ["exact"]
+    assert labels(journal(swept)) == ["$θ$ = 0", "$θ$ = $π$/3", "gas ±$σ$", "exact"]
 
 
-def test_a_legend_of_long_names_fits_the_column(swept):
-    names = [f"ferro(theta=0.12345678901{digit})" for digit in range(6)]
-    wide = swept.isel(theta=[0, 1] * 3).rename(theta="right").assign_coords(right=names)
-    figure = plots.draw(wide.assign_attrs(swept="right"), "energy")
-    assert len(labels(figure)) == 8
+def test_unlike_runs_are_named_by_what_differs(scenario, gas, theory):
+    other = fg.predict(replace(scenario, model=fg.XXZ(4)))
+    assert legend(gas, theory, other) == ["Δ = 3", "Δ = 4", "gas ±2σ", "exact"]
+    assert legend(gas, gas.assign_attrs(seed=9), theory) == ["seed 3", "seed 9", "gas ±2σ", "exact"]
+
+
+def test_a_legend_of_long_names_fits_the_column_and_stays_text(swept):
+    names = [f"$\\ferro$(theta=0.12345678901{digit})" for digit in range(4)]
+    wide = swept.isel(theta=[0, 1] * 2).rename(theta="right").assign_coords(right=names)
+    figure = journal(wide.assign_attrs(swept="right"), quantity="energy")
+    assert len(labels(figure)) == 6
     assert figure.legends[0].get_window_extent().width <= figure.bbox.width
 
 
-def test_a_selection_from_a_sweep(command, swept):
-    fg.save("one.nc", swept.isel(theta=1))
-    command("plot one.nc")
-    assert Path("one.pdf").read_bytes().startswith(b"%PDF")
+def test_a_sweep_has_a_slider_for_each_key(swept, monkeypatch):
+    for stored, kind in ((200, hv.HoloMap), (1, hv.DynamicMap)):
+        monkeypatch.setattr(notebook, "MAX_STORED_POINTS", stored)
+        drawn = fg.plot(swept, quantity="energy")
+        assert (type(drawn), drawn.kdims) == (kind, ["theta"])
+        np.testing.assert_array_equal(only(drawn[np.pi / 3], hv.Curve)["energy"], swept.energy_theory[1])
+    with pytest.raises(ValueError, match="a file has room for 1"):
+        notebook.page([swept], None, "")
+
+
+def test_a_figure_of_a_sweep_has_a_limit(swept):
+    assert legend(swept.isel(theta=1), quantity="energy") == ["gas ±2σ", "exact"]
     with pytest.raises(ValueError, match="has 14 points, and a figure has room for 12"):
-        plots.draw(swept.isel(theta=[0, 1] * 7))
-    with pytest.raises(ValueError, match="no axis"):
-        plots.draw(swept.isel(t=3))
+        journal(swept.isel(theta=[0, 1] * 7))
+
+
+def test_an_html_file_works_with_no_network(command, swept, browser):
+    fg.save("<b>.nc", swept)
+    command("plot <b>.nc -o grid.html")
+    with browser.new_page(offline=True) as page:
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(Path("grid.html").resolve().as_uri())
+        page.get_by_role("slider").press("ArrowRight")
+        page.wait_for_function(
+            """(last) => [...Bokeh.documents[0].all_models].some(
+                (model) => model.data?.entanglement?.at(-1) === last)""",
+            arg=float(swept.entropy_a1[1, -1]),
+        )
+        assert page.title() == "<b>"
+    assert not [url for url in requests if url.startswith("http")]
+
+
+def test_an_axis_spans_a_tenth_of_the_natural_range_and_ignores_a_wild_bin():
+    x = np.arange(3.0)
+    exact, gas = (Series("", "ink", kind, x, y) for kind, y in (("exact", 0 * x), ("gas", 0.01 * x)))
+    assert np.ptp(replace(catalog.measured("magnetization", []), series=[exact, gas]).y_range()) >= 0.1
+    wild = Chart("", "", series=[replace(exact, y=x), replace(gas, y=50 * x)], error_bars=True)
+    assert 2 < wild.y_range()[1] < 3
+    assert Map("", "", z=np.array([[-0.1, np.nan, 0.4]])).z_range() == (-0.4, 0.4)
+
+
+def test_a_caption_names_the_scenario():
+    row = fg.Blocks([fg.Dimer(), fg.Neel(np.pi / 3), fg.Ferro()], [-50, 50])
+    assert naming.caption(fg.Scenario(fg.XXZ(1.5), row), {"realizations": 4000, "fineness": 1.0}) == [
+        "XXZ chain, Δ = 1.5",
+        "dimer | Néel (θ = π/3) | ferromagnet, joined at −50, 50",
+        "A₁ = [−100, 0], A₂ = [0, 100]",
+        "t ≤ 150",
+        "4,000 realizations",
+    ]
+
+
+def test_the_page_has_the_same_colors():
+    sheet = (Path(fg.__file__).parents[1] / "dashboards/static/style.css").read_text()
+    for name in colors.THEMES["light"]:
+        found = re.findall(rf"--{name}: (#\w+);", sheet.replace("#fff;", "#ffffff;"))[:2]
+        assert found == [colors.rgb(name, theme) for theme in ("light", "dark")]

@@ -1,0 +1,173 @@
+"""A description as HoloViews elements, styled for both Bokeh and Matplotlib. Importing this takes seconds."""
+
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import ColorBar
+
+from fleagas.charts.chart import DOTTED, Chart, Kind, Map, Series
+from fleagas.charts.colors import rgb
+
+for _backend in ("bokeh", "mpl"):  # the first becomes the default, unless the user has chosen one
+    import_module(f"holoviews.plotting.{_backend}")
+
+MARKERS = "os^Dv<>"
+QUANTUM_MARKER = "P"
+DASHES: dict[Kind, tuple[int, ...]] = {"bare": (6, 4), "guide": (2, 3)}
+PIN_DASHES = ((), (), (10, 4), (10, 3, 2, 3))
+PIN_ALPHAS = (1, 0.45, 0.55, 0.55)
+NUMBER = "{0.[0000]}"
+
+
+def draw(plot: Chart | Map, theme: str = "light") -> hv.Overlay | hv.Element:
+    """With values under the pointer. The size is left to the caller."""
+    drawn = _curves(plot, theme) if isinstance(plot, Chart) else _map(plot, theme)
+    drawn.opts(backend="matplotlib", title=plot.title)
+    return drawn.opts(
+        backend="bokeh", title=plot.title, active_tools=[], hooks=[partial(_dress, theme=theme)]
+    )
+
+
+def line_style(kind: Kind, pinned: int = 0) -> dict[str, Any]:
+    """In Matplotlib's terms."""
+    dashes = DASHES.get(kind) or PIN_DASHES[pinned]
+    return {
+        "linestyle": (0, tuple(0.6 * dash for dash in dashes)) if dashes else "-",
+        "linewidth": 0.8 if kind in DASHES else 1.0,
+        "alpha": PIN_ALPHAS[pinned],
+    }
+
+
+def markers(chart: Chart) -> dict[str, str]:
+    """A shape for each color of dots, so that a figure survives being printed in gray."""
+    colors = dict.fromkeys(series.color for series in chart.series if series.kind == "gas")
+    return {color: MARKERS[index % len(MARKERS)] for index, color in enumerate(colors)}
+
+
+def _curves(chart: Chart, theme: str) -> hv.Overlay:
+    x = hv.Dimension(_name(chart.x_label), label=chart.x_label, range=chart.x_range())
+    y = hv.Dimension(chart.key, label=chart.y_label, range=chart.y_range())
+    dots = [
+        one for series in chart.series if series.kind in DOTTED for one in _dots(chart, series, x, y, theme)
+    ]
+    lines = [_line(chart, series, x, y, theme) for series in chart.series if series.kind not in DOTTED]
+    return hv.Overlay(dots + lines).opts(backend="bokeh", show_grid=True, legend_position="right")
+
+
+def _name(label: str) -> str:
+    """That of the result's coordinate, so that `select(t=...)` works and unlike axes are not linked."""
+    names = {"time t": "t", "ray ζ = x/t": "zeta", "rapidity λ": "rapidity", "position x": "x"}
+    return names.get(label, label)
+
+
+def _label(chart: Chart, series: Series) -> str:
+    return ", ".join(filter(None, [series.label, chart.kind_name(series)]))
+
+
+def _hover(*dimensions: hv.Dimension, fields: Sequence[str] = (), named: bool = True) -> dict[str, Any]:
+    fields = fields or [f"@{{{one.name}}}" for one in dimensions]
+    rows = [(one.label, field + NUMBER) for one, field in zip(dimensions, fields, strict=True)]
+    return {"tools": ["hover"], "hover_tooltips": [("curve", "$label")] * named + rows}
+
+
+def _line(chart: Chart, series: Series, x: hv.Dimension, y: hv.Dimension, theme: str) -> hv.Curve:
+    color, style = rgb(series.color, theme), line_style(series.kind, series.pinned)
+    curve = hv.Curve((series.x, series.y), x, y, label=_label(chart, series))
+    curve.opts(backend="matplotlib", color=color, **style)
+    return curve.opts(
+        backend="bokeh",
+        color=color,
+        alpha=style["alpha"],
+        line_width=1.8 * style["linewidth"],
+        line_dash=list(DASHES.get(series.kind) or PIN_DASHES[series.pinned]),
+        **_hover(x, y),
+    )
+
+
+def _dots(chart: Chart, series: Series, x: hv.Dimension, y: hv.Dimension, theme: str) -> list[hv.Element]:
+    """The points, after their error bars or band."""
+    color, alpha, label = rgb(series.color, theme), PIN_ALPHAS[series.pinned], _label(chart, series)
+    quantum, columns = series.kind == "quantum", {y: series.y}
+    elements = []
+    if series.error is not None:
+        columns[hv.Dimension("error", label="standard error")] = series.error
+        reach = (series.x, series.y, chart.sigmas * np.nan_to_num(series.error)), x, [y, "reach"]
+        if chart.error_bars:
+            bars = hv.ErrorBars(*reach, label=label)
+            bars.opts(backend="bokeh", line_color=color, line_alpha=0.45, lower_head=None, upper_head=None)
+            elements.append(bars.opts(backend="matplotlib", edgecolor=color, linewidth=0.6))
+        else:
+            band = hv.Spread(*reach, label=label).opts(
+                backend="bokeh", color=color, alpha=0.22, line_color=None
+            )
+            elements.append(band.opts(backend="matplotlib", facecolor=color, alpha=0.22, linewidth=0))
+    points = hv.Scatter((series.x, *columns.values()), x, list(columns), label=label)
+    shape = {"size": 7, "fill_alpha": 0} if quantum else {"size": 4, "line_alpha": 0, "fill_alpha": alpha}
+    points.opts(backend="bokeh", color=color, **shape, **_hover(x, *columns))
+    points.opts(
+        backend="matplotlib",
+        marker=QUANTUM_MARKER if quantum else markers(chart)[series.color],
+        s=8,
+        facecolors=rgb("card", theme),
+        edgecolors=color,
+        linewidth=0.6,
+        alpha=alpha,
+    )
+    return [*elements, points]
+
+
+def _map(plot: Map, theme: str) -> hv.Overlay | hv.Element:
+    x, y = (hv.Dimension(_name(label), label=label) for label in (plot.x_label, plot.y_label))
+    z = hv.Dimension(plot.key, label=plot.z_label, range=plot.z_range())
+    even = all(
+        len(axis) > 1 and np.ptp(np.diff(axis)) < 1e-6 * np.ptp(axis) / len(axis) for axis in (plot.x, plot.y)
+    )
+    colors = {"cmap": "RdBu_r" if plot.signed else "viridis", "colorbar": True, "clabel": plot.z_label}
+    cells = (hv.Image if even else hv.QuadMesh)((plot.x, plot.y, plot.z), [x, y], z)
+    cells.opts(backend="matplotlib", **colors)
+    hover = _hover(x, y, z, fields=("$x", "$y", "@image") if even else (), named=False)
+    cells.opts(backend="bokeh", **colors, **hover, colorbar_opts={"width": 12})
+    if plot.mark is None:
+        return cells
+    # White on black shows on every color of the map.
+    rings = [
+        hv.Points([plot.mark], [x, y])
+        .opts(
+            backend="bokeh", size=13, fill_color=None, line_color=color, line_width=width, apply_ranges=False
+        )
+        .opts(backend="matplotlib", s=40, facecolors="none", edgecolors=color, linewidth=width / 2)
+        for color, width in (("black", 4.5), ("white", 2.2))
+    ]
+    return hv.Overlay([cells, *rings])
+
+
+def _dress(plot: Any, _: object, theme: str) -> None:
+    """Give a Bokeh figure the page's quiet axes."""
+    figure = plot.state
+    ink, soft, line, grid, card = (rgb(name, theme) for name in ("ink", "soft", "line", "grid", "card"))
+
+    def text(name: str) -> dict[str, str]:
+        return {
+            f"{name}_text_color": soft,
+            f"{name}_text_font_style": "normal",
+            f"{name}_text_font_size": "12px",
+        }
+
+    figure.update(background_fill_color=card, border_fill_color=card, outline_line_color=None)
+    figure.toolbar.logo = None
+    if figure.title:
+        figure.title.update(text_color=ink, text_font_size="14px")
+    for axis in figure.axis:
+        axis.update(**text("axis_label"), **text("major_label"), major_tick_in=0)
+        axis.update(axis_line_color=line, major_tick_line_color=line, minor_tick_line_color=None)
+    for lines in figure.grid:
+        lines.grid_line_color = lines.grid_line_color and grid
+    for legend in figure.legend:
+        legend.update(**text("label"), background_fill_color=card, border_line_color=None)
+        legend.update(location="top_left", spacing=0, padding=0, margin=14)
+    for bar in figure.select(type=ColorBar):
+        bar.update(**text("title"), **text("major_label"), background_fill_color=card, bar_line_color=None)

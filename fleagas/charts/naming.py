@@ -1,0 +1,77 @@
+"""Scenarios and settings in a few words, for captions and legends."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fleagas.files.angles import format_angle
+from fleagas.models.states import Cell, State
+from fleagas.scenario import Scenario, to_plain
+
+SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "t_max": "duration", "diameter": "d"}
+NAMES = {"neel": "Néel", "ferro": "ferromagnet", "xxz": "XXZ chain", "hard_rods": "Hard rods"}
+USUAL = ("", "random births", "fineness 1")
+MAX_BLOCKS = 4
+
+
+def symbol(key: str) -> str:
+    """``right_theta`` is "right θ"."""
+    ending = next((name for name in SYMBOLS if key.endswith(name)), "")
+    return key.removesuffix(ending).replace("_", " ") + SYMBOLS.get(ending, "")
+
+
+def spelled(key: str, value: Any) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    angle = format_angle(value) if key.endswith("theta") else None
+    text = angle.replace("*", "").replace("pi", "π") if angle else f"{value:z.6g}"
+    return text.replace("-", "−")
+
+
+def setting(key: str, value: Any) -> str:
+    return f"{symbol(key)} = {spelled(key, value)}"
+
+
+def of_scenario(scenario: Scenario) -> list[str]:
+    """The model's parameters, the state and the intervals."""
+    states = [_state(state) for state in scenario.blocks]
+    row = " | ".join(states) if len(states) <= MAX_BLOCKS else f"{states[0]} | … | {states[-1]}"
+    if any(scenario.edges):
+        edges = [spelled("x", edge) for edge in scenario.edges]
+        row += f", joined at {', '.join(edges)}" if len(states) <= MAX_BLOCKS else f", {len(states)} blocks"
+    intervals = (
+        f"{name} = [{spelled('x', start)}, {spelled('x', end)}]"
+        for name, (start, end) in {"A₁": scenario.a1, "A₂": scenario.a2}.items()
+    )
+    return [_fields(scenario.model), row, ", ".join(intervals) * scenario.entangled]
+
+
+def of_gas(attributes: Mapping[str, Any]) -> list[str]:
+    """How a gas was run. A part is empty where a result does not record it, as a merged one has no seed."""
+    forms = {
+        "rule": "{} rule",
+        "births": "{} births",
+        "fineness": "fineness {:g}",
+        "realizations": "{:,} realizations",
+        "seed": "seed {}",
+    }
+    return [form.format(attributes[name]) if name in attributes else "" for name, form in forms.items()]
+
+
+def caption(scenario: Scenario, gas: Mapping[str, Any] | None = None) -> list[str]:
+    """Phrases that name a scenario and, given its attributes, a gas."""
+    parameters, *others = of_scenario(scenario)
+    phrases = [f"{NAMES[to_plain(scenario.model)['kind']]}, {parameters}", *others]
+    phrases += [f"t ≤ {scenario.t_max:g}", ", ".join(part for part in of_gas(gas or {}) if part not in USUAL)]
+    return [phrase for phrase in phrases if phrase]
+
+
+def _state(state: State) -> str:
+    if isinstance(state, Cell):
+        amplitudes = (f"{z.real:z.3g}" + f"{z.imag:+.3g}i" * bool(z.imag) for z in state.amplitudes)
+        return f"cell ({', '.join(amplitudes)})".replace("-", "−")
+    kind, fields = to_plain(state)["kind"], _fields(state)
+    return NAMES.get(kind, kind) + f" ({fields})" * (fields not in ("", "θ = 0"))
+
+
+def _fields(part: object) -> str:
+    return ", ".join(setting(key, value) for key, value in to_plain(part).items() if key != "kind")

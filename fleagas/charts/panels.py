@@ -1,0 +1,225 @@
+"""Which plots show some results: one run, several side by side, or the points of a sweep."""
+
+import itertools
+import json
+import math
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from fleagas import checks
+from fleagas.charts import catalog, colors, naming
+from fleagas.charts.chart import Chart, Map
+from fleagas.files import results as files
+from fleagas.files import scenarios
+from fleagas.results import ENTANGLEMENT, MOTION, PROFILES
+from fleagas.scenario import Scenario, from_plain
+
+Source = xr.Dataset | str | os.PathLike[str]
+AXES = ("t", "rapidity", "zeta", "x")
+MAX_RUNS = 12
+
+
+class Run(NamedTuple):
+    """Results that share a color in a comparison."""
+
+    label: str
+    scenario: Scenario | None
+    results: list[xr.Dataset]
+
+
+def opened(sources: Sequence[Source | None]) -> list[xr.Dataset]:
+    """Read the paths, and refuse what cannot be drawn."""
+    results = []
+    for source in sources:
+        if isinstance(source, str) and source in (*catalog.CHARTS, *catalog.CURVES, *catalog.MAPS):
+            raise ValueError(f"name the quantity as a keyword: quantity={source!r}")
+        result = files.read(Path(source))[0] if isinstance(source, str | os.PathLike) else source
+        if result is None:
+            continue
+        if not isinstance(result, xr.Dataset) or "method" not in result.attrs:
+            raise ValueError(
+                "plot takes results of simulate, predict, sweep, merge, spacetime or free_fermions, "
+                f"or the path of one, not {_called(result)}"
+            )
+        if unknown := set(result.dims) - {*AXES, "side", "string", *swept(result)}:
+            raise ValueError(
+                f"this result has the dimension {min(map(str, unknown))}, which no plot has. "
+                "Pool runs with different seeds with merge, or select one"
+            )
+        results.append(result.transpose(..., *AXES, missing_dims="ignore"))
+    if not results:
+        raise ValueError("give plot a result, or the path of one")
+    if len(results) > 1 and any(swept(result) or _is_map(result) for result in results):
+        raise ValueError("a sweep or a space-time map is drawn alone: plot each, and join the plots with +")
+    return results
+
+
+def swept(result: xr.Dataset) -> list[str]:
+    return [dimension for dimension in result.attrs.get("swept", "").split() if dimension in result.dims]
+
+
+def size(result: xr.Dataset) -> int:
+    """How many points a sweep has."""
+    return math.prod(result.sizes[key] for key in swept(result))
+
+
+def points(sweep: xr.Dataset) -> dict[tuple[Any, ...], dict[str, int]]:
+    """The place of each point of a sweep, by its values."""
+    keys = swept(sweep)
+    places = itertools.product(*(enumerate(sweep[key].values.tolist()) for key in keys))
+    return {
+        tuple(value for _, value in place): {key: index for key, (index, _) in zip(keys, place, strict=True)}
+        for place in places
+    }
+
+
+def chosen(results: list[xr.Dataset], quantity: str | None) -> str:
+    """The quantity asked for, or else the most telling one."""
+    names = catalog.MAPS if _is_map(results[0]) else (*ENTANGLEMENT, *MOTION, *PROFILES)
+    offered = [name for name in names if any(name in result for result in results)]
+    if not offered:
+        raise ValueError("this result holds nothing to draw: it needs one of " + ", ".join(names))
+    if set(ENTANGLEMENT) <= set(offered):
+        offered.insert(0, "entanglement")
+    elif quantity is None and "side" in results[0].dims and "energy" in offered and offered[0] in MOTION:
+        return "energy"
+    return offered[0] if quantity is None else checks.choice("the quantity of this result", quantity, offered)
+
+
+def panels(results: list[xr.Dataset], quantity: str | None) -> Sequence[Chart | Map]:
+    """Color tells runs apart where there are several, and else the intervals or the kinds of particle."""
+    quantity = chosen(results, quantity)
+    names = catalog.SHOWN.get(quantity, (quantity,))
+    variables = [result[names[0]] for result in results if names[0] in result]
+    if not all(set(variable.dims) & {*AXES} for variable in variables):
+        raise ValueError(
+            f"{names[0]} has no axis to draw it along: keep t, rapidity, zeta and x when you select"
+        )
+    if _is_map(results[0]):
+        flat = min(results[0][axis].size for axis in ("t", "x")) == 1
+        describe = catalog.along_a_cut if flat else catalog.in_spacetime
+        return [describe(quantity, results[0], _scenario(results[0]))]
+
+    runs = _runs(results)
+    sides, strings = (_labels(variables, name) for name in ("side", "string"))
+    charts = []
+    for side in sides or [None]:
+        on_side = [run._replace(results=[_on_side(one, side) for one in run.results]) for run in runs]
+        where = f", {side} side" if side else ""
+        if len(runs) == 1:
+            chart = catalog.measured(quantity, on_side[0].results, runs[0].scenario, strings=strings)
+            charts.append(replace(chart, title=chart.title + where))
+            continue
+        for name in names:
+            chart = compared(name, on_side, strings[:1])
+            what = catalog.particle(None, strings[0])[0] if strings else catalog.CURVES.get(name, [""])[0]
+            charts.append(replace(chart, title=chart.title + f", {what}" * bool(what) + where))
+    return charts
+
+
+def compared(name: str, runs: Sequence[Run], strings: Iterable[int] = (1,)) -> Chart:
+    """One variable, with a color for each run. A run without a label is the reference, in ink."""
+    palette = iter(colors.distinct(sum(bool(run.label) for run in runs)))
+    charts = [catalog.measured(name, run.results, run.scenario, strings=strings) for run in runs]
+    series = []
+    for run, chart in zip(runs, charts, strict=True):
+        color = next(palette) if run.label else "ink"
+        series += [replace(one, label=run.label, color=color) for one in chart.series]
+    return replace(charts[0], series=series)
+
+
+def caption(results: list[xr.Dataset]) -> list[str]:
+    """Those phrases that name the scenario of every result, and of every point of a sweep."""
+    parts = [result.isel(place) for result in results for place in points(result).values()]
+    gases = [result.attrs for result in results if result.method == "gas"]
+    gas = gases[0] if len(gases) == 1 else None
+    first, *others = (naming.caption(known, gas) if (known := _scenario(part)) else [] for part in parts)
+    return [phrase for phrase in first if all(phrase in other for other in others)]
+
+
+def _runs(results: list[xr.Dataset]) -> list[Run]:
+    if keys := swept(sweep := results[0]):
+        _check_room(sweep)
+        labelled = [
+            (", ".join(map(naming.setting, keys, values)), sweep.isel(place))
+            for values, place in points(sweep).items()
+        ]
+    else:
+        labelled = list(zip(_differences(results), results, strict=True))
+    runs: dict[str, Run] = {}
+    for label, result in labelled:
+        parts = files.parted(result) if result.method == "gas" else [result]
+        run = runs.setdefault(label, Run(label, _scenario(result), []))
+        run.results.extend(part for part in parts if part is not None)
+    return list(runs.values())
+
+
+def _check_room(sweep: xr.Dataset) -> None:
+    if (count := size(sweep)) > MAX_RUNS:
+        raise ValueError(
+            f"this sweep has {count:,} points, and a figure has room for {MAX_RUNS}: write an .html file, "
+            "which has sliders, plot the file of one point, or select some with xarray and save them"
+        )
+
+
+def _differences(results: list[xr.Dataset]) -> list[str]:
+    """For each result, what sets its scenario apart, and its gas from the others of that scenario."""
+
+    def unlike(own: list[str], all_of_them: list[list[str]]) -> list[str]:
+        return [part for k, part in enumerate(own) if any(other[k] != part for other in all_of_them)]
+
+    named = [naming.of_scenario(s) if (s := _scenario(result)) else ["", "", ""] for result in results]
+    labels = []
+    for result, own in zip(results, named, strict=True):
+        parts = unlike(own, named)
+        if result.method == "gas":
+            alike = [other for other, name in zip(results, named, strict=True) if name == own]
+            gases = [naming.of_gas(other.attrs) for other in alike if other.method == "gas"]
+            parts += unlike(naming.of_gas(result.attrs), gases)[:2]
+        labels.append(", ".join(filter(None, parts)))
+    return labels
+
+
+def _scenario(result: xr.Dataset) -> Scenario | None:
+    """It only refines labels and ranges, so a result that has lost it is still drawn."""
+    with suppress(KeyError, TypeError, ValueError):
+        if "scenario" in result.attrs:
+            return from_plain(json.loads(result.scenario))
+        return scenarios.loads(result["recipe"].item().encode()).scenario
+    return None
+
+
+def _labels(variables: list[xr.DataArray], coordinate: str) -> list[Any]:
+    held = (
+        variable[coordinate].values.ravel().tolist()
+        for variable in variables
+        if coordinate in variable.coords
+    )
+    return list(dict.fromkeys(itertools.chain(*held)))
+
+
+def _on_side(result: xr.Dataset, side: str | None) -> xr.Dataset:
+    if side is None or "side" not in result.coords:
+        return result
+    if side not in result["side"].values.ravel():
+        return result.drop_vars(result.data_vars)
+    return result.sel(side=side) if "side" in result.dims else result
+
+
+def _is_map(result: xr.Dataset) -> bool:
+    return "x" in result.coords
+
+
+def _called(thing: object) -> str:
+    if isinstance(thing, xr.DataArray):
+        return "one variable. Give the whole result, and name the variable as the quantity"
+    if isinstance(thing, xr.Dataset):
+        return "a dataset without their attributes"
+    hint = {Scenario: ". Predict or simulate it first", list: ". Give its items one by one"}
+    return f"a {type(thing).__name__}{hint.get(type(thing), '')}"
