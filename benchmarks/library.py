@@ -1,8 +1,7 @@
-"""The speed of the dressing and the theory. Run as ``python -m benchmarks.library``."""
+"""The speed of the dressing. Run as ``python -m benchmarks.library``."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from statistics import median
 
@@ -53,26 +52,9 @@ def dressing(name: str, state: fg.Neel) -> Row:
     )
 
 
-def theory() -> Iterator[Row]:
-    for delta, target in ((2.0, "0.5 s"), (1.5, "0.5 s"), (1.05, "3 s")):
-        # Nearby values of Δ, so that no cache answers.
-        fresh = [
-            fg.Scenario(fg.XXZ(delta + k * 1e-6), fg.Junction(fg.Neel(math.pi / 3), fg.Dimer()))
-            for k in (1, 2, 3)
-        ]
-        first = median(timed(partial(fg.predict, scenario)) for scenario in fresh)
-        moved = median(timed(partial(fg.predict, replace(fresh[-1], a2=(k, 120)))) for k in range(5))
-        yield (
-            f"Exact curves of tilted Néel and dimer at Δ = {delta:g}: new Δ; new interval",
-            f"{target}; 0.1 s",
-            f"{first:.2f} s; {moved:.3f} s",
-        )
-
-
 def rows() -> Iterator[Row]:
     yield dressing("θ = π/3", fg.Neel(math.pi / 3))
     yield dressing("θ = 0", fg.Neel())
-    yield from theory()
 
 
 if __name__ == "__main__":

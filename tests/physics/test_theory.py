@@ -9,7 +9,9 @@ from scipy.interpolate import CubicSpline
 import fleagas as fg
 from fleagas.models.base import string_column
 from fleagas.quantum import quantum_entropies
-from fleagas.theory.entanglement import guides
+from fleagas.theory.entanglement import curves, guides
+from fleagas.theory.row import row_of
+from fleagas.theory.truncation import ACCURACY
 from tests.physics.fine import refined
 
 CHAIN = fg.XXZ(2)
@@ -72,7 +74,9 @@ def test_a_tilted_state_creeps_up_to_its_final_entropy():
     scenarios = [fg.Scenario(CHAIN, TILTED, (-1, 0), (0, 1), t_max, frames=1) for t_max in (1e1, 1e3, 1e5)]
     _, final = guides(scenarios[0])["entropy_a1"]
     missing = [final - fg.predict(scenario).entropy_a1.values[1] for scenario in scenarios]
-    assert 0 < missing[2] < missing[1] / 2 < missing[0] / 4
+    finer = row_of(refined(CHAIN, 3), scenarios[2].blocks, (0.0,), ACCURACY / 30)
+    assert final - missing[2] == pytest.approx(curves(finer, scenarios[2])["entropy_a1"][1], abs=1e-4)
+    assert 10 * ACCURACY < missing[2] < missing[1] < missing[0] / 2
 
 
 @pytest.mark.parametrize("case", quantum_entropies(), ids=lambda case: str(case[1]))
