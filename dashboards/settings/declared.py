@@ -216,9 +216,9 @@ class Values(param.Parameterized):
     side = _choice(
         "Block",
         "Which block's particles are plotted, far from its edges.",
-        left="Left side",
-        middle="Middle",
-        right="Right side",
+        left="on the left",
+        middle="in the middle",
+        right="on the right",
     )
     axes = _choice(
         "Axes",
@@ -237,9 +237,8 @@ class Values(param.Parameterized):
 
     @property
     def block(self) -> int:
-        """The number of the plotted block. Where there is no such side, it is the first."""
-        suffix = f"_{self.side}"
-        return self.suffixes.index(suffix) if suffix in self.suffixes else 0
+        """The index of the plotted block. Where there is no middle, it is the first."""
+        return -1 if self.side == "right" else int(self.side == "middle" and self.setup == "slab")
 
     def kind(self, suffix: str) -> str:
         return getattr(self, "state" + suffix) if self.model == "xxz" else "rods"

@@ -13,6 +13,8 @@ VIEW_OF = {"velocity": "collisions", "shift": "collisions", "energy": "profiles"
 def figure_texts(name: str) -> dict[str, str]:
     preset = PRESETS[name]
     texts = texts_of(Recipe(preset.scenario, seed=Values.seed, realizations=Values.realizations))
+    if texts["setup"] == "slab":
+        texts["side"] = "middle"
     return texts | {"view": VIEW_OF.get(preset.quantity, "entanglement"), "axes": "scaled", "guides": "true"}
 
 

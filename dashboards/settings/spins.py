@@ -1,7 +1,6 @@
 """A few sites of a state, for static/spins.js to draw."""
 
 import math
-import random
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from fleagas.models.base import Model
 from fleagas.models.states import State
 
 SITES = 8
+SHUFFLED = (2, 7, 0, 3, 5, 4, 1, 6)
 UP, DOWN = (0.0, 1.0), (math.pi, 1.0)
 """An arrow: its angle from the z axis, and its length."""
 
@@ -27,8 +27,8 @@ def sketch(state: State, model: Model) -> dict[str, Any]:
         case fg.Cell(amplitudes):
             return _cell(np.reshape(amplitudes, (2, 2)))
         case fg.Thermal(_, beta_h):
-            dice, share = random.Random(5), (1 + math.tanh(beta_h / 2)) / 2
-            arrows = [UP if dice.random() < share else DOWN for _ in range(SITES)]
+            share = (1 + math.tanh(beta_h / 2)) / 2
+            arrows = [UP if (rank + 0.5) / SITES < share else DOWN for rank in SHUFFLED]
             return _chain("Spins that point up or down by chance", arrows) | {"mixed": True}
     assert isinstance(model, fg.HardRods)
     count = round(2 * SITES * min(state.density, 1.5))

@@ -6,12 +6,21 @@ from dashboards.views.view import Options, Results, View
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
 from fleagas.results import MOTION
+from fleagas.theory.predict import predict_only
 
 
 def motion_chart(quantity: str, results: Results, options: Options) -> Chart:
     scenario = results.scenario
-    string, side = min(options.string, scenario.model.reported_strings), min(options.block(scenario), 1)
-    return catalog.measured(quantity, (results.theory, results.gas), scenario, side, [string])
+    strings, block = [min(options.string, scenario.model.reported_strings)], options.block(scenario)
+    if _in_the_middle(results, options):
+        alone = predict_only(replace(scenario, state=scenario.blocks[block]), (quantity, "bare_velocity"))
+        return catalog.measured(quantity, [alone], scenario, strings=strings)
+    return catalog.measured(quantity, (results.theory, results.gas), scenario, min(block, 1), strings)
+
+
+def _in_the_middle(results: Results, options: Options) -> bool:
+    """A result holds the velocities of the outer blocks alone."""
+    return 0 < options.block(results.scenario) < len(results.scenario.edges)
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
@@ -23,6 +32,8 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 
 def note(results: Results, options: Options) -> str:
+    if _in_the_middle(results, options):
+        return "The middle block soon mixes with its neighbors, so only the theory gives its velocities."
     text = "The gas is measured over the second half of the run."
     if results.scenario.model.max_string > 1:
         text += " Longer strings are rarer and slower to settle, so they are noisy and fall short."

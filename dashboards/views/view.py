@@ -32,13 +32,13 @@ class Results(NamedTuple):
 class Options(NamedTuple):
     string: int = 1
     side: int = 0
-    """Which of the scenario's blocks."""
+    """Which of the scenario's blocks, with -1 for the last."""
     scaled: bool = False
     guides: bool = False
 
     def block(self, scenario: Scenario) -> int:
         """The same side, in a pinned scenario that may have fewer blocks."""
-        return min(self.side, len(scenario.blocks) - 1)
+        return min(self.side, len(scenario.edges)) % len(scenario.blocks)
 
 
 @dataclass(frozen=True)
