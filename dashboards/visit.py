@@ -14,12 +14,14 @@ from typing import Any
 
 from dashboards import downloads, movie, views
 from dashboards.feed import Feed
+from dashboards.images import Images
 from dashboards.pins import Pins
 from dashboards.pool import Pool
 from dashboards.settings import Settings, alternatives, shown, texts_of, worded
 from dashboards.views.view import Options, Results, to_json
 from dashboards.work import Job, Rank, Run
 from fleagas import checks
+from fleagas.charts import naming
 from fleagas.files import scenarios
 
 MAX_CHANGES = 100
@@ -37,6 +39,7 @@ class Visit:
         self._on_alternative = False
         self._problems: list[str] = []
         self._pins = Pins(pool, self)
+        self._images = Images(pool, self, wake)
         self._take = 0
         self._shot: movie.Shot | None = None
         self._directed: tuple[Run, int] | None = None
@@ -60,6 +63,7 @@ class Visit:
             "pin": self._pin,
             "pins": self._pins.restore,
             "download": self._download,
+            "image": self._image,
         }
         for name, action in actions.items():
             if name in request:
@@ -90,9 +94,15 @@ class Visit:
             self._file = None
             if (content := self._outcome(file)) is not None:
                 news["file"] = content
+        try:
+            if "file" not in news and (image := self._images.collect()):
+                news["file"] = image
+        except ValueError as error:
+            self._tell([str(error)])
 
         offer("controls", self._settings, lambda: shown(self._settings))
         offer("pins", self._pins.links, lambda: self._pins.links)
+        offer("images", len(self._images), lambda: len(self._images))
         offer("problems", self._problems, lambda: self._problems)
         status = self._status()
         offer("status", status, lambda: status)
@@ -184,6 +194,11 @@ class Visit:
         kind, recipe = checks.choice("download", kind, downloads.NAMES), self._settings.recipe()
         self._file = self._file or Job(downloads.download, kind, recipe, self._feed and self._feed.results())
 
+    def _image(self, asked: object) -> None:
+        self._sent.pop("images", None)
+        settings, results = self._settings, self._feed.results() if self._feed else None
+        self._images.order(asked, settings.view, results, self._pins.results(settings), self._options())
+
     def _outcome(self, job: Job) -> Any:
         if job.failure:
             self._tell([job.failure])
@@ -222,12 +237,16 @@ class Visit:
             self._shot, self._film = shot, self._pool.ask(self, "movie", movie.film, shot, rank=Rank.PICTURE)
         self._directed = run, self._take
 
-    def _plots(self, results: Results) -> dict[str, Any]:
+    def _options(self) -> Options:
         settings = self._settings
-        options = Options(int(settings.string), settings.block, settings.axes == "scaled", settings.guides)
+        return Options(int(settings.string), settings.block, settings.axes == "scaled", settings.guides)
+
+    def _plots(self, results: Results) -> dict[str, Any]:
+        settings, options = self._settings, self._options()
         charts = views.draw(settings.view, results, self._pins.results(settings), options)
         return {
             "charts": [to_json(chart) for chart in charts],
+            "caption": naming.caption(results.scenario),
             "note": views.VIEWS[settings.view].note(results, options),
             "awaited": results.theory is None and bool(views.VIEWS[settings.view].quantities),
             "pinnable": any(one.kind == "exact" for chart in charts for one in chart.series),

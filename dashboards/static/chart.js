@@ -1,6 +1,7 @@
 // One of the plots under the particles: a Bokeh figure that is built once, and redrawn from a description of fleagas/charts.
 
-import { ALPHAS, KINDS, saveImage, showLegend } from "./legend.js";
+import { showLegend, strokeOf } from "./legend.js";
+import { followPointer, spell } from "./readout.js";
 
 const field = (name) => ({ field: name });
 
@@ -14,6 +15,21 @@ function measured({ x, y, error }, sigmas) {
   return x.flatMap((at, k) => (y[k] === null ? [] : [{ x: at, y: y[k], low: y[k] - spread(k), high: y[k] + spread(k) }]));
 }
 
+function nearest(values, wanted) {
+  return values.reduce((best, value, k) => (Math.abs(value - wanted) < Math.abs(values[best] - wanted) ? k : best), 0);
+}
+
+/** A line is read between its points, and dots only where one is near. */
+function valueAt({ kind, x, y, error }, at, reach, sigmas) {
+  const k = nearest(x, at);
+  if (strokeOf(kind).dots) {
+    const spread = error?.[k] ? ` ± ${spell(Number((sigmas * error[k]).toPrecision(2)))}` : "";
+    return Math.abs(x[k] - at) <= reach && y[k] !== null && spell(y[k]) + spread;
+  }
+  const other = k + Math.sign(at - x[k]);
+  return other in x && spell(y[k] + (other === k ? 0 : ((y[other] - y[k]) * (at - x[k])) / (x[other] - x[k])));
+}
+
 export class Chart {
   #figure;
   #plot;
@@ -21,9 +37,12 @@ export class Chart {
   #view = null;
   #chart = null;
   #look = null;
+  #point = null;
+  #marked = Object.assign(document.createElement("div"), { className: "marked", hidden: true });
+  #readAgain;
 
   constructor(figure, onScrub) {
-    const { Plotting, Range1d, ColumnDataSource, HoverTool } = Bokeh;
+    const { Plotting, Range1d, ColumnDataSource } = Bokeh;
     this.#figure = figure;
     this.cursor = figure.querySelector(".cursor");
     for (const name of ["bands", "bars", "lines", "dots"]) this.#sources[name] = new ColumnDataSource({ name });
@@ -37,10 +56,9 @@ export class Chart {
     const [x, y, color, alpha] = ["x", "y", "color", "alpha"].map(field);
     plot.patches({ source: bands, xs: x, ys: y, fill_color: color, fill_alpha: 0.22, line_color: null });
     plot.segment({ source: bars, x0: x, x1: x, y0: field("low"), y1: field("high"), line_color: color, line_alpha: 0.45 });
+    plot.scatter({ source: dots, x, y, size: field("size"), color, fill_alpha: field("fill"), line_alpha: field("ring") });
     const stroke = { line_color: color, line_alpha: alpha, line_width: field("width"), line_dash: field("dash") };
     plot.multi_line({ source: lines, xs: x, ys: y, ...stroke });
-    const points = plot.scatter({ source: dots, x, y, size: field("size"), fill_color: color, fill_alpha: alpha, line_color: null });
-    plot.add_tools(new HoverTool({ renderers: [points], tooltips: "@y{0.[0000]} at @x{0.[00]}", limit: 1 }));
 
     const holder = figure.querySelector(".bokeh");
     Plotting.show(plot, holder).then((view) => (this.#view = view));
@@ -52,9 +70,8 @@ export class Chart {
     };
     holder.addEventListener("pointerdown", (event) => event.pointerType !== "touch" && scrub(event));
     holder.addEventListener("pointermove", scrub);
-    figure.querySelector(".save-image").addEventListener("click", () => {
-      saveImage(figure, this.#chart.title, this.#view.export("png", true).canvas, this.#look);
-    });
+    holder.after(this.#marked);
+    this.#readAgain = followPointer(holder, (pixel) => this.#read(pixel));
   }
 
   show(chart, look) {
@@ -65,7 +82,7 @@ export class Chart {
     if (look !== this.#look) this.#restyle((this.#look = look));
 
     const excuse = chart.absent || (chart.series.length ? "" : "Waiting for the first curves…");
-    this.#figure.dataset.chart = chart.key;
+    Object.assign(this.#figure.dataset, { chart: chart.key, xLabel: chart.x_label, yLabel: chart.y_label });
     this.#figure.classList.toggle("timed", Boolean(chart.time_unit));
     part("h2").textContent = chart.title;
     part("h2").title = part(".help").textContent = chart.help;
@@ -79,9 +96,16 @@ export class Chart {
     for (const range of ["x_range", "y_range"]) this.#plot[range].setv({ start: chart[range][0], end: chart[range][1] });
     this.#plot.xaxis.axis_label = chart.x_label;
     this.#plot.yaxis.axis_label = chart.y_label;
+    this.#readAgain();
+  }
+
+  /** Draw lines from both axes to a point [x, y], with its values at their ends. Null removes them. */
+  mark(point) {
+    this.#point = point;
   }
 
   showTime(time) {
+    this.#showMark();
     const frame = this.#chart?.time_unit && this.#view?.frame;
     const pixel = frame ? frame.x_scale.compute(time / this.#chart.time_unit) : NaN;
     this.cursor.hidden = !(pixel <= frame?.bbox?.right + 1);
@@ -89,17 +113,45 @@ export class Chart {
     Object.assign(this.cursor.style, { translate: `${pixel}px`, top: `${frame.bbox.top}px`, height: `${frame.bbox.height}px` });
   }
 
+  #showMark() {
+    const frame = this.#point && this.#chart?.series.length && this.#view?.frame;
+    if (this.#marked.hidden !== !frame) this.#marked.hidden = !frame;
+    if (!frame) return;
+    const [x, y] = this.#point;
+    const [{ left, bottom }, right, top] = [frame.bbox, frame.x_scale.compute(x), frame.y_scale.compute(y)];
+    Object.assign(this.#marked.dataset, { x: spell(x), y: spell(y) });
+    Object.assign(this.#marked.style, { left: `${left}px`, top: `${top}px`, width: `${right - left}px`, height: `${bottom - top}px` });
+  }
+
+  /** Every curve's value at the point nearest to a pixel column. Of a pin, only its line. */
+  #read(pixel) {
+    const frame = this.#view?.frame;
+    const series = this.#chart?.series.filter(({ kind, x, pinned }) => x.length && kind !== "guide" && !(pinned && kind === "gas"));
+    if (!frame || !series?.length || pixel < frame.bbox.left || pixel > frame.bbox.right + 4) return null;
+    const { x_label, x_range, sigmas, kinds } = this.#chart;
+    const leading = series.findLast(({ kind }) => strokeOf(kind).dots) ?? series.at(-1);
+    const at = leading.x[nearest(leading.x, frame.x_scale.invert(pixel))];
+    const rows = series.toSorted((a, b) => a.pinned - b.pinned).map((one) => ({
+      label: one.pinned ? one.label : `${one.label} ${kinds[one.kind]}`,
+      color: this.#look.color(one.color),
+      text: valueAt(one, at, (x_range[1] - x_range[0]) / 100, sigmas),
+    }));
+    return [{ label: x_label.split(",")[0], text: spell(at) }, ...rows.filter(({ text }) => text)];
+  }
+
   #fill({ series, error_bars: withBars, sigmas }) {
     const rows = { bands: [], bars: [], lines: [], dots: [] };
     for (const one of series) {
-      const { width, dash = [], dots } = KINDS[one.kind];
+      const { width, dash = [], dots, ring, alpha } = strokeOf(one.kind, one.pinned);
       const zoom = this.#look.em / 14;
-      const shared = { label: one.label, kind: one.kind, color: this.#look.color(one.color), alpha: ALPHAS[one.pinned] };
+      const shared = { label: one.label, kind: one.kind, color: this.#look.color(one.color), alpha };
       if (!dots) {
         rows.lines.push({ ...shared, x: one.x, y: one.y.map((y) => y ?? NaN), width: width * zoom, dash });
         continue;
       }
-      const points = measured(one, sigmas).map((point) => ({ ...shared, ...point, size: (one.pinned ? 2.6 : 4) * zoom }));
+      // Dots are paler than lines and grow less, so that the exact line shows through them at any size.
+      const look = { size: (ring ? 6 : one.pinned ? 2.6 : 4.2) * zoom ** 0.4, fill: ring ? 0 : 0.62 * alpha, ring: ring ? alpha : 0 };
+      const points = measured(one, sigmas).map((point) => ({ ...shared, ...point, ...look }));
       rows.dots.push(...points);
       if (one.error && withBars) rows.bars.push(...points);
       else if (one.error) {
@@ -107,7 +159,7 @@ export class Chart {
         rows.bands.push({ ...shared, x: outline.map(([x]) => x), y: outline.map(([, y]) => y) });
       }
     }
-    const extra = { bands: [], bars: ["low", "high"], lines: ["width", "dash"], dots: ["size"] };
+    const extra = { bands: [], bars: ["low", "high"], lines: ["width", "dash"], dots: ["size", "fill", "ring"] };
     for (const [name, source] of Object.entries(this.#sources)) {
       source.data = columns(["x", "y", "color", "alpha", "label", "kind", ...extra[name]], rows[name]);
     }

@@ -1,6 +1,6 @@
 // The card beside the worldlines: all particles at this moment, or the jumps of one.
 
-import { saveImage, showLegend } from "./legend.js";
+import { showLegend } from "./legend.js";
 import { shadeIntervals } from "./spacetime.js";
 import { Surface } from "./surface.js";
 
@@ -75,9 +75,6 @@ export class Closeup {
   constructor({ onFollow, onAnother }) {
     this.#figure.addEventListener("change", ({ target }) => onFollow(target.value === "particle"));
     this.#figure.querySelector("#another").addEventListener("click", onAnother);
-    this.#figure.querySelector(".save-image").addEventListener("click", () => {
-      if (this.#view) saveImage(this.#figure, this.#view.title, this.#surface.canvas, this.#surface.look);
-    });
   }
 
   draw(scene) {

@@ -4,9 +4,9 @@ import "./cards.js";
 import { Chart } from "./chart.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
-import { save } from "./legend.js";
 import { Lessons } from "./lessons.js";
 import { Player } from "./player.js";
+import { imagesArrived, offerImages, save } from "./saving.js";
 import { showConnection, showProblems, showStatus } from "./status.js";
 import { readLook } from "./surface.js";
 
@@ -32,6 +32,14 @@ const player = new Player({
     controls.set({ a1_end: a1[1], a1_length: a1[1] - a1[0], a2_start: a2[0], a2_length: a2[1] - a2[0] }),
 });
 const charts = all(".chart").map((figure) => new Chart(figure, (time) => player.clock.scrub(time / player.clock.duration)));
+offerImages({
+  onChart: (image) => connection.send({ image }),
+  caption: () => [...(known.plots?.caption ?? []), `one realization at ${$("#now").textContent}`],
+  redraw: (resolution) => {
+    player.update({ look: { ...look, resolution } });
+    return look;
+  },
+});
 
 function change(request) {
   linkProblems = [];
@@ -62,6 +70,7 @@ function receive({ id, movie, file, problems, ...parts }) {
   Object.assign(known, parts);
   if (movie) player.receive(movie);
   if (file) save(file.name, new Blob([Uint8Array.from(atob(file.base64), (letter) => letter.charCodeAt(0))]));
+  if (parts.images === 0) imagesArrived();
   if (parts.plots) showPlots();
   // The visitor has moved on since this reply was made, so it must not move the sliders back.
   if (id < lastChange || controls.ahead) return;

@@ -1,6 +1,6 @@
 // The worldlines in the x–t plane, with the intervals and the pairs that they split.
 
-import { saveImage, showLegend } from "./legend.js";
+import { showLegend } from "./legend.js";
 import { Surface } from "./surface.js";
 import { Viewport } from "./viewport.js";
 import { drawFlights, drawHairlines, inSight } from "./worldlines.js";
@@ -44,10 +44,6 @@ export class Spacetime {
   /** `onZoom` is called when the part in sight has changed. */
   constructor(onZoom) {
     this.viewport = new Viewport(this.surface, onZoom);
-    this.#figure.querySelector(".save-image").addEventListener("click", () => {
-      const { canvas, look } = this.surface;
-      if (look) saveImage(this.#figure, "Particles in space and time", canvas, look);
-    });
   }
 
   draw(scene) {

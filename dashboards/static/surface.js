@@ -1,5 +1,7 @@
 // A canvas with labelled axes, for the pictures that change on every frame.
 
+import { followPointer } from "./readout.js";
+
 /** The theme's colors by their names in style.css, its font, and the size of its type in pixels. */
 export function readLook() {
   const style = getComputedStyle(document.documentElement);
@@ -24,6 +26,16 @@ export class Surface {
   constructor(canvas = document.createElement("canvas")) {
     this.canvas = canvas;
     this.pen = canvas.getContext("2d");
+    if (canvas.isConnected) followPointer(canvas, (x, y) => this.#read(x, y));
+  }
+
+  #read(offsetX, offsetY) {
+    if (!(this.left <= offsetX && offsetX <= this.right && this.top <= offsetY && offsetY <= this.bottom)) return null;
+    const { xLabel, yLabel } = this.canvas.closest(".card").dataset;
+    // No more digits than a pixel holds.
+    const text = (value, scale) => value.toFixed(Math.max(Math.ceil(Math.log10(Math.abs(scale))), 0)).replace("-", "−");
+    const [x, y] = this.under({ offsetX, offsetY });
+    return [{ label: xLabel, text: text(x, this.xScale) }, { label: yLabel, text: text(y, this.yScale) }];
   }
 
   /**
@@ -34,7 +46,7 @@ export class Surface {
     const { canvas, pen } = this;
     const [width, height] = [like.clientWidth, like.clientHeight];
     if (!width || !height) return false;
-    const [across, down] = [width, height].map((size) => Math.max(Math.round(size * devicePixelRatio), 1));
+    const [across, down] = [width, height].map((size) => Math.max(Math.round(size * (look.resolution ?? devicePixelRatio)), 1));
     if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
     pen.setTransform(across / width, 0, 0, down / height, 0, 0);
     pen.clearRect(0, 0, width, height);

@@ -9,7 +9,7 @@ import xarray as xr
 
 import fleagas as fg
 from fleagas.arrays import FloatArray
-from fleagas.charts.chart import Chart
+from fleagas.charts.chart import KIND_NAMES, Chart
 from fleagas.models.base import Macrostate
 from fleagas.scenario import Scenario
 
@@ -66,6 +66,7 @@ def to_json(chart: Chart) -> dict[str, Any]:
         "series": series,
         "x_range": chart.x_range(),
         "y_range": chart.y_range(),
+        "kinds": {one.kind: KIND_NAMES[one.kind] for one in chart.series},
         "legend": [key._asdict() for key in chart.legend()],
     }
 

@@ -18,7 +18,7 @@ for _backend in ("bokeh", "mpl"):  # the first becomes the default, unless the u
 MARKERS = "os^Dv<>"
 QUANTUM_MARKER = "P"
 DASHES: dict[Kind, tuple[int, ...]] = {"bare": (6, 4), "guide": (2, 3)}
-PIN_DASHES = ((), (), (10, 4), (10, 3, 2, 3))
+PIN_DASHES = ((), (), (7, 3), (6, 2, 2, 2))
 PIN_ALPHAS = (1, 0.45, 0.55, 0.55)
 NUMBER = "{0.[0000]}"
 

@@ -1,6 +1,7 @@
 """What a visitor takes away, opened and held against the plots."""
 
 import runpy
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -38,21 +39,33 @@ def test_each_download_holds_the_plotted_numbers(tab, tmp_path):
     assert fg.load_scenario(saved(tab, "scenario", tmp_path)) == script["scenario"]
 
 
-def test_each_plot_saves_as_an_image(tab, tmp_path):
+def image(tab, card, ending, folder):
+    tab[card].hover()
+    tab[f"{card} .save-image"].click()
+    return tab.download(tab[f"[data-format={ending}]"], folder)
+
+
+def test_each_plot_saves_as_a_large_image_that_names_its_scenario(tab, tmp_path):
     tab.open(QUERY).seek(0.5)
-    buttons = tab[".save-image"].all()
-    images = {path.name: Image.open(path) for path in (tab.download(one, tmp_path) for one in buttons)}
-    assert len(images) == len(buttons) == 5
+    cards = ["#stage", "#closeup", *(f"[data-chart={key}]" for key in ("entropy", "information", "velocity"))]
+    images = {path.name: Image.open(path) for path in (image(tab, card, "png", tmp_path) for card in cards)}
+    assert min(one.width for one in images.values()) >= 1600
+
+    for card, key in {"#stage": "light cone", cards[2]: "exact"}.items():
+        assert image(tab, card, "pdf", tmp_path).read_bytes().startswith(b"%PDF")
+        path = image(tab, card, "svg", tmp_path)
+        assert ElementTree.parse(path).getroot().tag.endswith("svg")
+        assert all(words in path.read_text() for words in (key, "XXZ chain", "Δ = 2.5"))
 
     def share_of(name, color):
-        body = np.array(images[f"fleagas-{name}.png"].convert("RGB"), int)[70:]
+        body = np.array(images[f"fleagas-{name}.png"].convert("RGB"), int)[400:]
         return np.mean(np.abs(body - color).sum(axis=2) < 30)
 
     blue, green, gray = (0, 114, 178), (0, 158, 115), (90, 100, 117)
-    assert share_of("entanglement-entropy", blue) > 0.002 > share_of("entanglement-entropy", green)
-    assert share_of("mutual-information", green) > 0.002 > share_of("mutual-information", blue)
+    assert share_of("entanglement-entropy", blue) > 0.001 > share_of("entanglement-entropy", green)
+    assert share_of("mutual-information", green) > 0.001 > share_of("mutual-information", blue)
     for name in ("velocity-dressing", "particles-in-space-and-time", "this-moment"):
-        assert share_of(name, gray) > 0.002
+        assert share_of(name, gray) > 0.001
 
 
 def test_a_saved_scenario_opens_again(new_tab, tmp_path):
