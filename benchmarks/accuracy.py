@@ -87,10 +87,8 @@ def main() -> None:
                 " †" if CANDIDATES[best] > max(METHODS[name].counts) else "",
             )
             slowest = slowest or total
-            print(
-                f"| {tolerance:.0%} | {name} | {CANDIDATES[best]:.3g} | {counts[best]:,.0f} | {total:.2g}{mark} | "
-                f"{float(f'{slowest / total:.2g}'):,.0f}× |"
-            )
+            run = f"{CANDIDATES[best]:.3g} | {counts[best]:,.0f} | {total:.2g}{mark}"
+            print(f"| {tolerance:.0%} | {name} | {run} | {float(f'{slowest / total:.2g}'):,.0f}× |")
     print("\n† Extrapolated beyond the finest gas that was measured, and so is any ratio to it.")
 
 
