@@ -63,7 +63,9 @@ class Row:
         heights = self.offsets[block] + x[:, None, None] * local - t[:, None, None] * self.currents[block]
         # No step is smaller than the rounding of the heights.
         length = np.maximum(np.minimum(t, 4 * scale), 1e-7 * (np.abs(x) + t) + 1e-300)
-        points = np.stack([x, t, x + t, allowed * length, allowed + (0 if densities else np.inf)], axis=1)
+        # The local state moves with a front, and so feels an error in H more than a birthplace does.
+        tolerances = (allowed * length / 8, allowed) if densities else (allowed * length, allowed + np.inf)
+        points = np.stack([x, t, x + t, *tolerances], axis=1)
         dressing = blank_dressing(self.equations, heights.shape[1])
         solved = trace(self.equations, self.stairs, dressing, points, heights, local)
         if solved < len(points):
