@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Generator, Hashable
 
 import xarray as xr
 
@@ -11,11 +11,15 @@ from dashboards.pool import Pool
 from dashboards.views.view import Results
 from dashboards.work import Rank, Run
 from fleagas.runs.tally import Tally
+from fleagas.theory.predict import predict_only
 
 
-def exact_curves(scenario: fg.Scenario, quantities: tuple[str, ...]) -> Iterator[xr.Dataset]:
-    """Only what a view shows."""
-    yield fg.predict(scenario)
+def exact_curves(
+    scenario: fg.Scenario, quantities: tuple[str, ...]
+) -> Generator[xr.Dataset, None, xr.Dataset]:
+    """Only what a view shows: first right to a pixel, and then in full."""
+    yield predict_only(scenario, quantities, rough=True)
+    return predict_only(scenario, quantities)
 
 
 class Feed:

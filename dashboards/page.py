@@ -74,6 +74,7 @@ class Link(JSComponent):
             self._answering.cancel()
         self._visit.hear(request)
         self._answering = asyncio.create_task(self._answer(number))
+        self._answering.add_done_callback(lambda task: task.cancelled() or task.result())  # logs a fault
 
     def hang_up(self, _: object) -> None:
         if self._answering:

@@ -75,7 +75,8 @@ class Pool:
         """Free a seat and stop its work now. A visitor who vanishes without a word loses both in time."""
         with self._queue:
             self._seats.pop(visitor, None)
-            self._wishes = {place: wish for place, wish in self._wishes.items() if place[0] != visitor}
+            for place in [place for place in self._wishes if place[0] == visitor]:
+                self._abandon(self._wishes.pop(place).work)
 
     def ask(
         self, visitor: Hashable, slot: str, function: Callable[..., Any], *arguments: Hashable, **options: Any
@@ -107,6 +108,8 @@ class Pool:
                 self._wishes[visitor, slot] = Wish(work, now + WISH_SECONDS)
                 if not before or before.work is not work or before.until < now:
                     self._queue.notify_all()
+            if before and before.work is not work:
+                self._abandon(before.work)
 
     @property
     def running(self) -> int:
@@ -144,6 +147,10 @@ class Pool:
         if work is None or work.failure:
             work = self._shared[key] = make()
         return cast(W, work)
+
+    def _abandon(self, work: Work) -> None:
+        if work not in self._wanted():
+            work.interrupt()
 
     def _wanted(self) -> list[Work]:
         now = time.monotonic()

@@ -19,7 +19,7 @@ from dashboards.pins import Pins
 from dashboards.pool import Pool
 from dashboards.settings import Settings, alternatives, shown, texts_of, worded
 from dashboards.views.view import Options, Results, to_json
-from dashboards.work import Job, Rank, Run
+from dashboards.work import Job, Rank, Run, explain
 from fleagas import checks
 from fleagas.charts import naming
 from fleagas.files import scenarios
@@ -67,10 +67,8 @@ class Visit:
         }
         for name, action in actions.items():
             if name in request:
-                try:
+                with self._telling_errors():
                     action(request[name])
-                except ValueError as error:
-                    self._tell([worded(error)])
 
     def news(self) -> dict[str, Any]:
         """The parts of the page that have changed since the last reply."""
@@ -78,7 +76,9 @@ class Visit:
 
         def offer(part: str, version: object, content: Callable[[], Any]) -> None:
             if self._sent.get(part) != version:
-                self._sent[part], news[part] = version, content()
+                self._sent[part] = version
+                with self._telling_errors():
+                    news[part] = content()
 
         if self._seated and (feed := self._follow()):
             if results := feed.results():
@@ -168,6 +168,14 @@ class Visit:
     def _tell(self, problems: list[str]) -> None:
         self._problems = problems
         self._sent.pop("problems", None)
+
+    @contextlib.contextmanager
+    def _telling_errors(self) -> Iterator[None]:
+        """Not even a fault of ours ends the conversation, so that other settings can be tried."""
+        try:
+            yield
+        except Exception as error:
+            self._tell([explain(error, self._settings.query())])
 
     def _pause(self, paused: object) -> None:
         if self._feed:

@@ -6,6 +6,7 @@ import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from concurrent.futures import CancelledError
 from enum import IntEnum
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from dashboards.settings import realizations_at, worded
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.layout import largest_fineness
+from fleagas.gas.stop import Stop
 from fleagas.recipe import Recipe
 from fleagas.runs.tally import Tally
 
@@ -62,6 +64,12 @@ class Work(ABC):
         self.since = time.monotonic()
         self.turn = 0.0
         """Its place among the steps of rank MORE. Each step moves it back by the seconds that it takes."""
+        self._stop = Stop()
+
+    def interrupt(self) -> None:
+        """Nobody wants it now. The gas's kernels end at once, and their steps are taken again if need be."""
+        self._stop.set()
+        self._stop = Stop()
 
     @property
     @abstractmethod
@@ -77,7 +85,10 @@ class Work(ABC):
 
 
 class Job(Work):
-    """A call of a function. Each `yield` of a generator ends a step, with a better result or None."""
+    """A call of a function. Each `yield` of a generator ends a step, with a better result or None.
+
+    A function that has a parameter `stop` is given a `Stop`, and starts again if that has ended it.
+    """
 
     def __init__(
         self, function: Callable[..., Any], *arguments: Any, rank: Rank = Rank.ASKED, shared: bool = False
@@ -86,12 +97,12 @@ class Job(Work):
         self.result: Any = None
         """The best so far."""
         self.finished = False
-        self._name = getattr(function, "__name__", function), arguments
-        self._steps = _steps(function, arguments)
+        self._function, self._arguments = function, arguments
+        self._steps: Iterator[Any] | None = None
         self._first_rank, self._busy = rank, False
 
     def __str__(self) -> str:
-        return "{}{}".format(*self._name)
+        return f"{self._function}{self._arguments}"
 
     @property
     def rank(self) -> Rank | None:
@@ -105,14 +116,17 @@ class Job(Work):
 
     def take(self) -> Step:
         self._busy = True
-        return self._advance
+        self._steps = self._steps or _steps(self._function, self._arguments, self._stop)
+        return partial(self._advance, self._steps)
 
-    def _advance(self) -> Callable[[], bool]:
+    def _advance(self, steps: Iterator[Any]) -> Callable[[], bool]:
         start = time.thread_time()
         try:
-            result, finished = next(self._steps), False
+            result, finished = next(steps), False
         except StopIteration as end:
             result, finished = end.value, True
+        except CancelledError:
+            result, finished, self._steps = None, False, None
         return partial(self._store, result, finished, time.thread_time() - start)
 
     def _store(self, result: Any, finished: bool, seconds: float) -> bool:
@@ -135,6 +149,7 @@ class Run(Work):
         """The largest fineness that the server admits for this scenario, where the slider ends."""
         self._preparing = False
         self._started = 0
+        self._interrupted: list[int] = []
         self._early: dict[int, tuple[FloatArray, int]] = {}
 
     def __str__(self) -> str:
@@ -148,9 +163,10 @@ class Run(Work):
     def rank(self) -> Rank | None:
         if self.tally is None:
             return None if self._preparing else Rank.PICTURE
-        if self._started * self.tally.batch_size >= self.target:
+        batch = min(self._interrupted, default=self._started)
+        if batch * self.tally.batch_size >= self.target:
             return None
-        return Rank.MORE if self._started else Rank.GAS
+        return Rank.MORE if batch else Rank.GAS
 
     @property
     def nbytes(self) -> int:
@@ -160,10 +176,14 @@ class Run(Work):
         if self.tally is None:
             self._preparing = True
             return self._prepare
-        batch, size = self._started, self.tally.batch_size
-        self._started += 1
+        batch, size = min(self._interrupted, default=self._started), self.tally.batch_size
+        if self._interrupted:
+            self._interrupted.remove(batch)
+        else:
+            self._started += 1
         self.turn += size * self._limits.seconds(self.tally.ensemble)
-        return partial(self._batch, self.tally.ensemble, batch, min(size, self.target - batch * size))
+        count = min(size, self.target - batch * size)
+        return partial(self._batch, self.tally.ensemble, batch, count, self._stop)
 
     def _prepare(self) -> Callable[[], bool]:
         recipe = self.recipe
@@ -178,8 +198,15 @@ class Run(Work):
         self.tally = tally
         return True
 
-    def _batch(self, ensemble: Ensemble, batch: int, count: int) -> Callable[[], bool]:
-        return partial(self._add, batch, ensemble.run(self.recipe.seed, batch, count), count)
+    def _batch(self, ensemble: Ensemble, batch: int, count: int, stop: Stop) -> Callable[[], bool]:
+        try:
+            return partial(self._add, batch, ensemble.run(self.recipe.seed, batch, count, stop), count)
+        except CancelledError:
+            return partial(self._put_back, batch)
+
+    def _put_back(self, batch: int) -> bool:
+        self._interrupted.append(batch)
+        return False
 
     def _add(self, batch: int, sums: FloatArray, count: int) -> bool:
         """Batches end in any order, but are added in theirs, to give the numbers of `simulate`."""
@@ -190,9 +217,10 @@ class Run(Work):
         return batch == 0 or self.finished
 
 
-def _steps(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Iterator[Any]:
-    outcome = function(*arguments)
-    return (yield from outcome) if inspect.isgenerator(outcome) else outcome  # type: ignore[misc]
+def _steps(function: Callable[..., Any], arguments: tuple[Any, ...], stop: Stop) -> Iterator[Any]:
+    stoppable = inspect.isfunction(function) and "stop" in inspect.signature(function).parameters
+    outcome = function(*arguments, stop=stop) if stoppable else function(*arguments)
+    return (yield from outcome) if inspect.isgenerator(outcome) else outcome
 
 
 def _bytes(value: Any) -> int:

@@ -1,8 +1,11 @@
 """The pool as visitors meet it, without a server. Tests count batches, and never time them."""
 
+import base64
+import io
 import threading
 import time
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 import xarray as xr
@@ -13,10 +16,12 @@ from dashboards import pool as pool_module
 from dashboards.limits import Limits
 from dashboards.pool import Pool
 from dashboards.settings import Settings
+from dashboards.views import VIEWS
 from dashboards.visit import Visit
 from drivers.client import done, drawn
 from drivers.serving import until
 from fleagas.gas.ensemble import Ensemble
+from fleagas.theory import predict
 
 SMALL = {"setup": "homogeneous", "t_max": "20", "frames": "4", "realizations": "3000"}
 LONG = SMALL | {"realizations": "1000000"}
@@ -87,10 +92,10 @@ def make_pool(monkeypatch):
 def turnstile(make_pool, monkeypatch):
     turnstile, run = Turnstile(), Ensemble.run
 
-    def recorded(ensemble, seed, batch, count):
+    def recorded(ensemble, seed, batch, count, stop=None):
         if seed:  # seed 0 is the warm-up
             turnstile.enter(ensemble, seed, batch, count)
-        return run(ensemble, seed, batch, count)
+        return run(ensemble, seed, batch, count, stop)
 
     monkeypatch.setattr(Ensemble, "run", recorded)
     yield turnstile
@@ -173,7 +178,7 @@ def test_a_heavy_run_gets_no_more_work_than_a_light_one_and_holds_up_no_newcomer
 
 def test_a_slow_theory_holds_up_no_gas(make_pool, monkeypatch):
     pool, ready, solve = make_pool(), threading.Event(), feed.exact_curves
-    monkeypatch.setattr(feed, "exact_curves", lambda *asked: ready.wait(120) and solve(*asked))
+    monkeypatch.setattr(feed, "exact_curves", lambda *asked: ready.wait(120) and (yield from solve(*asked)))
     tabs = [Tab(pool, SMALL, t_max=str(t), realizations="2") for t in range(1, 6)]
     try:
         assert {tab.until(drawn)["state"] for tab in tabs} == {"solving"}
@@ -297,6 +302,106 @@ def test_a_failed_run_is_told_to_its_visitors_logged_once_and_harms_no_other(mak
     unlucky[0].ask(change={"seed": "14"})
     unlucky[0].until(drawn)
     assert unlucky[0].known["problems"] == []
+
+
+def test_a_view_that_fails_is_told_and_logged_and_the_others_still_work(make_pool, monkeypatch, caplog):
+    monkeypatch.setitem(VIEWS, "profiles", replace(VIEWS["profiles"], charts=lambda *_: 1 / 0))
+    tab = Tab(make_pool(), SMALL, view="profiles", realizations="2")
+    tab.until(done)
+    assert "ZeroDivisionError" in tab.known["problems"][0]
+    assert caplog.records[0].exc_info[0] is ZeroDivisionError
+    tab.ask(change={"view": "collisions"})
+    tab.until(done)
+    assert (tab.known["problems"], len(tab.known["plots"]["charts"])) == ([], 3)
+
+
+def test_only_what_is_shown_is_solved_and_only_the_full_accuracy_is_done_or_saved(make_pool, monkeypatch):
+    pool, asked, allowed = make_pool(workers=2), [], threading.Event()
+
+    def predict_only(scenario, quantities, rough=False):
+        asked.append((quantities, rough))
+        assert rough or allowed.wait(60)
+        return predict.predict_only(scenario, quantities, rough)
+
+    monkeypatch.setattr(feed, "predict_only", predict_only)
+    link = SMALL | {"setup": "junction", "realizations": "2", "view": "profiles"}
+    tab = Tab(pool, link)
+    assert tab.until(lambda status: drawn(status) and status["state"] != "solving")["state"] == "running"
+    tab.ask(download="netcdf")
+    tab.until(lambda _: "file" in tab.known)
+    allowed.set()
+    tab.until(done)
+    assert asked == [(VIEWS["profiles"].quantities, rough) for rough in (True, False)]
+    saved = xr.load_dataset(io.BytesIO(base64.b64decode(tab.known["file"]["base64"])))
+    for name, exact in fg.predict(Settings(link).recipe().scenario)[["density", "entropy_a1"]].items():
+        assert (saved[f"{name}_theory"] == exact).all()
+
+
+def test_a_job_is_shared_comes_in_steps_and_goes_on_where_it_was_left(make_pool):
+    pool, steps, gate = make_pool(), [], threading.Semaphore(1)
+
+    def count(to):
+        for number in range(to):
+            gate.acquire(timeout=60)
+            steps.append(number)
+            yield number
+
+    job = pool.ask("one", "map", count, 4)
+    assert pool.ask("other", "map", count, 4) is job
+    until(lambda: job.result == 0 and job.rank is None)
+    for visitor in ("one", "other"):
+        pool.dismiss(visitor)
+    del job
+    gate.release(3)
+    assert pool.responds(60)
+    assert steps == [0, 1]
+    until(lambda: pool.ask("third", "map", count, 4).finished)
+    assert (steps, pool.ask("third", "map", count, 4).result) == ([0, 1, 2, 3], 3)
+
+
+def test_jobs_hold_up_no_first_curves(make_pool):
+    pool, ready = make_pool(), threading.Event()
+    for number in range(5):
+        pool.ask(number, "file", ready.wait, 120 + number)
+    try:
+        Tab(pool, SMALL).until(lambda status: drawn(status) and status["state"] == "running")
+    finally:
+        ready.set()
+
+
+def test_steps_that_nobody_wants_are_interrupted_and_taken_again_on_a_return(make_pool, monkeypatch):
+    pool, run, trace, held = make_pool(workers=2), Ensemble.run, Ensemble.trace, {}
+
+    def holding(kernel):
+        def stand_in(*arguments):
+            if kernel not in held:
+                held[kernel] = stop = arguments[-1]
+                until(lambda: stop.flag[0])
+            return kernel(*arguments)
+
+        return stand_in
+
+    monkeypatch.setattr(Ensemble, "run", holding(run))
+    monkeypatch.setattr(Ensemble, "trace", holding(trace))
+    tab = Tab(pool, SMALL)
+    tab.until(lambda _: len(held) == 2)
+    pool.dismiss(tab.visit)
+    assert all(stop.flag[0] for stop in held.values())
+    tab.until(done)
+    expected = fg.simulate(Settings(SMALL).recipe().scenario, 3000, seed=1, workers=1)
+    xr.testing.assert_equal(pool.run_of(Settings(SMALL).recipe()).tally.dataset(), expected)
+
+
+def test_the_first_picture_waits_for_no_other_kernel(monkeypatch):
+    ready = threading.Event()
+    first, *others = pool_module.WARM_UPS
+    monkeypatch.setattr(pool_module, "WARM_UPS", [first, ((), lambda: ready.wait(120)), *others])
+    tab = Tab(Pool(Limits(workers=1)), SMALL, realizations="2")
+    try:
+        assert tab.until(lambda status: status.get("freshMovie"))["count"] == 0
+    finally:
+        ready.set()
+    tab.until(done)
 
 
 def test_kernels_that_do_not_compile_are_told_and_logged_once(make_pool, monkeypatch, caplog):
