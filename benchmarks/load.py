@@ -1,4 +1,4 @@
-"""A class of thirty on one server: `python -m benchmarks.load`.
+"""A class, a lecture hall and a long day on one server: `python -m benchmarks.load [class] [hall] [day]`.
 
 It starts its own server on loopback. The server, the protocol clients and the browser share this machine's
 cores. Every visitor has a seed of their own, so no two share an ensemble.
@@ -10,9 +10,10 @@ import math
 import random
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import psutil
@@ -21,13 +22,11 @@ from dashboards.settings import PARAMETERS, Settings
 from drivers.client import Client, drawn
 from drivers.serving import Server, chromium
 
-ARRIVAL_SECONDS = 10
-CHANGE_SECONDS = 10
 MOVIE_SECONDS = 11.5
 """The page asks for another movie this often."""
 SETTLE_SECONDS = 60
 
-Row = tuple[str, str, str, bool]
+Row = tuple[str, str, str, bool | None]
 """What, the target, the measurement, and whether it meets the target."""
 
 # The clock rests at the end of each movie, and nothing is drawn then.
@@ -47,45 +46,60 @@ TIME_FRAMES = """() => {
 class Lesson:
     """Times are in seconds. A wait that never ended, or ended in a refusal, is infinite."""
 
-    seconds: float
-    start: float = field(default_factory=time.monotonic)
-    animating: list[float] = field(default_factory=list)
-    first_curves: list[float] = field(default_factory=list)
-    whole_pages: list[float] = field(default_factory=list)
+    visitors: int
+    """One of them has a real browser."""
+    period: int
+    """All arrive within one period, and each then makes a change once a period."""
+    patience: float
+    seconds: int
+    start: float = field(init=False, default_factory=time.monotonic)
+    animating: list[float] = field(init=False, default_factory=list)
+    waits: list[float] = field(init=False, default_factory=list)
+    counts: list[int] = field(init=False, default_factory=list)
+    """The realizations on screen when a visitor moves on."""
 
     @property
     def now(self) -> float:
         return time.monotonic() - self.start
 
     def changes(self, arrival: float) -> list[float]:
-        return [arrival + CHANGE_SECONDS * (1 + n) for n in range(math.ceil(self.seconds / CHANGE_SECONDS))]
+        return [arrival + self.period * (1 + n) for n in range(math.ceil(self.seconds / self.period))]
 
 
-def another(settings: dict[str, str], dice: random.Random) -> dict[str, str]:
-    """Move the slider of Δ or θ to any other of its stops."""
-    key = dice.choice(["delta", "theta"])
+LESSONS = {"class": Lesson(30, 10, 2, seconds=80), "hall": Lesson(100, 30, 3, seconds=60)}
+
+
+def another(settings: Settings, dice: random.Random) -> dict[str, str]:
+    """Move the slider of Δ, or of θ where there is one, to any other of its stops."""
+    key = dice.choice([key for key in ("delta", "theta") if key in settings.relevant()])
     stops = [text for _, text in PARAMETERS[key].labelled_stops()]
-    settings[key] = dice.choice([stop for stop in stops if stop != settings[key]])
-    return {key: settings[key]}
+    return {key: dice.choice([stop for stop in stops if stop != settings.texts()[key]])}
+
+
+def moves(seed: int) -> Iterator[dict[str, str]]:
+    settings, dice = Settings(), random.Random(seed)
+    while True:
+        yield (move := another(settings, dice))
+        settings = settings.changed(move)
+
+
+def whole(status: dict[str, Any]) -> bool:
+    """Whether the page has the particles, the gas's curves and the exact ones. A first pass counts."""
+    return drawn(status) and status["state"] != "solving"
 
 
 async def student(url: str, lesson: Lesson, number: int, arrival: float) -> None:
-    dice, settings = random.Random(number), Settings().texts()
     await asyncio.sleep(arrival - lesson.now)
-    async with Client(url) as client, asyncio.timeout(lesson.seconds + 120):
-        request, movie_at = {"load": {"seed": str(number)}}, math.inf
-        for end in [*lesson.changes(arrival), lesson.changes(arrival)[-1] + CHANGE_SECONDS]:
-            asked, curves, whole, refused = lesson.now, math.inf, math.inf, False
+    changes, request, movie_at = moves(number), {"load": {"seed": str(number)}}, math.inf
+    ends = [*lesson.changes(arrival), lesson.changes(arrival)[-1] + 2 * lesson.patience]
+    async with Client(url) as client, asyncio.timeout(ends[-1] + 120):
+        for end in ends:
+            asked, wait, refused = lesson.now, math.inf, False
             await client.send(**request)
-            while lesson.now < end:
-                reply = await client.receive(end - lesson.now)
-                if reply is None:
-                    break
-                status, refused = client.known["status"], refused or bool(reply.get("problems"))
-                if status.get("count") and status["freshPlots"] and not refused:
-                    curves = min(curves, lesson.now - asked)
-                    if drawn(status) and status["state"] != "solving":
-                        whole = min(whole, lesson.now - asked)
+            while lesson.now < end and (reply := await client.receive(end - lesson.now)):
+                refused = refused or bool(reply.get("problems"))
+                if whole(client.known["status"]) and not refused:
+                    wait = min(wait, lesson.now - asked)
                 if "movie" in client.known and movie_at == math.inf:
                     lesson.animating.append(movie_at := lesson.now)
                 await asyncio.sleep(1 / 60)
@@ -95,57 +109,59 @@ async def student(url: str, lesson: Lesson, number: int, arrival: float) -> None
                 else:
                     await client.send()
             if "change" in request:
-                lesson.first_curves.append(curves)
-                lesson.whole_pages.append(whole)
-            request = {"change": another(settings, dice)}
+                lesson.waits.append(wait)
+                lesson.counts.append(client.known["status"].get("count", 0))
+            request = {"change": next(changes)}
 
 
-async def students(url: str, lesson: Lesson, count: int) -> None:
-    await asyncio.gather(*(student(url, lesson, 2 + n, ARRIVAL_SECONDS * n / count) for n in range(count)))
+async def students(url: str, lesson: Lesson) -> None:
+    count = lesson.visitors - 1
+    await asyncio.gather(*(student(url, lesson, 2 + n, lesson.period * n / count) for n in range(count)))
 
 
-def teach(seconds: float, clients: int) -> list[Row]:
+def teach(plan: Lesson) -> list[Row]:
     with Server() as server, chromium() as browser, ThreadPoolExecutor(1) as thread:
-        process, page = psutil.Process(server.process.pid), browser.new_page()
-        lesson, dice, settings = Lesson(seconds), random.Random(1), Settings().texts()
-        others = thread.submit(asyncio.run, students(server.url, lesson, clients))
-        time.sleep(ARRIVAL_SECONDS / 2)
-        page.goto(server.url, timeout=60_000)
+        process, page, lesson = psutil.Process(server.process.pid), browser.new_page(), replace(plan)
+        others = thread.submit(asyncio.run, students(server.url, lesson))
+        time.sleep(lesson.period / 2)
+        page.goto(f"{server.url}?seed=1", timeout=60_000)
         page.wait_for_function("document.querySelector('#time').value > 0", timeout=60_000)
         lesson.animating.append(lesson.now)
         page.evaluate(TIME_FRAMES)
-        changes, memory = lesson.changes(ARRIVAL_SECONDS / 2), 0
+        times, changes, memory = lesson.changes(lesson.period / 2), moves(1), 0
         while not others.done():
             memory = max(memory, process.memory_info().rss)
-            if changes and lesson.now > changes[0]:
-                [(key, text)] = another(settings, dice).items()
+            if times and lesson.now > times[0]:
+                [(key, text)] = next(changes).items()
                 page.fill(f"#{key}", text)
                 page.press(f"#{key}", "Enter")
-                changes.pop(0)
+                times.pop(0)
             page.wait_for_timeout(200)
         others.result()
         frames, tracebacks = np.array(page.evaluate("frameSeconds")), server.log.count("Traceback")
         if tracebacks:
             print(server.log, file=sys.stderr)
 
-    last = max(lesson.animating) if len(lesson.animating) > clients else math.inf
+    last = max(lesson.animating) if len(lesson.animating) == lesson.visitors else math.inf
+    share = float(np.mean(np.less_equal(lesson.waits, lesson.patience)))
+    median, slow = np.quantile(lesson.waits, [0.5, 0.95], method="higher")
     rate, each_second = 1 / frames.mean(), np.bincount(frames.cumsum().astype(int))[:-1]
-    rows = [
-        (
-            f"{clients + 1} arrivals in {ARRIVAL_SECONDS} s: all animating, from the first arrival",
-            "20 s",
-            f"{last:.1f} s",
-            last <= 20,
-        )
-    ]
-    for name, waits in (("first curves", lesson.first_curves), ("the theory as well", lesson.whole_pages)):
-        share, median = np.mean(np.less_equal(waits, 3)), np.quantile(waits, 0.5, method="higher")
-        typical = f"{median:.1f} s" if math.isfinite(median) else f"over {CHANGE_SECONDS} s"
-        what = f"{len(waits)} changes in {seconds:g} s: {name} within 3 s"
-        rows.append((what, "95%", f"{share:.1%} (median {typical})", bool(share >= 0.95)))
     slowest = f"95% of seconds have {np.quantile(each_second, 0.05, method='lower')} or more"
     return [
-        *rows,
+        (
+            f"{lesson.visitors} arrivals in {lesson.period} s: all animating, from the first arrival",
+            f"{lesson.period + 10} s",
+            f"{last:.1f} s",
+            last <= lesson.period + 10,
+        ),
+        (
+            f"{len(lesson.waits)} changes, one each every {lesson.period} s: "
+            f"particles, gas and exact curves within {lesson.patience:g} s",
+            "95%",
+            f"{share:.1%} (median {median:.2f} s, 95% within {slow:.2f} s)",
+            share >= 0.95,
+        ),
+        ("Realizations on screen at the next change, median", "", f"{np.median(lesson.counts):,.0f}", None),
         ("Frames a second in the browser", "24", f"{rate:.0f} ({slowest})", rate >= 24),
         ("Peak memory of the server", "1,500 MB", f"{memory / 1e6:,.0f} MB", memory < 1.5e9),
         ("Tracebacks in its log", "0", str(tracebacks), tracebacks == 0),
@@ -157,9 +173,9 @@ async def drop_in(url: str, numbers: range) -> None:
     door = asyncio.Semaphore(4)
 
     async def visit(number: int) -> None:
-        link = another(Settings().texts(), random.Random(number)) | {"seed": str(number)}
+        link = next(moves(number)) | {"seed": str(number)}
         async with door, Client(url) as client:
-            await client.until(lambda status: drawn(status) and status["state"] != "solving", load=link)
+            await client.until(whole, load=link)
 
     await asyncio.gather(*map(visit, numbers))
 
@@ -191,19 +207,30 @@ def wear(visits: int, rest: float) -> list[Row]:
 
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.load", description=__doc__)
-    parser.add_argument(
-        "--seconds", type=int, default=300, help="of changing sliders, up to 1800; 0 skips it"
-    )
-    parser.add_argument("--clients", type=int, default=29, help="beside the browser, up to 59")
-    parser.add_argument("--visits", type=int, default=200, help="for the memory, 21 to 2000; 0 skips it")
+    parser.add_argument("parts", nargs="*", help="class, hall or day (default: all three)")
+    parser.add_argument("--seconds", type=int, help="of changing sliders, up to 1800; 0 skips class and hall")
+    parser.add_argument("--clients", type=int, help="beside the browser, up to 119")
+    parser.add_argument("--visits", type=int, default=200, help="in the day, 21 to 2000; 0 skips it")
     flags = parser.parse_args(arguments)
-    if not (0 <= flags.seconds <= 1800 and 1 <= flags.clients < 60 and flags.visits in (0, *range(21, 2001))):
-        parser.error("a number is out of its range: see --help")
-    rows = teach(flags.seconds, flags.clients) if flags.seconds else []
-    rows += wear(flags.visits, SETTLE_SECONDS) if flags.visits else []
-    print("| Load | Target | Measured | Met |\n|---|---|---|---|")
-    for *cells, met in rows:
-        print("|", " | ".join([*cells, "yes" if met else "**no**"]), "|")
+    if not (
+        set(flags.parts) <= {*LESSONS, "day"}
+        and flags.seconds in (None, *range(1801))
+        and flags.clients in (None, *range(1, 120))
+        and flags.visits in (0, *range(21, 2001))
+    ):
+        parser.error("an argument is out of its range: see --help")
+    for part in flags.parts or (*LESSONS, "day"):
+        if part == "day":
+            rows = wear(flags.visits, SETTLE_SECONDS) if flags.visits else []
+        else:
+            plan = LESSONS[part]
+            visitors = flags.clients + 1 if flags.clients else plan.visitors
+            plan = replace(plan, visitors=visitors, seconds=flags.seconds or plan.seconds)
+            rows = teach(plan) if flags.seconds != 0 else []
+        print(f"| {part.capitalize()} | Target | Measured | Met |\n|---|---|---|---|")
+        for *cells, met in rows:
+            print("|", " | ".join([*cells, "" if met is None else "yes" if met else "**no**"]), "|")
+        print(flush=True)
 
 
 if __name__ == "__main__":

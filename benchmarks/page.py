@@ -11,6 +11,7 @@ from statistics import median
 
 from playwright.sync_api import Browser
 
+from drivers.client import Client, drawn, run
 from drivers.serving import Server, chromium, get, until
 from drivers.tab import Tab
 
@@ -24,7 +25,7 @@ MILESTONES = """async (change) => {
     particles: () => !$("#stage .stale"),
     curves: () => !$(".stale"),
     exact: () => ["running", "done"].includes(state()),
-    precise: () => parseFloat($("#status").textContent.split("·")[1]) <= 1,
+    precise: () => parseFloat($("#status").textContent.match(/([\\d.]+)%/)?.[1]) <= 1,
   };
   const times = {};
   while (Object.keys(times).length < 4) {
@@ -42,6 +43,12 @@ FRAME_RATE = """async () => {
   for (; now - start < 10_000; frames++) now = await new Promise(requestAnimationFrame);
   return (1000 * frames) / (now - start);
 }"""
+
+TILTS = [
+    change
+    for delta, theta in zip((1.5, 1.7, 2.2, 2.6, 3.5, 5), (0.2, 0.4, 0.6, 0.8, 1.0, 1.3), strict=True)
+    for change in (("delta", delta), ("theta", theta))
+]
 
 Row = tuple[str, str, str]
 
@@ -74,21 +81,38 @@ def warm_rows(browser: Browser, server: Server) -> Iterator[Row]:
     yield "Moving an interval, to the new exact curves", "0.15 s", seconds(times, "exact")
 
     tab.open()
-    deltas, thetas = (1.5, 1.7, 2.2, 2.6, 3.5, 5), (0.2, 0.4, 0.6, 0.8, 1.0, 1.3)
-    times = changes(
-        *(pair for d, t in zip(deltas, thetas, strict=True) for pair in (("delta", d), ("theta", t)))
-    )
+    times = changes(*TILTS)
     yield "Changing Δ or θ (Δ ≥ 1.5), to new particles and first curves", "0.5 s", seconds(times, "curves")
-    yield "The same, to the exact curves", "", seconds(times, "exact")
+    yield "The same, to the exact curves", "0.25 s", seconds(times, "exact")
     yield "The same, to 1% error at the peak of S", "2 s", seconds(times, "precise")
 
     tab.open()
     times = changes(*(("delta", delta) for delta in (1.05, 1.0501, 1.0502)))
-    yield "Changing Δ to 1.05, to first curves", "3 s", seconds(times, "curves")
+    yield "Changing Δ to 1.05, to the exact curves", "3 s", seconds(times, "exact")
 
     tab.open("realizations=80000", state="running")
     yield "Animation while an ensemble runs", "30 frames/s", f"{tab.page.evaluate(FRAME_RATE):.0f} frames/s"
     tab.page.close()
+
+
+async def server_rows(server: Server) -> list[Row]:
+    """The server's part of two waits: the same changes from a protocol client, which draws nothing."""
+
+    async def wait(key: str, value: float) -> float:
+        start = time.monotonic()
+        await client.until(lambda status: status["state"] != "solving", change={key: str(value)})
+        seconds = time.monotonic() - start
+        await client.until(drawn)
+        return seconds
+
+    async with Client(server.url) as client:
+        await client.until(drawn, load={})
+        moved = median([await wait("a2_start", start) for start in range(6, 51, 5)])
+        tilted = median([await wait(key, 1.01 * value) for key, value in TILTS])
+    return [
+        ("Without a browser: an interval, to the exact curves", "", f"{moved:.2f} s"),
+        ("Without a browser: Δ or θ, to the exact curves", "", f"{tilted:.2f} s"),
+    ]
 
 
 def cold_rows(browser: Browser) -> Iterator[Row]:
@@ -104,17 +128,20 @@ def cold_rows(browser: Browser) -> Iterator[Row]:
             told = time.monotonic()
             tab.page.wait_for_selector("#stage .plot:not(.stale)")
             moving = time.monotonic()
+            tab.page.wait_for_selector("body:is([data-state=running], [data-state=done])")
+            exact = time.monotonic()
             tab.page.close()
     yield "First start with an empty numba cache, to a served page", "", f"{listening - launched:.1f} s"
     yield "Opening it then, to the word that it is compiling", "at once", f"{told - listening:.1f} s"
-    yield "The same, to moving particles", "", f"{moving - listening:.1f} s"
+    yield "The same, to moving particles", "24 s", f"{moving - listening:.1f} s"
+    yield "The same, to the exact curves", "", f"{exact - listening:.1f} s"
 
 
 def main() -> None:
     print("| Measure | Budget | Measured |\n|---|---|---|")
     with chromium() as browser:
         with Server() as server:
-            rows = list(warm_rows(browser, server))
+            rows = [*warm_rows(browser, server), *run(server_rows(server))]
         for row in [*rows, *cold_rows(browser)]:
             print("|", " | ".join(row), "|")
 

@@ -346,12 +346,10 @@ def test_a_job_is_shared_comes_in_steps_and_goes_on_where_it_was_left(make_pool)
             steps.append(number)
             yield number
 
-    job = pool.ask("one", "map", count, 4)
-    assert pool.ask("other", "map", count, 4) is job
-    until(lambda: job.result == 0 and job.rank is None)
+    assert pool.ask("one", "map", count, 4) is pool.ask("other", "map", count, 4)
+    until(lambda: (job := pool.ask("one", "map", count, 4)).result == 0 and job.rank is None)
     for visitor in ("one", "other"):
         pool.dismiss(visitor)
-    del job
     gate.release(3)
     assert pool.responds(60)
     assert steps == [0, 1]
