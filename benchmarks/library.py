@@ -33,8 +33,11 @@ def dense_dressing(filling: FloatArray, nodes: FloatArray) -> FloatArray:
 
 def dressing(name: str, state: fg.Neel) -> Row:
     strings, even = 20, results.rapidities(CHAIN, 128)
-    quench = CellQuench(state.amplitudes, CHAIN.eta, CHAIN.grid.nodes)
-    holes, filling = quench.holes(strings), 1 - CellQuench(state.amplitudes, CHAIN.eta, even).holes(strings)
+    quench = CellQuench(state.amplitudes, CHAIN.regime.eta, 1j * CHAIN.grid.nodes)
+    holes, filling = (
+        quench.holes(strings),
+        1 - CellQuench(state.amplitudes, CHAIN.regime.eta, 1j * even).holes(strings),
+    )
     fast, dense = partial(CHAIN.dress, holes), partial(dense_dressing, filling, even)
 
     def energy_error(density: FloatArray, nodes: FloatArray, weights: FloatArray | float) -> float:

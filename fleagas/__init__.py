@@ -11,6 +11,7 @@ __version__ = "0.2.0"
 if TYPE_CHECKING:
     from fleagas.charts.notebook import plot
     from fleagas.checks import SolverError
+    from fleagas.fermions import free_fermions
     from fleagas.files.results import save
     from fleagas.files.scenarios import load_scenario
     from fleagas.models.chain import XXZ
@@ -34,6 +35,7 @@ __all__ = [
     "Scenario",
     "SolverError",
     "Thermal",
+    "free_fermions",
     "load_scenario",
     "plot",
     "predict",
@@ -51,6 +53,7 @@ _HOMES = {
         ["Blocks", "Cell", "Dimer", "Ferro", "Junction", "Neel", "Rods", "Thermal"], "models.states"
     ),
     "XXZ": "models.chain",
+    "free_fermions": "fermions",
     "simulate": "runs.simulate",
     "sweep": "runs.sweep",
     "save": "files.results",

@@ -9,7 +9,7 @@ import xarray as xr
 
 import fleagas
 from fleagas.arrays import FloatArray
-from fleagas.models.base import Model, string_column
+from fleagas.models.base import Model, on_one_axis, string_column
 from fleagas.scenario import Scenario, to_plain
 
 RAPIDITY_BINS = 64
@@ -53,14 +53,15 @@ def rays(speed: float) -> FloatArray:
 
 
 def spin_sign(scenario: Scenario) -> float | None:
-    """The sign of Sᶻ, or None where there is no profile to give.
+    """What turns 1/2 − Σ n∫ρₙ into Sᶻ, or None where there is no profile to give.
 
-    The densities fix only |Sᶻ|, so they cannot say where two sides of opposite sign meet.
+    For Δ ≥ 1 the densities fix only the size of the spin, so they cannot say where two directions meet.
     """
-    spins = [bulk.magnetization for bulk in scenario.bulks() if bulk.magnetization is not None]
-    if not spins or min(spins) < 0 < max(spins):
+    bulks = scenario.bulks()
+    if bulks[0].magnetization is None or not on_one_axis(bulks):
         return None
-    return -1.0 if min(spins) < 0 else 1.0
+    shares = [(bulk.magnetization or 0.0) / bulk.polarization for bulk in bulks if bulk.polarization] or [1.0]
+    return None if min(shares) < 0 < max(shares) else shares[0]
 
 
 def dataset(scenario: Scenario, values: dict[str, FloatArray], **attributes: Any) -> xr.Dataset:

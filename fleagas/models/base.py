@@ -3,10 +3,12 @@
 A mode is a string length n ≥ 1 and a rapidity λ. Arrays over modes have the axes (string, rapidity).
 """
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,12 +34,69 @@ class Grid(NamedTuple):
 class Model(ABC):
     """An integrable model: its bare particles, how they scatter, and how a macrostate dresses them."""
 
-    max_rapidity: ClassVar[float]
-    periodic: ClassVar[bool]
-    """Whether −max_rapidity and +max_rapidity are the same point."""
-    max_string: ClassVar[int]
-    reported_strings: ClassVar[int]
-    """How many strings have their velocities in a result."""
+    @property
+    @abstractmethod
+    def max_rapidity(self) -> float:
+        """The edge of the rapidities in a result. On the real line, the grid reaches beyond it."""
+
+    @property
+    @abstractmethod
+    def periodic(self) -> bool:
+        """Whether −max_rapidity and +max_rapidity are the same point."""
+
+    @property
+    @abstractmethod
+    def max_string(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def reported_strings(self) -> int:
+        """How many strings have their velocities in a result."""
+
+    @property
+    def forked(self) -> bool:
+        """Whether the last string is instead one spin of the other parity, as in the gapless chain.
+
+        It then mirrors the string before it, and the densities fix the sign of Sᶻ.
+        """
+        return False
+
+    @property
+    def forward_jumps(self) -> bool:
+        """Whether no particle ever jumps backward when it passes another."""
+        return True
+
+    @property
+    def slack(self) -> float:
+        """By what factor the theory's usual error may be exceeded, where long strings settle slowly."""
+        return 1.0
+
+    @property
+    def unbounded(self) -> bool:
+        """Whether rapidities cover the real line."""
+        return bool(self.grid.nodes[-1] > self.max_rapidity)
+
+    @property
+    def reported(self) -> np.ndarray:
+        """Which nodes of the grid lie within `max_rapidity`."""
+        return np.abs(self.grid.nodes) <= self.max_rapidity
+
+    def other_parity(self, string: IntArray) -> np.ndarray:
+        return (np.asarray(string) == self.max_string) & self.forked
+
+    def rung(self, string: IntArray) -> IntArray:
+        """The length of the string that a kind of particle moves and scatters like."""
+        return string - self.other_parity(string)
+
+    def sign(self, string: IntArray) -> IntArray:
+        return 1 - 2 * self.other_parity(string)
+
+    def flipped(self, string: IntArray) -> IntArray:
+        """How many spins it turns down."""
+        return np.where(self.other_parity(string), 1, string)
+
+    def string_name(self, string: int) -> str:
+        return "other parity" if self.other_parity(np.array(string)) else f"n = {string}"
 
     @property
     @abstractmethod
@@ -74,12 +133,16 @@ class Model(ABC):
     def scattering(self, strings: int, separation: FloatArray) -> FloatArray:
         """Rows C₀ … C_{2·strings}, such that Tₙₘ = C_{n+m} − C_{|n−m|} at each separation in rapidity.
 
-        Particle i jumps by Tᵢⱼ/aᵢ when it passes particle j.
+        n and m are rungs, and T takes the signs of both. Particle i jumps by Tᵢⱼ/aᵢ when it passes j.
         """
 
     @abstractmethod
     def ladder(self, tolerance: float) -> Ladder:
         """The model's equations, with as many terms as make a series right to `tolerance`."""
+
+    def finer(self, division: int) -> "Model":
+        """The same model, on a grid with `division` times the nodes."""
+        raise NotImplementedError
 
     def dress(self, holes: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The total density ρᵗ and its current ρᵗv in a homogeneous state, given 1 − ϑ on the grid."""
@@ -113,6 +176,8 @@ class Macrostate:
     exact_energy: float
     magnetization: float | None
     """Sᶻ with its sign, which the densities do not fix. None for a model without spin."""
+    transverse: tuple[float, ...] = (0.0, 0.0)
+    """Sˣ and Sʸ, which only the Heisenberg point conserves."""
 
     def __repr__(self) -> str:
         return f"<Macrostate of {self.state} in {self.model}, with {self.strings} strings>"
@@ -157,9 +222,15 @@ class Macrostate:
         return abs(self.energy - self.exact_energy)
 
     @property
+    def polarization(self) -> float:
+        """The spin per site, as the densities know it: its size, or Sᶻ itself in the gapless chain."""
+        spin = self.magnetization or 0.0
+        return spin if self.model.forked else math.hypot(spin, *self.transverse)
+
+    @property
     def unflipped(self) -> float:
-        """1/2 − Σ n∫ρₙ. It exceeds |Sᶻ| by the spins in the strings that are too long to be kept."""
-        return 0.5 - self.integrate(string_column(self.strings) * self.density)
+        """1/2 − Σ n∫ρₙ. It exceeds `polarization` by the spins in strings that are too long to be kept."""
+        return 0.5 - self.integrate(self.model.flipped(string_column(self.strings)) * self.density)
 
     @property
     def particle_density(self) -> float:
@@ -195,16 +266,19 @@ class Macrostate:
         return float(np.abs(self.velocity_curves(np.linspace(-1, 1, 2049) * self.model.max_rapidity)).max())
 
     def velocity(self, string: int, rapidity: ArrayLike) -> FloatArray:
-        """The dressed velocity of a string. In the XXZ chain it has period π in rapidity."""
+        """The dressed velocity of a string. For Δ > 1 it has period π in rapidity."""
         model = self.model
         string = checks.whole_number("string", string, 1, model.max_string)
         rapidity, edge = np.asarray(rapidity, dtype=float), model.max_rapidity
-        allowed = np.isfinite(rapidity) if model.periodic else np.abs(rapidity) <= edge
+        any_number = model.periodic or model.unbounded
+        allowed = np.isfinite(rapidity) if any_number else np.abs(rapidity) <= edge
         if not allowed.all():
-            rule = "finite" if model.periodic else f"from {-edge:g} to {edge:g}"
+            rule = "finite" if any_number else f"from {-edge:g} to {edge:g}"
             raise checks.refusal("rapidity", rapidity[~allowed][0], rule)
         if model.periodic:
             rapidity = (rapidity + edge) % (2 * edge) - edge
+        elif model.unbounded:
+            rapidity = np.clip(rapidity, *model.grid.nodes[[0, -1]])
         steady = self if string <= self.strings else self.keeping(string)
         return CubicSpline(model.grid.nodes, steady.velocities[string - 1])(rapidity)
 
@@ -214,3 +288,9 @@ class Macrostate:
         holes = np.pad(self.holes[:strings], padding, constant_values=1.0)
         total_density, current = self.model.dress(holes)
         return replace(self, holes=holes, total_density=total_density, current=current)
+
+
+def on_one_axis(bulks: Sequence[Macrostate]) -> bool:
+    """Whether no two magnetizations meet at an angle, which the densities could not follow."""
+    spins = np.array([(*bulk.transverse, bulk.magnetization or 0.0) for bulk in bulks])
+    return not spins[:, :2].any() or bool(np.abs(np.cross(spins[:, None], spins)).max() < 1e-9)

@@ -30,6 +30,21 @@ class Ladder:
     closure: FloatArray
     source: FloatArray
     """The source of ρᵗ, which is even, and that of ρᵗv, which is odd."""
+    forked: bool = False
+    """Whether the last two kinds of particle share the top rung, as in the gapless chain. They then have the
+    same f, and the last one gives its filled levels where all others give their holes."""
+
+    def by_rung(self, values: FloatArray) -> FloatArray:
+        """Values by kind, summed over the kinds of each rung."""
+        return np.concatenate([values[:-2], values[-2:-1] + values[-1:]]) if self.forked else values
+
+    def by_kind(self, values: FloatArray) -> FloatArray:
+        """Values by rung, repeated for each kind."""
+        return np.concatenate([values, values[-1:]]) if self.forked else values
+
+    def rung_holes(self, holes: FloatArray) -> FloatArray:
+        """The h of each rung, from 1 − ϑ of each kind."""
+        return self.by_rung(np.concatenate([holes[:-1], 1 - holes[-1:]])) if self.forked else holes
 
     def of(self, values: FloatArray) -> FloatArray:
         """The series of an even function."""
@@ -92,6 +107,7 @@ class Dressing:
         return series
 
     def __call__(self, holes: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """ρᵗ and ρᵗv on the grid."""
-        total_density, current = self.series(holes)[..., 0].swapaxes(0, 1) @ self._ladder.basis
+        """ρᵗ and ρᵗv on the grid, from 1 − ϑ, all by kind."""
+        series = self._ladder.by_kind(self.series(self._ladder.rung_holes(holes)))
+        total_density, current = series[..., 0].swapaxes(0, 1) @ self._ladder.basis
         return total_density, current

@@ -102,6 +102,19 @@ CellState = Neel | Ferro | Dimer | Cell
 State = CellState | Thermal | Rods
 
 
+def untilted(state: CellState) -> Amplitudes | None:
+    """The normalized amplitudes of a cell with a definite Sᶻ, and None for any other.
+
+    Amplitudes below 1e-5 count as 0, so that 3.1416 will do for π.
+    """
+    largest = max(max(abs(value.real), abs(value.imag)) for value in state.amplitudes)
+    cell = [complex(value.real / largest, value.imag / largest) for value in state.amplitudes]
+    cell = [value if abs(value) > 1e-5 else 0j for value in cell]
+    if bool(cell[0]) + any(cell[1:3]) + bool(cell[3]) > 1:
+        return None
+    return tuple(value / math.hypot(*map(abs, cell)) for value in cell)
+
+
 @dataclass(frozen=True)
 class Junction:
     """Two half-lines in different states, joined at x = 0."""

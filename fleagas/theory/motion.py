@@ -13,7 +13,8 @@ from fleagas.models.states import State
 
 RAREST = 1e-6
 """The density of the partners that the wrong shift may leave out."""
-TABLE_CELLS = 512
+FARTHEST = 30.0
+"""Partners beyond this rapidity are too few, and scatter too weakly, to count."""
 
 
 def velocity(bulk: Macrostate) -> FloatArray:
@@ -45,26 +46,30 @@ def _wrong_shift(model: Model, state: State) -> _Shifts:
     strings, rapidity = string_column(model.reported_strings), results.rapidities(model)
 
     # The partners as a flat list, without the rarest: most modes of long strings are all but empty.
-    density = bulk.density * weights
+    density = bulk.density * weights * (np.abs(nodes) < FARTHEST)
     ascending = np.sort(density, axis=None)
     m, node = np.nonzero(density > ascending[np.cumsum(ascending) < RAREST].max(initial=0))
     kept = max(m.max(initial=0) + 1, model.reported_strings)
     bare = model.bare_velocity(string_column(kept), nodes)
     spread = np.abs(np.gradient(bare, axis=1)) + 1e-300
     partners = np.array([nodes[node], *(of[m, node] for of in (density, bulk.velocities, bare, spread))])
+    partners[1] *= model.sign(m + 1)
 
     # T is smooth, so a table of it serves every pair of rapidities.
-    spacing = (model.max_rapidity + nodes[-1]) / TABLE_CELLS
-    table = model.scattering((kept + model.reported_strings + 1) // 2, np.arange(TABLE_CELLS + 2) * spacing)
+    cells = 2048 if model.unbounded else 512
+    spacing = (model.max_rapidity + min(nodes[-1], FARTHEST)) / cells
+    table = model.scattering((kept + model.reported_strings + 1) // 2, np.arange(cells + 2) * spacing)
     own = np.array([velocity(bulk), model.bare_velocity(strings, rapidity)])
-    collisions = _wrong_collisions(rapidity, own, m + 1, partners, table, spacing)
-    return _Shifts(collisions / model.bare_density(strings, rapidity))
+    rungs = model.rung(strings[:, 0])
+    collisions = _wrong_collisions(rapidity, own, rungs, model.rung(m + 1), partners, table, spacing)
+    return _Shifts(collisions / np.abs(model.bare_density(strings, rapidity)))
 
 
 @vectorized
 def _wrong_collisions(
     rapidity: FloatArray,
     own: FloatArray,
+    rungs: IntArray,
     lengths: IntArray,
     partners: FloatArray,
     table: FloatArray,
@@ -75,17 +80,17 @@ def _wrong_collisions(
     The integrand steps where two bare velocities are equal, so the cell that holds a step counts in part.
     """
     total, flux = np.zeros(own[0].shape), np.empty(len(lengths))
-    for n in range(1, len(total) + 1):
+    for n, rung in enumerate(rungs):
         for i in range(len(rapidity)):
-            dressed, bare = own[0, n - 1, i], own[1, n - 1, i]
+            dressed, bare = own[0, n, i], own[1, n, i]
             for j in range(len(lengths)):
                 gain, lead = dressed - partners[2, j], (bare - partners[3, j]) / partners[4, j]
                 flux[j] = partners[1, j] * gain * min(max(0.5 - (lead if gain > 0 else -lead), 0.0), 1.0)
             for j in range(len(lengths)):
                 if flux[j] != 0:
                     place = abs(rapidity[i] - partners[0, j]) / spacing
-                    cell, outer, inner = int(place), n + lengths[j], abs(n - lengths[j])
+                    cell, outer, inner = int(place), rung + lengths[j], abs(rung - lengths[j])
                     near = table[outer, cell] - table[inner, cell]
                     far = table[outer, cell + 1] - table[inner, cell + 1]
-                    total[n - 1, i] += flux[j] * (near + (place - cell) * (far - near))
+                    total[n, i] += flux[j] * (near + (place - cell) * (far - near))
     return total

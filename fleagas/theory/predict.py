@@ -25,7 +25,7 @@ MAX_MAP_POINTS = 20_000_000
 def predict(scenario: Scenario) -> xr.Dataset:
     """The exact result of generalized hydrodynamics, in the limit of long intervals and long times.
 
-    S and I are right to 2e-4 of the longer interval, or `SolverError` is raised.
+    S and I are right to 2e-4 of the longer interval (1e-3 at Δ = 1), or `SolverError` is raised.
 
     Returns
     -------
@@ -95,7 +95,9 @@ def _check(scenario: Scenario) -> None:
 
 
 def _row(scenario: Scenario, accuracy: float) -> Row:
-    return row_of(scenario.model, scenario.blocks, scenario.edges, accuracy)
+    return row_of(
+        scenario.model, scenario.blocks, scenario.edges, min(accuracy * scenario.model.slack, ROUGH)
+    )
 
 
 def _light_cones(scenario: Scenario) -> FloatArray:

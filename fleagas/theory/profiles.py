@@ -4,6 +4,7 @@ import numpy as np
 
 from fleagas.arrays import FloatArray
 from fleagas.jit import vectorized
+from fleagas.models.base import on_one_axis
 from fleagas.theory.heights import Equations
 from fleagas.theory.row import Row
 from fleagas.theory.staircase import climb, separation
@@ -29,6 +30,8 @@ def _undisturbed(row: Row, x: FloatArray, t: float) -> dict[str, FloatArray]:
     of_blocks = {
         name: np.array([bulk.per_site[name] for bulk in row.bulks]) for name in row.bulks[0].per_site
     }
+    if not on_one_axis(row.bulks):
+        del of_blocks["magnetization"]
     if all(bulk.paired for bulk in row.bulks):
         of_blocks["cut_entropy"] = t * np.array([bulk.production_rate for bulk in row.bulks])
     return {name: _of_block(values, row.edges, x) for name, values in of_blocks.items()}
@@ -52,7 +55,9 @@ def _disturbed(row: Row, x: FloatArray, t: float) -> dict[str, FloatArray]:
         "density": held.particles,
         "energy": row.model.vacuum_energy + held.energy,
     }
-    if row.bulks[0].magnetization is not None:
+    if row.model.forked:
+        values["magnetization"] = 0.5 - held.flipped
+    elif row.bulks[0].magnetization is not None:
         unflipped = (x - row.edges[0]) / 2 - passed
         values["magnetization"] = (0.5 - held.flipped) * _polarization(row, unflipped, 1e-9 * t)
     return values

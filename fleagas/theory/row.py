@@ -81,6 +81,8 @@ def row_of(
     model: Model, states: tuple[State, ...], edges: tuple[float, ...], accuracy: float, division: int = 1
 ) -> Row:
     """On the longest ladder that any block needs, and with each cell of the grid in `division` parts."""
+    if model.unbounded and division > 1:  # its grid is not smooth enough to be divided by splines
+        model, division = model.finer(division), 1
     equations, bulks = equations_of(model, accuracy, division), tuple(map(model.macrostate, states))
     own = {state: shortest(model, state, accuracy) for state in dict.fromkeys(states)}
     rungs = max(block.rungs for block in own.values())

@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 from fleagas.arrays import FloatArray
 from fleagas.cache import remembered
 from fleagas.checks import SolverError
-from fleagas.models.base import Macrostate, Model, level_entropy, string_column
+from fleagas.models.base import SERIES_TOLERANCE, Macrostate, Model, level_entropy, string_column
 from fleagas.models.states import State
 from fleagas.theory.heights import Equations, Stairs, blank_dressing, settle
 from fleagas.theory.staircase import Cells
@@ -75,13 +75,15 @@ def divided(values: FloatArray, division: int) -> FloatArray:
 
 
 def levels_of(bulk: Macrostate, rungs: int) -> Levels:
-    """The first rungs of a steady state. Strings beyond its own are empty."""
-    holes = np.ones((rungs, bulk.holes.shape[1]))
-    holes[: bulk.strings] = bulk.holes[:rungs]
-    strings, filling = string_column(rungs), 1 - holes
+    """The first rungs of a steady state. Strings beyond its own are empty, and kinds on one rung add up."""
+    model, ladder = bulk.model, bulk.model.ladder(SERIES_TOLERANCE)
+    holes = np.ones((rungs + model.forked, bulk.holes.shape[1]))
+    holes[: bulk.strings] = bulk.holes[: len(holes)]
+    strings, filling = string_column(len(holes)), 1 - holes
     entropy = level_entropy(holes) if bulk.paired else np.zeros_like(holes)
-    energy = filling * bulk.model.bare_energy(strings, bulk.model.grid.nodes)
-    return Levels(holes, entropy, filling, energy, filling * strings)
+    energy = filling * model.bare_energy(strings, model.grid.nodes)
+    by_kind = entropy, filling, energy, filling * model.flipped(strings)
+    return Levels(ladder.rung_holes(holes), *map(ladder.by_rung, by_kind))
 
 
 def truncated(levels: FloatArray, equations: Equations, accuracy: float) -> Block:
@@ -100,7 +102,8 @@ def truncated(levels: FloatArray, equations: Equations, accuracy: float) -> Bloc
 def shortest(model: Model, state: State, accuracy: float) -> Block:
     """The shortest ladder on which a steady state keeps its entropy, its growth rate and its energy."""
     bulk, equations = model.macrostate(state), equations_of(model, accuracy)
-    whole, allowed = np.array(levels_of(bulk, bulk.strings)), OF_STRINGS * accuracy
+    most = bulk.strings - model.forked
+    whole, allowed = np.array(levels_of(bulk, most)), OF_STRINGS * accuracy
 
     def by_rung(levels: FloatArray, density: FloatArray, current: FloatArray) -> FloatArray:
         _, entropy, particles, energy, _ = levels
@@ -108,16 +111,16 @@ def shortest(model: Model, state: State, accuracy: float) -> Block:
         return np.array(held) @ equations.cells.weights
 
     # The strings that are kept make up for most of what the others held.
-    exact = by_rung(whole, bulk.total_density, bulk.current)
+    exact = by_rung(whole, bulk.total_density[:most], bulk.current[:most])
     beyond = np.abs(exact[:, ::-1].cumsum(axis=1)).max(axis=0)
-    rungs = max(int(np.sum(beyond > 16 * allowed)) + 1, 2)
+    rungs = most if model.forked else max(int(np.sum(beyond > 16 * allowed)) + 1, 2)
     while True:
         block = truncated(whole[:, :rungs].copy(), equations, accuracy)
         kept = by_rung(block.levels, block.density @ equations.basis, block.current @ equations.basis)
         error = np.abs(kept.sum(axis=1) - exact.sum(axis=1)).max()
-        if error < allowed or (rungs >= bulk.strings and error < max(accuracy, ACCURACY)):
+        if error < allowed or (rungs >= most and error < max(accuracy, ACCURACY)):
             return block
-        if rungs >= bulk.strings:
+        if rungs >= most:
             raise SolverError(
                 f"The exact theory of {state} in {model} is off by {error:.1e} a site, and cannot be trusted."
             )

@@ -14,7 +14,6 @@ from fleagas.theory import entanglement
 from fleagas.theory.profiles import observe
 from fleagas.theory.row import row_of
 from fleagas.theory.truncation import ACCURACY
-from tests.physics.fine import refined
 
 ROWS = json.loads((Path(__file__).parents[1] / "data" / "beyond.json").read_text())["blocks"]
 CHAIN = fg.XXZ(2)
@@ -23,7 +22,7 @@ SLAB = fg.Blocks([fg.Dimer(), fg.Neel(0.4), fg.Ferro(1.0)], [-30, 40])
 
 def finer(scenario):
     """Three times the nodes, and a thirtieth of the error from strings, terms and Newton's method."""
-    return row_of(refined(scenario.model, 3), scenario.blocks, scenario.edges, ACCURACY / 30)
+    return row_of(scenario.model.finer(3), scenario.blocks, scenario.edges, ACCURACY / 30)
 
 
 def random_scenario(seed):

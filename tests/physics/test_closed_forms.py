@@ -37,21 +37,21 @@ def assert_fillings(chain, state, first):
     # The recursion loses its digits near 0 and ±π/2.
     clear = np.abs(sin(2 * chain.grid.nodes)) > 0.05
     for string in range(1, 6):
-        y = y_system(first, chain.eta, string, chain.grid.nodes[clear] + 0j)
+        y = y_system(first, chain.regime.eta, string, chain.grid.nodes[clear] + 0j)
         assert chain.macrostate(state).filling[string - 1, clear] == pytest.approx(1 / (1 + y.real), abs=1e-7)
 
 
 @pytest.mark.parametrize("delta", [1.2, 2, 5])
 def test_dimer(delta):
     chain = fg.XXZ(delta)
-    assert_fillings(chain, fg.Dimer(), dimer(chain.eta))
+    assert_fillings(chain, fg.Dimer(), dimer(chain.regime.eta))
 
 
 @pytest.mark.parametrize("delta", [1.2, 2, 5])
 @pytest.mark.parametrize("theta", [0, np.pi / 6, np.pi / 3, np.pi / 2])
 def test_corrected_tilted_neel(delta, theta):
     chain = fg.XXZ(delta)
-    assert_fillings(chain, fg.Neel(theta), tilted_neel(chain.eta, theta))
+    assert_fillings(chain, fg.Neel(theta), tilted_neel(chain.regime.eta, theta))
 
 
 def test_tilted_neel_as_printed_has_the_wrong_energy():
@@ -59,15 +59,15 @@ def test_tilted_neel_as_printed_has_the_wrong_energy():
     nodes = np.pi * (np.arange(128) + 0.5) / 128 - np.pi / 2
 
     def energy(first):
-        y = np.array([y_system(first, chain.eta, n, nodes + 0j).real for n in strings[:, 0]])
+        y = np.array([y_system(first, chain.regime.eta, n, nodes + 0j).real for n in strings[:, 0]])
         holes = np.array([np.interp(chain.grid.nodes, nodes, row, period=np.pi) for row in y / (1 + y)])
         density = (1 - holes) * chain.dress(holes)[0]
         return chain.delta / 4 + np.sum(
             chain.bare_energy(strings, chain.grid.nodes) * density @ chain.grid.weights
         )
 
-    assert energy(tilted_neel(chain.eta, 0)) == pytest.approx(-0.5, abs=1e-3)
-    assert abs(energy(tilted_neel(chain.eta, 0, as_printed=True)) + 0.5) > 0.05
+    assert energy(tilted_neel(chain.regime.eta, 0)) == pytest.approx(-0.5, abs=1e-3)
+    assert abs(energy(tilted_neel(chain.regime.eta, 0, as_printed=True)) + 0.5) > 0.05
 
 
 def test_bare_velocity_is_the_group_velocity():
@@ -90,7 +90,7 @@ def test_scattering_is_the_papers_sum():
     rows = chain.scattering(5, x)
 
     def a(k):
-        return sinh(k * chain.eta) / (np.pi * (cosh(k * chain.eta) - cos(2 * x))) if k else 0
+        return sinh(k * chain.regime.eta) / (np.pi * (cosh(k * chain.regime.eta) - cos(2 * x))) if k else 0
 
     for n in range(1, 6):
         for m in range(1, 6):

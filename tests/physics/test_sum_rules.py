@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_limits
 
 import fleagas as fg
-from fleagas.models.chain import gapped
+from fleagas.models.chain import regime
 from fleagas.models.chain.cells import CellQuench
 
 SX, SY, SZ = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]) / 2
@@ -48,7 +48,7 @@ def test_any_cell(amplitudes, delta):
     assert steady.magnetization == pytest.approx(spin, abs=1e-12)
 
     # The strings beyond N hold spins that fall at worst as 1/N, so this is a bound on both sides.
-    longer = replace(steady, holes=CellQuench(amplitudes, chain.eta, chain.grid.nodes).holes(384))
+    longer = replace(steady, holes=CellQuench(amplitudes, chain.regime.eta, 1j * chain.grid.nodes).holes(384))
     with threadpool_limits(1):
         half, full = (longer.keeping(strings).unflipped for strings in (192, 384))
     assert full - 1.2 * (half - full) - 1e-5 < abs(spin) < full + 1e-5
@@ -57,7 +57,7 @@ def test_any_cell(amplitudes, delta):
 
 def test_spins_in_long_strings_fall_as_one_over_their_length():
     chain, state = fg.XXZ(2), fg.Neel(np.pi / 3)
-    holes = CellQuench(state.amplitudes, chain.eta, chain.grid.nodes).holes(256)
+    holes = CellQuench(state.amplitudes, chain.regime.eta, 1j * chain.grid.nodes).holes(256)
     half, full = (replace(chain.macrostate(state), holes=holes).keeping(n).unflipped for n in (128, 256))
     assert half / full == pytest.approx(2, abs=0.05)
     assert chain.macrostate(state).magnetization == 0
@@ -76,6 +76,6 @@ def test_hot_state_against_exact_diagonalization(delta, beta, beta_h):
 
 
 def test_a_solve_that_breaks_a_sum_rule_is_refused(monkeypatch):
-    monkeypatch.setattr(gapped, "STRING_COUNTS", (2, 3))
+    monkeypatch.setattr(regime, "STRING_COUNTS", (2, 3))
     with pytest.raises(fg.SolverError, match=r"cannot be trusted.*energy is off"):
         fg.XXZ(1.0731).macrostate(fg.Neel(1.0))

@@ -12,7 +12,6 @@ from fleagas.quantum import quantum_entropies
 from fleagas.theory.entanglement import curves, guides
 from fleagas.theory.row import row_of
 from fleagas.theory.truncation import ACCURACY
-from tests.physics.fine import refined
 
 CHAIN = fg.XXZ(2)
 TILTED = fg.Junction(fg.Neel(np.pi / 3), fg.Dimer())
@@ -20,7 +19,7 @@ TILTED = fg.Junction(fg.Neel(np.pi / 3), fg.Dimer())
 
 def test_homogeneous_entropy_is_the_quasiparticle_formula():
     """The formula has kinks, so it is summed on a grid with twenty times the nodes."""
-    steady = refined(CHAIN, 20).macrostate(fg.Neel(0.5))
+    steady = CHAIN.finer(20).macrostate(fg.Neel(0.5))
     theory = fg.predict(fg.Scenario(CHAIN, fg.Neel(0.5), a1=(-30, 40), a2=(50, 60), frames=10))
     expected = [
         steady.integrate(np.minimum(2 * np.abs(steady.velocities) * t, 70) * steady.entropy)
@@ -74,7 +73,7 @@ def test_a_tilted_state_creeps_up_to_its_final_entropy():
     scenarios = [fg.Scenario(CHAIN, TILTED, (-1, 0), (0, 1), t_max, frames=1) for t_max in (1e1, 1e3, 1e5)]
     _, final = guides(scenarios[0])["entropy_a1"]
     missing = [final - fg.predict(scenario).entropy_a1.values[1] for scenario in scenarios]
-    finer = row_of(refined(CHAIN, 3), scenarios[2].blocks, (0.0,), ACCURACY / 30)
+    finer = row_of(CHAIN.finer(3), scenarios[2].blocks, (0.0,), ACCURACY / 30)
     assert final - missing[2] == pytest.approx(curves(finer, scenarios[2])["entropy_a1"][1], abs=1e-4)
     assert 10 * ACCURACY < missing[2] < missing[1] < missing[0] / 2
 

@@ -1,5 +1,5 @@
-"""The XXZ chain."""
+"""The XXZ chain, with a file for each regime of Δ."""
 
-from fleagas.models.chain.gapped import XXZ
+from fleagas.models.chain.xxz import GAPPED, STOPS, XXZ
 
-__all__ = ["XXZ"]
+__all__ = ["GAPPED", "STOPS", "XXZ"]

@@ -1,0 +1,215 @@
+"""The XXZ chain, in all its regimes."""
+
+import math
+import sys
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fleagas import checks
+from fleagas.arrays import FloatArray, IntArray
+from fleagas.cache import remembered
+from fleagas.models.base import SERIES_TOLERANCE, Grid, Macrostate, Model, string_column
+from fleagas.models.chain.gapless import Gapless
+from fleagas.models.chain.gapped import Gapped
+from fleagas.models.chain.heisenberg import Heisenberg
+from fleagas.models.chain.regime import TOLERANCE, Regime
+from fleagas.models.ladder import Dressing, Ladder
+from fleagas.models.states import Cell, CellState, State, Thermal, untilted
+
+GAPPED = (1.02, 20.0)
+STOPS = (0.0, 0.5, *(math.cos(math.pi / p) for p in range(4, 13)), 1.0)
+"""The values of Δ that work below the gapped range: cos(π/p) for p = 2 to 12, and 1."""
+NEAR_A_STOP = 5e-4
+
+
+@dataclass(frozen=True)
+class XXZ(Model):
+    """H = Σ (SˣSˣ + SʸSʸ + Δ SᶻSᶻ).
+
+    Δ is from 1.02 to 20, or 1, or cos(π/p) for p = 2 to 12. A value within 5e-4 of one of those twelve is
+    that one, so 0.707 will do.
+    """
+
+    delta: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "delta", _working_delta(self.delta))
+
+    @cached_property
+    def regime(self) -> Regime:
+        if self.delta > 1:
+            return Gapped(math.acosh(self.delta))
+        return Heisenberg() if self.delta == 1 else Gapless(STOPS.index(self.delta) + 2)
+
+    @property
+    def periodic(self) -> bool:
+        return self.delta > 1
+
+    @property
+    def max_rapidity(self) -> float:
+        return math.pi / 2 if self.periodic else 3.0
+
+    @property
+    def max_string(self) -> int:
+        return self.regime.string_counts[-1]
+
+    @property
+    def reported_strings(self) -> int:
+        return min(4, self.max_string)
+
+    @property
+    def forked(self) -> bool:
+        return self.delta < 1
+
+    @property
+    def forward_jumps(self) -> bool:
+        return not 0 < self.delta < 1
+
+    @property
+    def slack(self) -> float:
+        return 3.0 if self.delta == 1 else 1.0
+
+    @property
+    def grid(self) -> Grid:
+        return self.regime.grid
+
+    @property
+    def vacuum_energy(self) -> float:
+        return self.delta / 4
+
+    @property
+    def jump_scale(self) -> float:
+        return 1.0
+
+    def check(self, state: State) -> None:
+        if not isinstance(state, CellState | Thermal):
+            raise checks.refusal("state", state, "a state of the chain: Neel, Dimer, Ferro, Cell or Thermal")
+        if reason := self._tilt(state):
+            raise checks.Refusal("state", state, f"untilted at delta = {self.delta:.4g}", hint=reason)
+
+    def obstacle(self, state: State) -> str | None:
+        """Why a state of the gapped chain has no macrostate at this Δ, in a sentence, or None if it has."""
+        if self.forked and isinstance(state, Cell) and not self._tilt(state):
+            try:
+                self.macrostate(state)
+            except checks.SolverError:
+                return UNKNOWN_CELL
+        return self._tilt(state)
+
+    def _tilt(self, state: State) -> str | None:
+        return TILTED if self.forked and isinstance(state, CellState) and untilted(state) is None else None
+
+    def macrostate(self, state: State) -> Macrostate:
+        """The steady state that `state` relaxes to. Raises `SolverError` if it fails a sum rule."""
+        self.check(state)
+        assert isinstance(state, CellState | Thermal)
+        return _macrostate(self, state)
+
+    def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
+        return self.sign(string) * self.regime.bare_density(self.rung(string), rapidity)
+
+    def bare_velocity(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
+        return self.regime.bare_velocity(self.rung(string), rapidity)
+
+    def bare_energy(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
+        return -np.pi * self.regime.coupling * self.bare_density(string, rapidity)
+
+    def scattering(self, strings: int, separation: FloatArray) -> FloatArray:
+        """Cₖ = Cₖ₋₂ + aₖ + aₖ₋₂, with a₀ = C₀ = C₁ = 0."""
+        a = self.regime.bare_density(string_column(2 * strings), separation)
+        a = np.vstack([np.zeros_like(separation), a])
+        rows = np.zeros_like(a)
+        for k in range(2, len(rows)):
+            rows[k] = rows[k - 2] + a[k] + a[k - 2]
+        return rows
+
+    def ladder(self, tolerance: float) -> Ladder:
+        return self.regime.ladder(tolerance)
+
+    def finer(self, division: int) -> "XXZ":
+        return FinerXXZ(self.delta, division)
+
+
+@dataclass(frozen=True)
+class FinerXXZ(XXZ):
+    division: int
+
+    @cached_property
+    def regime(self) -> Regime:
+        return replace(XXZ(self.delta).regime, division=self.division)
+
+
+TILTED = (
+    "Below Δ = 1 no steady state is known for tilted spins, or for a cell with ↑↑ or ↓↓ in it, "
+    "other than all up and all down."
+)
+UNKNOWN_CELL = "Below Δ = 1 the formula for a cell's steady state does not give this cell its exact energy."
+
+
+def _working_delta(delta: float) -> float:
+    with suppress(checks.Refusal):
+        return checks.number("delta", delta, *GAPPED)
+    allowed, value = "cos(π/p) for p = 2 to 12, or 1, or a number", math.nan
+    with suppress(checks.Refusal):
+        value = checks.number("delta", delta, -sys.float_info.max, GAPPED[0])
+    if math.isnan(value):
+        raise checks.Refusal("delta", delta, allowed, *GAPPED)
+    nearest = sorted((*STOPS, GAPPED[0]), key=lambda stop: abs(stop - value))
+    if nearest[0] in STOPS and abs(nearest[0] - value) <= NEAR_A_STOP + 1e-12:
+        return nearest[0]
+    hint = "The nearest that work are {:.4g} and {:.4g}".format(*sorted(nearest[:2]))
+    raise checks.Refusal("delta", delta, allowed, *GAPPED, hint=hint)
+
+
+@remembered(megabytes=8)
+def _macrostate(chain: XXZ, state: CellState | Thermal) -> Macrostate:
+    """Add strings until the result has settled and has the exact energy."""
+    ladder = chain.ladder(SERIES_TOLERANCE)
+    dress, exact = Dressing(ladder), chain.regime.solve(state, ladder)
+    spin = tuple(exact.spin.tolist())
+
+    def keeping(strings: int) -> Macrostate:
+        holes = exact.holes(strings)
+        dressed = dress(holes)
+        for array in (holes, *dressed):
+            array.flags.writeable = False  # the cache hands them to every caller
+        return Macrostate(chain, state, holes, *dressed, exact.energy, spin[2], spin[:2])
+
+    first, *more = chain.regime.string_counts
+    fewer = keeping(first)
+    for strings in more or [first]:
+        steady = keeping(strings) if more else fewer
+        fault = _fault(steady, fewer, chain.regime.entropy_tolerance(state, strings))
+        if fault is None:
+            return steady
+        fewer = steady
+    advice = "A larger delta or a warmer state may solve."
+    raise checks.SolverError(
+        f"The macrostate of {state} at delta = {chain.delta:g} cannot be trusted: "
+        f"with {steady.strings} strings, {fault}. "
+        + (UNKNOWN_CELL if chain.forked and isinstance(state, Cell) else advice)
+    )
+
+
+def _fault(steady: Macrostate, fewer: Macrostate, entropy_tolerance: float) -> str | None:
+    """What is wrong with a solve, judged by the sum rules and by the same solve with fewer strings."""
+    if not np.all(steady.total_density > 0):
+        return "its density of levels is not positive"
+    if not steady.sum_rule_error < TOLERANCE:
+        return f"its energy is off by {steady.sum_rule_error:.1e}"
+
+    missing, may_miss = steady.unflipped - steady.polarization, 0.0
+    if fewer is not steady:
+        # At worst, at zero magnetization, these settle as 1/N³ and the magnetization as 1/N.
+        ratio = steady.strings / fewer.strings
+        entropy = abs(steady.entropy_density - fewer.entropy_density)
+        velocity = np.abs(steady.velocities[:2] - fewer.velocities[:2])[:, steady.model.reported].max()
+        if not max(entropy / entropy_tolerance, velocity / TOLERANCE) < ratio**3 - 1:
+            return f"its entropy or velocities still change by {max(entropy, velocity):.1e}"
+        may_miss = 2 * (fewer.unflipped - steady.unflipped) / (ratio - 1)
+    if not -TOLERANCE < missing < TOLERANCE + may_miss:
+        return f"its magnetization is off by {missing:.1e}"
+    return None
