@@ -211,7 +211,7 @@ class Macrostate:
         """Σₙ ∫ dλ."""
         return float(np.sum(values @ self.model.grid.weights))
 
-    @property
+    @cached_property
     def energy(self) -> float:
         bare = self.model.bare_energy(string_column(self.strings), self.model.grid.nodes)
         return self.model.vacuum_energy + self.integrate(bare * self.density)
@@ -227,7 +227,7 @@ class Macrostate:
         spin = self.magnetization or 0.0
         return spin if self.model.forked else math.hypot(spin, *self.transverse)
 
-    @property
+    @cached_property
     def unflipped(self) -> float:
         """1/2 − Σ n∫ρₙ. It exceeds `polarization` by the spins in strings that are too long to be kept."""
         return 0.5 - self.integrate(self.model.flipped(string_column(self.strings)) * self.density)
@@ -236,11 +236,11 @@ class Macrostate:
     def particle_density(self) -> float:
         return self.integrate(self.density)
 
-    @property
+    @cached_property
     def entropy_density(self) -> float:
         return self.integrate(self.entropy)
 
-    @property
+    @cached_property
     def production_rate(self) -> float | None:
         """dS/dt across one cut, Σ∫ |v| s. None for a state that makes no pairs."""
         return self.integrate(np.abs(self.current) * level_entropy(self.holes)) if self.paired else None

@@ -1,7 +1,5 @@
 """The steady state after a quench from a repeated two-site cell."""
 
-from collections.abc import Iterator
-from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -28,82 +26,81 @@ class CellQuench:
         self._cell = (cell / np.linalg.norm(cell)).view(complex).reshape(2, 2)
         self._eta, self._positive = eta, u[len(u) // 2 :] + 0j
         self._rational = rational
-        self._known: list[FloatArray] = []
-        self._following = self._fillings()
+        self._fillings: list[FloatArray] = []
+        self._products = [np.eye(2, dtype=complex).reshape(4, 1)] * 2
 
-        psi, couplings = self._cell, np.array([1, 1, self._cosh(eta).real])
-        first = np.einsum("ij,aik,kj->a", psi.conj(), SPIN, psi).real
-        second = np.einsum("ij,ajl,il->a", psi.conj(), SPIN, psi).real
-        inside = np.einsum("ij,aik,ajl,kl->a", psi.conj(), SPIN, SPIN, psi).real
+        psi, couplings = self._cell, np.array([1, 1, np.real(self._hyperbolic(eta)[0])])
+        on_first, on_second = SPIN @ psi, psi @ SPIN.swapaxes(1, 2)
+        flipped = np.array([on_first, on_second, SPIN @ on_second])
+        first, second, inside = np.sum(psi.conj() * flipped, axis=(2, 3)).real
         self.energy = float(couplings @ (inside + first * second) / 2)
         self.spin = np.round((first + second) / 2 * [rational, rational, 1], 14) + 0.0
 
-    def _sinh(self, z: Any) -> Any:
-        return z if self._rational else np.sinh(z)
+    def _hyperbolic(self, shift: Any, u: Any = 0.0) -> tuple[Any, Any]:
+        """cosh and sinh of shift + u. A column of shifts and a row of u need few of those slow functions."""
+        if self._rational:
+            return 1.0, shift + u
+        cosh, sinh = np.cosh(shift), np.sinh(shift)
+        return cosh * np.cosh(u) + sinh * np.sinh(u), sinh * np.cosh(u) + cosh * np.sinh(u)
 
-    def _cosh(self, z: Any) -> Any:
-        return 1.0 if self._rational else np.cosh(z)
+    def _first_filling(self, shift: np.ndarray) -> ComplexArray:
+        """ϑ₁ = 1/(1 + Y₁) at u + shift, where
 
-    def first_filling(self, u: ComplexArray) -> ComplexArray:
-        """ϑ₁ = 1/(1 + Y₁), continued to complex u."""
-        eta, sinh, cosh = self._eta, self._sinh, self._cosh
+        1 + Y₁ = τ(u + η/2) τ(u − η/2) / (det K det K̄) · sinh(2u + η) sinh(2u − η) / (the same at 2η).
+        """
+        eta, u = self._eta, self._positive
         (up_up, up_down), (down_up, down_down) = self._cell
         parts = np.array([up_down - down_up, -(up_down + down_up), up_up, -down_down])
-        scales = np.array([2 * cosh(eta / 2), 2 * sinh(eta / 2), sinh(eta), sinh(eta)])
+        half, whole = self._hyperbolic(eta / 2), self._hyperbolic(eta)
+        scales = np.array([2 * half[0], 2 * half[1], whole[1], whole[1]])
         ket, bra = parts / scales, parts.conj() / scales
+        cosh, sinh = self._hyperbolic(shift, u)
+        even, odd, double = ket[0] * bra[0], ket[1] * bra[1], 2 * (ket[2:] @ bra[2:]) * sinh * cosh
 
-        def boundary(abcd: ComplexArray, u: ComplexArray) -> ComplexArray:
-            """The matrix K(u), row by row."""
-            even, odd, double = abcd[0] * cosh(u), abcd[1] * sinh(u), sinh(2 * u)
-            return np.array([even + odd, abcd[2] * double, abcd[3] * double, even - odd])
+        def determinant(a: complex, b: complex, c: complex, d: complex) -> ComplexArray:
+            return (a * cosh + b * sinh) * (a * cosh - b * sinh) - 4 * c * d * (sinh * cosh) ** 2
 
-        def determinant(abcd: ComplexArray) -> ComplexArray:
-            k = boundary(abcd, u)
-            return k[0] * k[3] - k[1] * k[2]
+        def side(step: complex) -> ComplexArray:
+            """sinh(2u + 2 step) / (sinh(2u + step) τ(u + step/2))."""
+            far_cosh, far_sinh = self._hyperbolic(shift + step, u)
+            half_tau = even * cosh * far_cosh - far_sinh * (odd * sinh + double * far_cosh)
+            return far_sinh * far_cosh / (self._hyperbolic(2 * shift + step, 2 * u)[1] * half_tau)
 
-        def tau(u: ComplexArray) -> ComplexArray:
-            return np.sum(boundary(ket, u - eta / 2) * boundary(bra, -u - eta / 2), axis=0)
-
-        return (
-            (sinh(2 * u + 2 * eta) / sinh(2 * u + eta))
-            * (sinh(2 * u - 2 * eta) / sinh(2 * u - eta))
-            * (determinant(ket) / tau(u + eta / 2))
-            * (determinant(bra) / tau(u - eta / 2))
-        )
+        return (determinant(*ket) * side(eta)) * (determinant(*bra) * side(-eta))
 
     def holes(self, strings: int) -> FloatArray:
         """1 − ϑₙ for the first strings."""
-        self._known += islice(self._following, max(strings - len(self._known), 0))
-        filling = np.array(self._known[:strings])
-        holes = np.clip(1 - np.pad(filling, ((0, strings - len(filling)), (0, 0))), 0, 1)
+        if len(self._fillings) < strings and not self._vanished():
+            self._extend(strings)
+        holes = np.ones((strings, len(self._positive)))
+        holes[: len(self._fillings)] -= np.minimum(self._fillings[:strings], 1)
         return np.concatenate([holes[:, ::-1], holes], axis=1)
 
-    def _fillings(self) -> Iterator[FloatArray]:
-        """ϑ₁, ϑ₂, … at positive rapidities until they vanish, from the Y-system in its solved form.
+    def _vanished(self) -> bool:
+        return len(self._fillings) > 1 and max(self._fillings[-1].max(), self._fillings[-2].max()) < 1e-20
+
+    def _extend(self, strings: int) -> None:
+        """Add fillings at positive rapidities until they vanish, from the Y-system in its solved form.
 
         Take b = ϑ₁ at the n points u + jη, for j = −(n−1)/2 … (n−1)/2. Then ϑₙ = Πb / |D|², where D is the
         continuant Dⱼ₊₁ = Dⱼ − bⱼ Dⱼ₋₁ of all of them but the last. The Y-system itself takes differences of
         nearly equal numbers near λ = 0 and ±π/2, and overflows for long strings.
+
+        A step of the continuant is the matrix (1, −b; 1, 0), which is scaled here by 1/√|b|. Strings n and
+        n + 2 share all points but the outer two, at which b has conjugate values.
         """
-
-        def link(b: ComplexArray) -> ComplexArray:
-            """One step of the continuant, scaled so that the product carries the factor 1/√Πb."""
-            matrix = np.moveaxis(np.array([[np.ones_like(b), -b], [np.ones_like(b), 0 * b]]), -1, 0)
-            return matrix / np.sqrt(np.maximum(np.abs(b), 1e-60))[:, None, None]
-
-        # Strings n and n + 2 share all points but the outer two, at which ϑ₁ has conjugate values.
-        outer = link(self.first_filling(self._positive))
-        products, largest = [outer, np.eye(2)], [1.0, 1.0]
-        for n in count():
-            if n > 0:
-                shift = n * self._eta / 2
-                if self._rational or shift.real < FAR:
-                    outer = link(self.first_filling(shift + self._positive))
-                elif (shift - self._eta / 2).real < FAR:
-                    outer = link(self.first_filling(FAR + self._positive))
-                products[n % 2] = outer @ products[n % 2] @ outer.conj()
-            filling = np.abs(products[n % 2][:, 1].sum(axis=1)) ** -2.0
-            yield filling
-            largest[n % 2] = filling.max()
-            if max(largest) < 1e-20:
+        known = len(self._fillings)
+        shifts = np.arange(known, strings)[:, None] * self._eta / 2
+        outer = self._first_filling(shifts if self._rational else np.where(shifts.real < FAR, shifts, FAR))
+        scales = 1 / np.maximum(np.abs(outer), 1e-60)
+        for n, (b, scale) in enumerate(zip(outer, scales, strict=True), known):
+            if n == 0:
+                product = np.array([np.ones_like(b), -b, np.ones_like(b), 0 * b]) * np.sqrt(scale)
+            else:
+                p, q, r, s = self._products[n % 2] * scale
+                top, bottom = p - b * r, p + q
+                product = np.array([top + q - b * s, -b.conj() * top, bottom, -b.conj() * p])
+            self._products[n % 2] = product
+            self._fillings.append(np.abs(product[2] + product[3]) ** -2.0)
+            if n % 4 == 3 and self._vanished():
                 return

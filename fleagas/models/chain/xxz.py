@@ -205,10 +205,12 @@ def _fault(steady: Macrostate, fewer: Macrostate, entropy_tolerance: float) -> s
     if fewer is not steady:
         # At worst, at zero magnetization, these settle as 1/N³ and the magnetization as 1/N.
         ratio = steady.strings / fewer.strings
-        entropy = abs(steady.entropy_density - fewer.entropy_density)
         velocity = np.abs(steady.velocities[:2] - fewer.velocities[:2])[:, steady.model.reported].max()
-        if not max(entropy / entropy_tolerance, velocity / TOLERANCE) < ratio**3 - 1:
-            return f"its entropy or velocities still change by {max(entropy, velocity):.1e}"
+        if not velocity < TOLERANCE * (ratio**3 - 1):
+            return f"its velocities still change by {velocity:.1e}"
+        entropy = abs(steady.entropy_density - fewer.entropy_density)
+        if not entropy < entropy_tolerance * (ratio**3 - 1):
+            return f"its entropy still changes by {entropy:.1e}"
         may_miss = 2 * (fewer.unflipped - steady.unflipped) / (ratio - 1)
     if not -TOLERANCE < missing < TOLERANCE + may_miss:
         return f"its magnetization is off by {missing:.1e}"
