@@ -228,32 +228,38 @@ def trace(
     heights: FloatArray,
     densities: FloatArray,
 ) -> int:
-    """Solve the points of a straight path in turn, each from the line through the last two.
+    """Solve the points of a straight path in turn, each from a guess by the last two.
 
-    A point is (x, t, its place along the path, the tolerance on H, that on ρᵗ). `heights` and `densities`
-    begin as those of the undisturbed blocks, and stay so where their tolerance is infinite.
-    Returns how many points were solved.
+    A point is (x, t, the tolerance on H, that on ρᵗ). `heights` and `densities` begin as those of the
+    undisturbed blocks, and stay so where their tolerance is infinite. Returns how many points were solved.
     """
-    holes = np.empty(dressing.holes.shape)
-    run = 0
+    holes, run = np.empty(dressing.holes.shape), 0
     for i in range(len(points)):
-        x, t, place, on_height, on_density = points[i]
+        x, t, on_height, on_density = points[i]
         run = run + 1 if on_height < np.inf else 0
-        if run == 0:
-            continue
-        reach = (place - points[i - 1, 2]) / (points[i - 1, 2] - points[i - 2, 2]) if run > 2 else 0.0
-        for series, tolerance, frozen in ((heights, on_height, False), (densities, on_density, True)):
-            if tolerance < np.inf:
-                if run > 2:
-                    _extrapolate(series, i, reach)
-                at = (1.0, 0.0) if frozen else (x, t)
-                if not settle(equations, stairs, dressing, series[i], holes, at[0], at[1], tolerance, frozen):
-                    return i
+        if run > 2:
+            _guess(points, heights, densities, i)
+        for series, of_x, of_t, tolerance, frozen in (
+            (heights[i], x, t, on_height, False),
+            (densities[i], 1.0, 0.0, on_density, True),
+        ):
+            if tolerance == np.inf:
+                break
+            if not settle(equations, stairs, dressing, series, holes, of_x, of_t, tolerance, frozen):
+                return i
     return len(points)
 
 
 @part
-def _extrapolate(series: FloatArray, i: int, reach: float) -> None:
-    for n in range(series.shape[1]):
-        for k in range(series.shape[2]):
-            series[i, n, k] = series[i - 1, n, k] + reach * (series[i - 1, n, k] - series[i - 2, n, k])
+def _guess(points: FloatArray, heights: FloatArray, densities: FloatArray, i: int) -> None:
+    """Continue H in a straight line or, where ρᵗ = ∂ₓH is known, continue that and integrate it."""
+    dx, dt = points[i, 0] - points[i - 1, 0], points[i, 1] - points[i - 1, 1]
+    reach = (dx + dt) / (points[i - 1, 0] - points[i - 2, 0] + points[i - 1, 1] - points[i - 2, 1])
+    for n in range(heights.shape[1]):
+        for k in range(heights.shape[2]):
+            height, density = heights[i - 1, n, k], densities[i - 1, n, k]
+            if points[i, 3] < np.inf:
+                densities[i, n, k] = density + reach * (density - densities[i - 2, n, k])
+                heights[i, n, k] = height + dx * (density + densities[i, n, k]) / 2
+            else:
+                heights[i, n, k] = height + reach * (height - heights[i - 2, n, k])

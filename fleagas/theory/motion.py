@@ -11,7 +11,7 @@ from fleagas.jit import vectorized
 from fleagas.models.base import Macrostate, Model, string_column
 from fleagas.models.states import State
 
-RAREST = 1e-6
+RAREST = 1e-5
 """The density of the partners that the wrong shift may leave out."""
 FARTHEST = 30.0
 """Partners beyond this rapidity are too few, and scatter too weakly, to count."""
@@ -43,7 +43,10 @@ class _Shifts:
 @remembered(megabytes=1)
 def _wrong_shift(model: Model, state: State) -> _Shifts:
     bulk, (nodes, weights) = model.macrostate(state), model.grid
+    # The shift is odd in a state that is even.
+    even = np.abs(bulk.holes - bulk.holes[:, ::-1]).max() < 1e-12
     strings, rapidity = string_column(model.reported_strings), results.rapidities(model)
+    rapidity = rapidity[rapidity > 0] if even else rapidity
 
     # The partners as a flat list, without the rarest: most modes of long strings are all but empty.
     density = bulk.density * weights * (np.abs(nodes) < FARTHEST)
@@ -59,10 +62,11 @@ def _wrong_shift(model: Model, state: State) -> _Shifts:
     cells = 2048 if model.unbounded else 512
     spacing = (model.max_rapidity + min(nodes[-1], FARTHEST)) / cells
     table = model.scattering((kept + model.reported_strings + 1) // 2, np.arange(cells + 2) * spacing)
-    own = np.array([velocity(bulk), model.bare_velocity(strings, rapidity)])
+    own = np.array([bulk.velocity_curves(rapidity), model.bare_velocity(strings, rapidity)])
     rungs = model.rung(strings[:, 0])
     collisions = _wrong_collisions(rapidity, own, rungs, model.rung(m + 1), partners, table, spacing)
-    return _Shifts(collisions / np.abs(model.bare_density(strings, rapidity)))
+    shifts = collisions / np.abs(model.bare_density(strings, rapidity))
+    return _Shifts(np.hstack([-shifts[:, ::-1], shifts]) if even else shifts)
 
 
 @vectorized

@@ -13,6 +13,8 @@ from fleagas.models.states import State
 from fleagas.theory.heights import Equations, Stairs, blank_dressing, trace
 from fleagas.theory.truncation import Block, Levels, divided, equations_of, levels_of, shortest, truncated
 
+LEEWAY = 0.5
+"""The share of a rung that may change blocks before its dressing is made again."""
 LAST_STEP = 1.0
 """The largest last step of Newton's method, as a share of the accuracy. It leaves a far smaller error."""
 
@@ -65,7 +67,7 @@ class Row:
         length = np.maximum(np.minimum(t, 4 * scale), 1e-7 * (np.abs(x) + t) + 1e-300)
         # The local state moves with a front, and so feels an error in H more than a birthplace does.
         tolerances = (allowed * length / 8, allowed) if densities else (allowed * length, allowed + np.inf)
-        points = np.stack([x, t, x + t, *tolerances], axis=1)
+        points = np.stack([x, t, *tolerances], axis=1)
         dressing = blank_dressing(self.equations, heights.shape[1])
         solved = trace(self.equations, self.stairs, dressing, points, heights, local)
         if solved < len(points):
@@ -108,5 +110,5 @@ def row_of(
 
 def _stairs(equations: Equations, levels: Levels, edges: FloatArray) -> Stairs:
     weights, held = equations.cells.weights, np.max(levels.entropy + np.abs(1 - levels.holes), axis=0)
-    leeway = 0.2 * np.ptp(levels.holes, axis=0) @ weights + 1e-4
+    leeway = LEEWAY * np.ptp(levels.holes, axis=0) @ weights + 1e-4
     return Stairs(edges, levels.holes, np.sqrt(held**2 @ weights), leeway)
