@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fleagas.models.chain import XXZ
     from fleagas.models.rods import HardRods
     from fleagas.models.states import Blocks, Cell, Dimer, Ferro, Junction, Neel, Rods, Thermal
+    from fleagas.runs.merge import merge
     from fleagas.runs.simulate import simulate
     from fleagas.runs.sweep import sweep
     from fleagas.scenario import Scenario
@@ -37,6 +38,7 @@ __all__ = [
     "Thermal",
     "free_fermions",
     "load_scenario",
+    "merge",
     "plot",
     "predict",
     "save",
@@ -54,6 +56,7 @@ _HOMES = {
     ),
     "XXZ": "models.chain",
     "free_fermions": "fermions",
+    "merge": "runs.merge",
     "simulate": "runs.simulate",
     "sweep": "runs.sweep",
     "save": "files.results",

@@ -2,6 +2,8 @@
 
 import json
 import math
+from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,10 @@ ENTANGLEMENT = ("entropy_a1", "entropy_a2", "mutual_information")
 MOTION = ("velocity", "shift", "wrong_shift")
 PROFILES = ("density", "energy", "magnetization")
 
+AXES = ("t", "side", "string", "rapidity", "zeta")
+THEORY = "_theory"
+"""The ending of the theory's variables, where they stand beside those of the gas."""
+
 LONG_NAMES = {
     "entropy_a1": "entanglement entropy of A1",
     "entropy_a2": "entanglement entropy of A2",
@@ -34,8 +40,43 @@ LONG_NAMES = {
 }
 
 
+def axes_of(name: Hashable) -> tuple[str, ...]:
+    """The axes of a quantity, its error or its theory, before anything is selected."""
+    quantity = str(name).removesuffix(THEORY).removesuffix("_err")
+    return {
+        **dict.fromkeys(ENTANGLEMENT, ("t",)),
+        **dict.fromkeys(MOTION, ("side", "string", "rapidity")),
+        **dict.fromkeys(PROFILES, ("zeta",)),
+        "bare_velocity": ("string", "rapidity"),
+    }.get(quantity, ())
+
+
 def times(scenario: Scenario) -> FloatArray:
-    return np.linspace(0, scenario.t_max, scenario.frames + 1)
+    return np.append(decimal(np.linspace(0, scenario.t_max, scenario.frames + 1)[:-1]), scenario.t_max)
+
+
+def decimal(values: FloatArray) -> FloatArray:
+    """What is a short decimal but for rounding, as that decimal: ``sel`` cannot find 500.00000000000006."""
+    short = np.reshape([float(f"{value:.12g}") for value in np.ravel(values)], np.shape(values))
+    return np.where(np.abs(short - values) <= 4 * np.spacing(np.abs(values)), short, values)
+
+
+def with_decimal_times(result: xr.Dataset) -> xr.Dataset:
+    """With the times of `times`, where an earlier release stored them as they were rounded."""
+    if "t" not in result.coords or (stored := result["t"].variable).dtype != float:
+        return result
+    tidy = decimal(stored.values)
+    if np.array_equal(tidy, stored):
+        return result
+    with suppress(KeyError, TypeError, ValueError):
+        tidy = np.where(stored.values == json.loads(result.attrs["scenario"])["t_max"], stored, tidy)
+    result = result.assign_coords(t=(stored.dims, tidy, stored.attrs))
+    if "t" not in result.dims or result.indexes["t"].is_unique:
+        return result
+    # A sweep over t_max or frames had one time in two roundings, and each point has only one of them.
+    return result.drop_duplicates("t").assign(
+        {name: array.groupby("t").first() for name, array in result.data_vars.items() if "t" in array.dims}
+    )
 
 
 def rapidities(model: Model, bins: int = RAPIDITY_BINS) -> FloatArray:
@@ -68,17 +109,11 @@ def dataset(scenario: Scenario, values: dict[str, FloatArray], **attributes: Any
     """Label arrays. `values` holds the quantities above, and may hold a NAME_err for each."""
     model, junction = scenario.model, len(scenario.sides) == 2
     strings, rapidity = string_column(model.reported_strings), rapidities(model)
-    dimensions: dict[str, tuple[str, ...]] = {
-        **dict.fromkeys(ENTANGLEMENT, ("t",)),
-        **dict.fromkeys(MOTION, ("side", "string", "rapidity")),
-        **dict.fromkeys(PROFILES, ("zeta",)),
-        "bare_velocity": ("string", "rapidity"),
-    }
     variables = {}
     for name, array in (values | {"bare_velocity": model.bare_velocity(strings, rapidity)}).items():
         quantity = name.removesuffix("_err")
         label = ("" if name == quantity else "standard error of the ") + LONG_NAMES[quantity]
-        variables[name] = xr.Variable(dimensions[quantity], np.array(array), {"long_name": label})
+        variables[name] = xr.Variable(axes_of(name), np.array(array), {"long_name": label})
 
     coordinates = {
         "t": times(scenario),

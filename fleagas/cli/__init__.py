@@ -5,6 +5,8 @@ The work is in `commands`, which is imported only when there is some, so that he
 
 import os
 import sys
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, NoReturn
 
@@ -23,6 +25,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+
+def _path(text: str) -> Path:
+    """The shell leaves the ``~`` of ``--output=~/a.nc`` alone."""
+    return Path(os.path.expanduser(text))
+
+
 Source = Annotated[str, Argument(metavar="SOURCE", help="A scenario file, a result file or a named figure.")]
 Changes = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario. Repeatable.")
@@ -31,14 +39,20 @@ Realizations = Annotated[
     str | None, Option("--realizations", "-n", metavar="COUNT", help="Stop at this count, such as 1e5.")
 ]
 TargetError = Annotated[
-    float | None, Option(metavar="FRACTION", help="Stop at this relative error at the entropy's peak.")
+    str | None, Option(metavar="FRACTION", help="Stop at this relative error at the entropy's peak.")
 ]
-Timeout = Annotated[float | None, Option(metavar="SECONDS", help="Stop a run after this long.")]
-Seed = Annotated[int | None, Option(metavar="NUMBER", help="Fixes the random numbers. By default, 0.")]
+Timeout = Annotated[str | None, Option(metavar="SECONDS", help="Stop a run after this long.")]
+Seed = Annotated[str | None, Option(metavar="NUMBER", help="Fixes the random numbers. By default, 0.")]
 Rule = Annotated[str | None, Option(metavar="NAME", help="crossing, or the paper's slower cascade.")]
-Workers = Annotated[int | None, Option(metavar="COUNT", help="Local threads. By default, one a core.")]
+Births = Annotated[str | None, Option(metavar="NAME", help="random, as in the paper, or even.")]
+Fineness = Annotated[
+    str | None, Option(metavar="FACTOR", help="0.05 to 256 times the particles, with smaller jumps.")
+]
+Workers = Annotated[str | None, Option(metavar="COUNT", help="Local threads. By default, one a core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
-Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="A .nc or .csv file.")]
+Output = Annotated[
+    Path | None, Option("--output", "-o", parser=_path, metavar="FILE", help="A .nc or .csv file.")
+]
 Resume = Annotated[bool, Option("--resume", help="Continue or extend the output, if it exists.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output, if it exists.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
@@ -79,6 +93,8 @@ def run(
     timeout: Timeout = None,
     seed: Seed = None,
     rule: Rule = None,
+    births: Births = None,
+    fineness: Fineness = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     output: Output = None,
@@ -97,9 +113,10 @@ def run(
       fleagas run big.nc --resume
       fleagas run big.nc --resume -n 1e6 --scheduler tcp://127.0.0.1:8786
     """
-    from fleagas.cli import commands
+    from fleagas.cli import commands, typed
 
-    recipe = commands.recipe_from(source, changes, resume, realizations, target_error, timeout, seed, rule)
+    flags = typed.RunFlags(realizations, target_error, timeout, seed, rule, births, fineness)
+    recipe = typed.recipe(source, changes, flags, resume)
     options = commands.Options(workers, scheduler, resume, overwrite, quiet)
     if not commands.run(source, recipe, output, options):
         raise typer.Exit(OUT_OF_TIME)
@@ -122,7 +139,56 @@ def predict(
     """
     from fleagas.cli import commands
 
-    commands.predict(source, commands.recipe_from(source, changes), output, overwrite, quiet)
+    commands.compute(fleagas.predict, source, changes, output or _named(source, "theory"), overwrite, quiet)
+
+
+@app.command()
+def spacetime(
+    source: Source,
+    x: Annotated[
+        str | None,
+        Option(
+            "--x",
+            metavar="VALUES",
+            help="A list a,b,c or a range start:stop:count. By default, the light cones.",
+        ),
+    ] = None,
+    changes: Changes = None,
+    output: Output = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Compute the exact theory over position and time.
+
+    \b
+    Examples:
+      fleagas spacetime neel-dimer
+      fleagas spacetime scenario.toml --x -200:200:401 -o map.nc
+    """
+    from fleagas.cli import commands, typed
+
+    method = partial(fleagas.spacetime, x=None if x is None else typed.numbers("x", x))
+    commands.compute(method, source, changes, output or _named(source, "spacetime"), overwrite, quiet)
+
+
+@app.command()
+def free_fermions(
+    source: Source,
+    changes: Changes = None,
+    output: Output = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Compute the true entanglement of the XX chain, delta = 0.
+
+    \b
+    Examples:
+      fleagas free-fermions neel-dimer --set delta=0
+    """
+    from fleagas.cli import commands
+
+    output = output or _named(source, "quantum")
+    commands.compute(fleagas.free_fermions, source, changes, output, overwrite, quiet)
 
 
 @app.command()
@@ -138,6 +204,8 @@ def sweep(
     timeout: Timeout = None,
     seed: Seed = None,
     rule: Rule = None,
+    births: Births = None,
+    fineness: Fineness = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     output: Output = None,
@@ -154,24 +222,43 @@ def sweep(
       fleagas sweep neel --vary delta=1.5,2,4 -o deltas.nc
       fleagas sweep neel-dimer --vary theta=0:pi/2:7 --vary rule=crossing,cascade
     """
-    from fleagas.cli import commands
+    from fleagas.cli import commands, typed
 
-    recipe = commands.recipe_from(source, changes, resume, realizations, target_error, timeout, seed, rule)
+    flags = typed.RunFlags(realizations, target_error, timeout, seed, rule, births, fineness)
+    recipe = typed.recipe(source, changes, flags, resume)
     options = commands.Options(workers, scheduler, resume, overwrite, quiet)
     if not commands.sweep(source, recipe, vary, output, options):
         raise typer.Exit(OUT_OF_TIME)
 
 
 @app.command()
+def merge(
+    results: Annotated[list[str], Argument(metavar="RESULT...", help=".nc files of runs, sweeps or merges.")],
+    output: Output = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Pool runs of one scenario with different seeds.
+
+    \b
+    Examples:
+      fleagas merge seed-*.nc -o all.nc
+      fleagas run all.nc --resume -n 1e6
+    """
+    from fleagas.cli import commands
+
+    commands.merge(results, output or Path("merged.nc"), overwrite, quiet)
+
+
+@app.command()
 def plot(
-    result: Annotated[
-        Path, Argument(metavar="RESULT", help="A .nc file from run, predict, sweep or the page.")
-    ],
+    result: Annotated[Path, Argument(metavar="RESULT", help="A .nc file from a command or from the page.")],
     quantity: Annotated[
         str | None, Option(metavar="NAME", help="entanglement, or one variable, such as velocity or energy.")
     ] = None,
     output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="A .pdf, .svg, .png or .html file.")
+        Path | None,
+        Option("--output", "-o", parser=_path, metavar="FILE", help="A .pdf, .svg, .png or .html file."),
     ] = None,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
@@ -190,13 +277,30 @@ def plot(
 
 
 @app.command()
-def figures() -> None:
-    """List the named figures."""
+def figures(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Print this one as a scenario file.")] = None,
+) -> None:
+    """List the named figures, or print one as a scenario file to edit.
+
+    \b
+    Examples:
+      fleagas figures
+      fleagas figures neel-dimer > mine.toml
+    """
     from fleagas.presets import PRESETS
 
-    listing = "\n".join(f"{name:20} {preset.title}" for name, preset in PRESETS.items())
+    if name is None:
+        text = "".join(f"{name:20} {preset.title}\n" for name, preset in PRESETS.items())
+    else:
+        from fleagas.cli import typed
+
+        text = typed.figure_file(name)
     encoding = sys.stdout.encoding  # a pipe on Windows has no Greek letters
-    print(listing.encode(encoding, "replace").decode(encoding))
+    print(text.encode(encoding, "replace").decode(encoding), end="", flush=True)
+
+
+def _named(source: str, kind: str) -> Path:
+    return Path(f"{Path(source).stem}-{kind}.nc")
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -216,9 +320,22 @@ def main(arguments: list[str] | None = None) -> None:
         )
         subject = f"{error.filename}: " if error.filename else ""
         _fail(f"{subject}{error.strerror or error}", BAD_INPUT if mistake else FAILED)
+    finally:
+        _drop_unprinted_messages()
+
+
+def _drop_unprinted_messages() -> None:
+    """Python would try them once more on its way out, and change the exit code to 120."""
+    try:
+        sys.stderr.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+    except AttributeError:
+        pass  # it was closed from the start
 
 
 def _fail(message: str, code: int) -> NoReturn:
     printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
-    print(f"Error: {printable}", file=sys.stderr)
+    with suppress(OSError, AttributeError):
+        sys.stderr.write(f"Error: {printable}\n")
     sys.exit(code)

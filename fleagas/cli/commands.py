@@ -1,91 +1,43 @@
 """What each command does."""
 
-import logging
-import re
 import shlex
-import signal
-import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 
-import fleagas
 from fleagas import checks
-from fleagas.cli.progress import progress, summary
+from fleagas.cli import typed
+from fleagas.cli.session import Session
 from fleagas.files import atomic, results, scenarios
-from fleagas.files.angles import parse_angle
-from fleagas.files.text import read_number, read_value
+from fleagas.files.text import read_number
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
+from fleagas.runs import stacks
 from fleagas.runs.checkpoints import Checkpoint
-from fleagas.runs.sweep import MAX_POINTS, Grid, run_with_theory
-
-if TYPE_CHECKING:
-    from distributed import Client
-
-CONNECT_SECONDS = 10
+from fleagas.runs.merge import merged
+from fleagas.runs.pooling import runs_of
+from fleagas.runs.progress import Progress, say, summary
+from fleagas.runs.sweep import Grid, run_with_theory
+from fleagas.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Options:
-    workers: int | None
+    workers: str | None
     scheduler: str | None
     resume: bool
     overwrite: bool
     quiet: bool
 
 
-def recipe_from(
-    source: str,
-    changes: list[str] | None,
-    resume: bool = False,
-    realizations: str | None = None,
-    target_error: float | None = None,
-    timeout: float | None = None,
-    seed: int | None = None,
-    rule: str | None = None,
-) -> Recipe:
-    """The source with the flags applied. A count or an error in the flags replaces both of the source's."""
-    path = Path(source)
-    if _is_result(source):
-        recipe = results.read_recipe(path)
-        recipe = replace(recipe, realizations=None) if resume else recipe
-    elif source in PRESETS and not path.is_file():
-        recipe = Recipe(PRESETS[source].scenario)
-    elif path.exists() or path.suffix:
-        recipe = scenarios.load(path)
-    else:
-        raise ValueError(
-            f"{source} is neither a file nor a named figure: {scenarios.suggestion(source, PRESETS)}"
-        )
-
-    if realizations is not None or target_error is not None:
-        recipe = replace(recipe, realizations=None, target_error=None)
-    flags = {
-        "realizations": realizations,
-        "target_error": target_error,
-        "timeout": timeout,
-        "seed": seed,
-        "rule": rule,
-    }
-    typed = {key: read_value(text) for key, text in _assignments("--set", changes or []).items()}
-    return scenarios.changed(
-        recipe, typed | {key: value for key, value in flags.items() if value is not None}
-    )
-
-
 def run(source: str, recipe: Recipe, output: Path | None, options: Options) -> bool:
     """Whether the run reached its goal."""
-    stored = Path(source) if options.resume and _is_result(source) else None
-    output = _output(output or stored, source, ".nc")
+    stored = atomic.as_path(source) if options.resume and typed.is_result(source) else None
+    output = output or stored or Path(f"{Path(source).stem}.nc")
     # Not NAME.nc for NAME.csv, or --overwrite would reach a result that nobody named.
-    path = output.with_name(f"{output.name}.nc") if output.suffix.lower() == ".csv" else output
+    path = output.with_name(f"{output.name}.nc") if results.is_table(output) else output
     previous = stored or (path if options.resume and path.exists() else None)
     in_place = previous is not None and path.exists() and previous.samefile(path)
     may_replace = in_place or options.overwrite
@@ -94,44 +46,56 @@ def run(source: str, recipe: Recipe, output: Path | None, options: Options) -> b
     checkpoint = Checkpoint(path, previous, may_replace)
     atomic.check_writable(output, may_replace)
 
-    advice = f"Continue with: fleagas run {shlex.quote(str(path))} --resume"
-    if output != path:
-        advice += f" -o {shlex.quote(str(output))}"
-    try:
-        with _running(options) as client, progress(path.name, options.quiet) as watch:
-            result = run_with_theory(recipe, options.workers, client, checkpoint, watch=watch)
-    except (KeyboardInterrupt, OSError):
-        _say(f"Stopped. {advice}" if checkpoint.holds_run else "Stopped before anything was saved.")
-        raise
-    if output != path:
-        results.save(output, result, overwrite=may_replace)
+    def advice() -> str:
+        table = f" -o {shlex.quote(str(output))}" if output != path == checkpoint.path else ""
+        return f"Continue with: fleagas run {shlex.quote(str(checkpoint.path))} --resume{table}"
 
-    _say(f"Wrote {' and '.join(map(str, dict.fromkeys([output, path])))}: {_outcome(result)}", options.quiet)
+    try:
+        with Session(options.scheduler, options.quiet) as session:
+            result = _run(path.name, recipe, checkpoint, session, options)
+            if output != path:
+                results.save(output, result, overwrite=may_replace)
+    except (KeyboardInterrupt, OSError):
+        say(f"Stopped. {advice()}" if checkpoint.holds_run else "Stopped before anything was saved.")
+        raise
+
+    _tell(f"Wrote {' and '.join(map(str, dict.fromkeys([output, path])))}: {_outcome(result)}", options.quiet)
     if _out_of_time(result):
-        _say(advice, options.quiet)
+        _tell(advice(), options.quiet)
         return False
     preset = PRESETS.get(source)
     quantity = f" --quantity {preset.quantity}" if preset and preset.quantity in result else ""
-    _say(f"Draw it with: fleagas plot {shlex.quote(str(path))}{quantity}", options.quiet)
+    _tell(f"Draw it with: fleagas plot {shlex.quote(str(path))}{quantity}", options.quiet)
     return True
 
 
-def predict(source: str, recipe: Recipe, output: Path | None, overwrite: bool, quiet: bool) -> None:
-    output = _output(output, source, "-theory.nc")
+def compute(
+    method: Callable[[Scenario], xr.Dataset],
+    source: str,
+    changes: list[str] | None,
+    output: Path,
+    overwrite: bool,
+    quiet: bool,
+) -> None:
+    """Save an exact result."""
+    scenario = typed.recipe(source, changes).scenario
+    results.is_table(output)
     atomic.check_writable(output, overwrite)
-    results.save(output, theory=fleagas.predict(recipe.scenario), overwrite=overwrite)
-    _say(f"Wrote {output}", quiet)
+    results.save(output, method(scenario), overwrite=overwrite)
+    _tell(f"Wrote {output}", quiet)
 
 
 def sweep(source: str, recipe: Recipe, vary: list[str], output: Path | None, options: Options) -> bool:
     """Whether every point reached its goal."""
-    output = _output(output, source, "-sweep.nc")
+    output = output or Path(f"{Path(source).stem}-sweep.nc")
     folder = output.with_name(f"{output.stem}-points")
     if folder.is_dir() and any(folder.iterdir()) and not (options.resume or options.overwrite):
         raise ValueError(f"{folder} already exists: add --resume or --overwrite, or choose another --output")
+    grid = Grid.of(recipe, typed.values(vary))
+    if not results.is_table(output) and options.resume and output.is_file():
+        _unpack_if_merged(output, grid, folder)
     replace_output = options.overwrite or (options.resume and folder.is_dir())
     atomic.check_writable(output, replace_output)
-    grid = Grid.of(recipe, {key: _values(key, text) for key, text in _assignments("--vary", vary).items()})
     folder.mkdir(exist_ok=True)
     late: list[bool] = []
 
@@ -140,24 +104,38 @@ def sweep(source: str, recipe: Recipe, vary: list[str], output: Path | None, opt
         checkpoint = (
             Checkpoint.continuing(path) if options.resume else Checkpoint(path, None, options.overwrite)
         )
-        with progress(title, options.quiet) as watch:
-            result = run_with_theory(point, options.workers, client, checkpoint, watch=watch)
+        result = _run(title, point, checkpoint, session, options)
         late.append(_out_of_time(result))
-        _say(f"{title}: {_outcome(result)}", options.quiet)
+        _tell(f"{title}: {_outcome(result)}", options.quiet)
         return result
 
     try:
-        with _running(options) as client:
-            result = grid.run(run_point)
+        with Session(options.scheduler, options.quiet) as session:
+            results.save(output, grid.run(run_point), overwrite=replace_output)
     except (KeyboardInterrupt, OSError):
-        _say("Stopped. Continue with the same command and --resume")
+        say("Stopped. Continue with the same command and --resume")
         raise
     finally:
         if not any(folder.iterdir()):
             folder.rmdir()
-    results.save(output, result, overwrite=replace_output)
-    _say(f"Wrote {output}", options.quiet)
+    _tell(f"Wrote {output}", options.quiet)
     return not any(late)
+
+
+def merge(sources: list[str], output: Path, overwrite: bool, quiet: bool) -> None:
+    as_table = results.is_table(output)
+    atomic.check_writable(output, overwrite)
+    result, groups = merged(sources)
+    content = (
+        results.csv_text(result, None).encode() if as_table else results.netcdf_bytes(result, None, groups)
+    )
+    atomic.write(output, content, overwrite)
+    if "swept" in result.attrs:
+        counts = result["realizations_done"]
+        held = f"{counts.size:,} points, {int(counts.sum()):,} realizations"
+    else:
+        held = f"{len(runs_of(result)):,} runs, {summary(result.realizations, result.relative_error)}"
+    _tell(f"Wrote {output}: {held}", quiet)
 
 
 def plot(path: Path, quantity: str | None, output: Path | None, overwrite: bool, quiet: bool) -> None:
@@ -172,79 +150,40 @@ def plot(path: Path, quantity: str | None, output: Path | None, overwrite: bool,
     else:
         content = paper.render(paper.for_a_journal(panels.panels(shown, quantity)), ending)
     atomic.write(output, content, overwrite)
-    _say(f"Wrote {output}", quiet)
+    _tell(f"Wrote {output}", quiet)
 
 
-def _is_result(source: str) -> bool:
-    return source.lower().endswith(results.SUFFIXES)
+def _run(
+    title: str, recipe: Recipe, checkpoint: Checkpoint, session: Session, options: Options
+) -> xr.Dataset:
+    workers = read_number("workers", options.workers, whole=True)
+    with Progress(not options.quiet, transient=True) as progress:
+        watch = session.heeding_signals(progress.watcher(title))
+        return run_with_theory(recipe, workers, session.client, checkpoint, watch)
 
 
-def _output(given: Path | None, source: str, ending: str) -> Path:
-    output = given or Path(Path(source).stem + ending)
-    checks.choice(f"the ending of {output.name}", output.suffix.lower(), results.SUFFIXES)
-    return output
-
-
-def _assignments(flag: str, texts: list[str]) -> dict[str, str]:
-    assignments = {}
-    for text in texts:
-        key, equals, value = (part.strip() for part in text.partition("="))
-        if not (key and equals and value):
-            raise checks.refusal(flag, text, "KEY=VALUE, such as delta=2")
-        if key in assignments:
-            raise ValueError(f"{flag} {key} is given twice: keep one")
-        assignments[key] = value
-    return assignments
-
-
-def _values(key: str, text: str) -> list[Any]:
-    if ":" not in text:
-        listed = read_value(f"[{text}]")
-        return listed if isinstance(listed, list) else [read_value(item) for item in text.split(",")]
-    parts = text.split(":")
-    ends = [parse_angle(end) if key.endswith("theta") else read_number(key, end) for end in parts[:2]]
-    if len(parts) != 3 or any(isinstance(end, str) for end in ends):
-        raise checks.refusal(f"the range of {key}", text, "start:stop:count, such as 1.5:3:4")
-    start, stop = (checks.number(f"each end of the range of {key}", end, -1e15, 1e15) for end in ends)
-    count = checks.whole_number(f"the count of {key}", read_number(key, parts[2]), 2, MAX_POINTS)
-    values = np.linspace(start, stop, count).tolist()
-    # Rounded so that 1.1:1.5:5 holds 1.2, which .sel() finds, and not 1.2000000000000002.
-    return values if re.search("[a-zπ°]", text) else [float(f"{value:.15g}") for value in values]
-
-
-@contextmanager
-def _running(options: Options) -> Iterator["Client | None"]:
-    """Connected to the cluster, if any, with plain warnings, and with a batch queue's SIGTERM as Ctrl-C."""
-    with ExitStack() as stack:
-        usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
-        stack.callback(signal.signal, signal.SIGTERM, usual)
-        stack.enter_context(warnings.catch_warnings())
-        warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
-        client = stack.enter_context(_connect(options.scheduler)) if options.scheduler else None
-        if client and not client.nthreads():
-            _say("The cluster has no workers yet. Waiting for one.", options.quiet)
-        yield client
-
-
-@contextmanager
-def _connect(address: str) -> Iterator["Client"]:
+def _unpack_if_merged(output: Path, grid: Grid, folder: Path) -> None:
+    """Give each point of a merged sweep the file that a sweep continues."""
     try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError('--scheduler needs Dask: pip install "dask[distributed]"') from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        result, _ = results.read(output)
     except ValueError:
-        raise checks.refusal("--scheduler", address, "an address such as tcp://127.0.0.1:8786") from None
-    except OSError as error:
-        raise ConnectionError(f"no Dask scheduler answers at {address}") from error
-    # Dask logs a traceback for each broken connection. What ends a run also arrives as an exception.
-    logging.disable(logging.ERROR)
-    try:
-        with client:
-            yield client
-    finally:
-        logging.disable(logging.NOTSET)
+        return  # the points are enough to write it again
+    if "recipe" not in result or not (result["stopped_by"] == "merged").all():
+        return
+    files = {}
+    for _, point in stacks.points(result):
+        stored = results.recipe_of(point)
+        names = [name for name, recipe in grid.points.items() if not scenarios.difference(stored, recipe)]
+        if len(names) != 1:
+            raise ValueError(f"cannot resume {output}: give the source and the --vary of the sweeps in it")
+        files[folder / f"{names[0]}.nc"] = point
+    for path, point in files.items():
+        if path.exists() and not {*runs_of(point)} <= {*runs_of(results.read(path)[0])}:
+            raise ValueError(f"cannot resume {output}: {folder} is of another sweep. Move that folder away")
+    folder.mkdir(exist_ok=True)
+    for path, point in files.items():
+        if not path.exists():
+            results.save(path, point)
 
 
 def _outcome(result: xr.Dataset) -> str:
@@ -258,6 +197,6 @@ def _out_of_time(result: xr.Dataset) -> bool:
     )
 
 
-def _say(message: str, quiet: bool = False) -> None:
+def _tell(message: str, quiet: bool) -> None:
     if not quiet:
-        print(message, file=sys.stderr)
+        say(message)

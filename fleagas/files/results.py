@@ -1,21 +1,28 @@
-"""Result files: netCDF and CSV."""
+"""Result files: what they hold, and how they are written and read."""
 
 import json
 import os
+import sys
+from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
 import xarray as xr
 
 from fleagas import checks
-from fleagas.files import atomic
-from fleagas.recipe import Recipe
+from fleagas.files import atomic, scenarios, tables
+from fleagas.recipe import MAX_REALIZATIONS, Recipe
+from fleagas.results import AXES, THEORY, axes_of, with_decimal_times
 from fleagas.scenario import from_plain
 
-FORMAT = 1
+FORMAT = 2
 SUFFIXES = (".nc", ".csv")
-THEORY = "_theory"
-AXES = ("t", "side", "string", "rapidity", "zeta")
+_OWN = "_of_group"
+"""Ends the name of a group's axis, which would otherwise have to equal that of the result."""
+
+Groups = dict[str, xr.Dataset]
+"""What a file holds beside its result, by the name of the netCDF group."""
 
 
 def save(
@@ -27,48 +34,43 @@ def save(
 ) -> None:
     """Write the gas, the theory or both to a ``.nc`` or a ``.csv`` file, whole or not at all.
 
-    Beside the gas, the theory is stored as ``NAME_theory``. A file that exists raises `FileExistsError`,
-    unless `overwrite` is true.
+    Beside the gas, the theory is stored as ``NAME_theory``. Any other result is saved alone. A file that
+    exists raises `FileExistsError`, unless `overwrite` is true.
     """
-    path = Path(path)
-    as_csv = checks.choice(f"the ending of {path.name}", path.suffix.lower(), SUFFIXES) == ".csv"
-    atomic.write(path, csv_text(gas, theory).encode() if as_csv else netcdf_bytes(gas, theory), overwrite)
+    path = atomic.as_path(path)
+    atomic.write(
+        path, csv_text(gas, theory).encode() if is_table(path) else netcdf_bytes(gas, theory), overwrite
+    )
+
+
+def is_table(path: Path) -> bool:
+    return checks.choice(f"the ending of {path.name}", path.suffix.lower(), SUFFIXES) == ".csv"
 
 
 def netcdf_bytes(
-    gas: xr.Dataset | None, theory: xr.Dataset | None, checkpoint: xr.Dataset | None = None
+    gas: xr.Dataset | None, theory: xr.Dataset | None, groups: Mapping[str, xr.Dataset] | None = None
 ) -> bytes:
-    groups = {"/": joined(gas, theory)} | ({} if checkpoint is None else {"/checkpoint": checkpoint})
+    tree = {"/": joined(gas, theory)} | {
+        f"/{name}": data.rename({axis: f"{axis}{_OWN}" for axis in data.coords})
+        for name, data in (groups or {}).items()
+    }
     # Checksums, so that a damaged number is an error and not a result.
     encoding = {
         group: {
-            name: {"fletcher32": True} for name, v in data.variables.items() if v.dtype == float and v.ndim
+            name: {"fletcher32": True}
+            for name, v in data.variables.items()
+            if v.dtype == float and v.ndim and v.size
         }
-        for group, data in groups.items()
+        for group, data in tree.items()
     }
-    return bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf", encoding=encoding))
+    # Beside a Dask client, xarray would ask the scheduler for a lock, and so save nothing once that is lost.
+    dask = sys.modules.get("dask")
+    with dask.config.set(scheduler="synchronous") if dask else nullcontext():
+        return bytes(xr.DataTree.from_dict(tree).to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
 def csv_text(gas: xr.Dataset | None, theory: xr.Dataset | None) -> str:
-    """One row for each number, below the parameters as comments."""
-    result = joined(gas, theory)
-    gas, theory = parted(result)
-    columns = {"gas": (gas, ""), "gas_err": (gas, "_err"), "theory": (theory, "")}
-    names = (str(name).removesuffix(THEORY) for name, v in result.data_vars.items() if set(v.dims) & {*AXES})
-    tables = []
-    for name in dict.fromkeys(name for name in names if not name.endswith("_err")):
-        found = {
-            column: data[name + ending]
-            for column, (data, ending) in columns.items()
-            if data is not None and name + ending in data
-        }
-        tables.append(xr.Dataset(found).to_dataframe().reset_index().assign(quantity=name))
-    swept = [dimension for dimension in result.dims if dimension not in AXES]
-    table = (
-        pd.concat(tables).reindex(columns=["quantity", *swept, *AXES, *columns]).astype({"string": "Int64"})
-    )
-    header = "".join(f"# {name}: {value}\n" for name, value in sorted(result.attrs.items()))
-    return header + table.to_csv(index=False, lineterminator="\n")
+    return tables.csv_text(joined(gas, theory))
 
 
 def joined(gas: xr.Dataset | None, theory: xr.Dataset | None) -> xr.Dataset:
@@ -76,64 +78,151 @@ def joined(gas: xr.Dataset | None, theory: xr.Dataset | None) -> xr.Dataset:
     given = [data for data in (gas, theory) if data is not None]
     if not given or not all(isinstance(data, xr.Dataset) and "method" in data.attrs for data in given):
         raise ValueError("give a result of simulate, sweep or predict to save")
-    result = given[0].drop_encoding()
-    if gas is not None and theory is not None:
-        if (gas.method, theory.method) != ("gas", "theory"):
-            raise ValueError("give the gas first and the theory second")
-        if gas.attrs.get("scenario") != theory.attrs.get("scenario"):
-            raise ValueError("the gas and the theory are of different scenarios: save them apart")
-        result = result.assign({f"{name}{THEORY}": v for name, v in theory.drop_encoding().data_vars.items()})
-    return result.assign_attrs(format=FORMAT)
+    result, *others = (with_decimal_times(data.drop_encoding()) for data in given)
+    if others:
+        result = _beside(result, *others)
+    return result.assign_attrs(format=_format(result))
+
+
+def _beside(gas: xr.Dataset, theory: xr.Dataset) -> xr.Dataset:
+    """Of two different selections, each has NaN where only the other has numbers."""
+    if "x" in theory.coords or "quantum" in (gas.attrs["method"], theory.attrs["method"]):
+        raise ValueError("a result of spacetime or of free_fermions is saved alone, in a file of its own")
+    if (gas.attrs["method"], theory.attrs["method"]) != ("gas", "theory"):
+        raise ValueError("give the gas first and the theory second")
+    if _scenario(gas) != _scenario(theory):
+        raise ValueError("the gas and the theory are of different scenarios: save them apart")
+    for axis in AXES:
+        labels = [data.variables.get(axis) for data in (gas, theory)]
+        if labels[0] is None or labels[1] is None or not labels[0].equals(labels[1]):
+            gas, theory = _along(gas, axis), _along(theory, axis)
+    for name in gas.data_vars.keys() & theory.data_vars.keys():
+        ours, theirs = ({*data[name].dims, *data.coords.keys() & axes_of(name)} for data in (gas, theory))
+        if lost := (theirs - ours) | (ours - theirs) & {*AXES}:
+            raise ValueError(
+                f"only one of the gas and the theory has its {name} along {lost.pop()}: "
+                "select the same from both, or save them apart"
+            )
+    theory = theory.rename({name: f"{name}{THEORY}" for name in theory.data_vars})
+    try:
+        return xr.merge([gas.drop_vars(theory.data_vars, errors="ignore"), theory], "equals", "outer")
+    except ValueError as error:
+        raise ValueError("the gas and the theory have different coordinates: save them apart") from error
+
+
+def _along(data: xr.Dataset, axis: str) -> xr.Dataset:
+    """With a value that was selected from an axis as that axis again."""
+    if axis not in data.coords or data[axis].ndim:
+        return data
+    label, data = [data[axis].item()], data.drop_vars(axis)
+    owners = {name: axes_of(name) for name in data.data_vars if axis in axes_of(name)}
+    return data.assign(
+        {
+            name: data[name].expand_dims({axis: label}).transpose(..., *axes, missing_dims="ignore")
+            for name, axes in owners.items()
+        }
+    )
+
+
+def _scenario(result: xr.Dataset) -> Any:
+    """Releases may spell one scenario in different ways."""
+    try:
+        return from_plain(json.loads(result.attrs["scenario"]))
+    except (KeyError, TypeError, AttributeError, ValueError):
+        return result.attrs.get("scenario")
+
+
+def _format(result: xr.Dataset) -> int:
+    """1 wherever the releases that know only that format would read the file rightly."""
+    attributes = result.attrs
+    if (
+        attributes["method"] == "quantum"
+        or "x" in result.coords
+        or "runs" in (*attributes, *result.data_vars)
+    ):
+        return FORMAT
+    if "recipe" in result.data_vars:
+        return max(map(scenarios.format_in, result["recipe"].values.ravel()), default=1)
+    try:
+        return scenarios.format_of(recipe_of(result))
+    except ValueError:
+        return int(attributes.get("format", 1))
 
 
 def parted(result: xr.Dataset) -> tuple[xr.Dataset | None, xr.Dataset | None]:
     """The gas and the theory that were joined."""
-    if result.method == "theory":
+    if result.attrs["method"] != "gas":
         return None, result
     names = {name: str(name).removesuffix(THEORY) for name in result.data_vars if str(name).endswith(THEORY)}
     theory = result[list(names)].rename(names).assign_attrs(method="theory") if names else None
     return result.drop_vars(names), theory
 
 
-def read(path: Path) -> tuple[xr.Dataset, xr.Dataset | None]:
-    """A netCDF file's result and, if it has one, its checkpoint."""
+def read(path: str | os.PathLike[str]) -> tuple[xr.Dataset, Groups]:
+    """A netCDF file's result, and its other groups."""
+    path = atomic.as_path(path)
     if path.suffix.lower() == ".csv":
         raise ValueError(f"{path} is a table for other programs: give the .nc file of the result")
     with open(path, "rb") as file:
         try:
             with xr.open_datatree(file, engine="h5netcdf") as tree:
-                groups = {node.path: node.to_dataset(inherit=False).load() for node in tree.subtree}
+                groups = {node.path[1:]: node.to_dataset(inherit=False).load() for node in tree.subtree}
         except Exception as error:  # damage surfaces as nearly any type, from three libraries
             raise ValueError(
                 f"{path} is cut short, damaged or not a netCDF file: copy it again, or run it again"
             ) from error
-    result = groups["/"]
-    if not {"format", "method", "version"} <= result.attrs.keys():
+    result = groups.pop("")
+    if not {"format", "method"} <= result.attrs.keys():
         raise ValueError(f"{path} is not a result file of fleagas")
-    if result.format != FORMAT:
+    if result.attrs["format"] not in range(1, FORMAT + 1):
+        release = result.attrs.get("version", "of a later release")
         raise ValueError(
-            f"{path} has format {result.format}, from fleagas {result.version}: upgrade to read it"
+            f"{path} has format {result.attrs['format']}, from fleagas {release}: upgrade to read it"
         )
-    return result, groups.get("/checkpoint")
+    return with_decimal_times(result), {
+        name: data.drop_encoding().rename({axis: str(axis).removesuffix(_OWN) for axis in data.coords})
+        for name, data in groups.items()
+    }
+
+
+def check_dimensions(result: xr.Dataset, name: str = "this result") -> None:
+    """Runs that xarray has stacked carry the seed and the count of the first alone."""
+    known = {*AXES, "x", *result.attrs.get("swept", "").split()}
+    if strange := [dimension for dimension in result.dims if dimension not in known]:
+        raise ValueError(
+            f"{name} has a dimension {strange[0]} that fleagas did not make. To pool runs, give each of them "
+            "to fleagas.merge or `fleagas merge`. To look at one, select it"
+        )
 
 
 def read_recipe(path: Path) -> Recipe:
     result, _ = read(path)
-    if "swept" in result.attrs:
+    check_dimensions(result, str(path))
+    if result.sizes.keys() & result.attrs.get("swept", "").split():
         raise ValueError(f"{path} holds a sweep: give the file of one of its points")
     try:
         return recipe_of(result)
-    except (KeyError, TypeError, AttributeError, ValueError) as error:
-        reason = f"its attributes are incomplete or were changed ({error})"
-        raise ValueError(f"{path} cannot be run again: {reason}") from error
+    except ValueError as error:
+        raise ValueError(f"{path} cannot be run again: {error}") from error
 
 
 def recipe_of(result: xr.Dataset) -> Recipe:
-    """What gives a result's numbers again."""
+    """What gives a result's numbers again. For pooled runs, it has the seed of the first."""
     attributes = result.attrs
-    scenario = from_plain(json.loads(attributes["scenario"]))
-    if result.method == "theory":
-        return Recipe(scenario)
-    return Recipe(
-        scenario, *(attributes[name] for name in ("seed", "rule", "realizations", "requested_step"))
-    )
+    try:
+        if "recipe" in result.data_vars:
+            return scenarios.loads(result["recipe"].item().encode())
+        scenario = from_plain(json.loads(attributes["scenario"]))
+        if attributes["method"] != "gas":
+            return Recipe(scenario)
+        seed = attributes["seed"] if "runs" not in attributes else json.loads(attributes["runs"])[0]["seed"]
+        return Recipe(
+            scenario,
+            seed,
+            attributes["rule"],
+            min(attributes["realizations"], MAX_REALIZATIONS),
+            attributes["requested_step"],
+            **{name: attributes[name] for name in scenarios.LATER_KEYS if name in attributes},
+        )
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
+        raise ValueError(f"its attributes are incomplete or were changed ({error})") from error

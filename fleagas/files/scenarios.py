@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import math
 import os
 import re
 import reprlib
@@ -12,13 +13,18 @@ from typing import Any
 import tomli_w
 
 from fleagas import checks
+from fleagas.files import atomic
 from fleagas.files.angles import format_angle, parse_angle
 from fleagas.files.text import read_number, read_toml
 from fleagas.models.base import Model
-from fleagas.recipe import RULES, Recipe
+from fleagas.models.states import Blocks
+from fleagas.recipe import BIRTHS, RULES, Recipe
 from fleagas.scenario import KINDS, Scenario, to_plain
 
-FORMAT = 1
+FORMAT = 2
+LATER_KEYS = {"births": "random", "fineness": 1.0}
+"""The keys of a run that format 1 lacks, with the values that it implies."""
+LOWEST_DELTA_OF_FORMAT_1 = 1.02
 MAX_BYTES = 64 * 1024
 
 Table = dict[str, Any]
@@ -26,12 +32,32 @@ Table = dict[str, Any]
 _MODELS = [name for name, cls in KINDS.items() if issubclass(cls, Model)]
 _STATES = [name for name in KINDS if name not in _MODELS]
 _PARTS = {"model": _MODELS, "state": _STATES, "left": _STATES, "right": _STATES}
+_NAMES = {"rule": RULES, "births": BIRTHS}
+_LISTS = ("states", "edges")
+"""Their items have keys too, which count from 0."""
 
 
 def dumps(recipe: Recipe) -> str:
     # tomli_w spreads a list of two numbers over four lines.
     text = re.sub(r"\n +", " ", tomli_w.dumps(_table(recipe)))
     return re.sub(r",\s*\]", "]", text.replace("[ ", "["))
+
+
+def format_of(recipe: Recipe) -> int:
+    """The earliest format that can hold it, so that as many releases as possible open its file."""
+    scenario = recipe.scenario
+    later = (
+        isinstance(scenario.state, Blocks)
+        or getattr(scenario.model, "delta", LOWEST_DELTA_OF_FORMAT_1) < LOWEST_DELTA_OF_FORMAT_1
+        or any(getattr(recipe, key) != implied for key, implied in LATER_KEYS.items())
+    )
+    return FORMAT if later else 1
+
+
+def format_in(text: Any) -> int:
+    """The format of what `dumps` wrote."""
+    found = re.match(r"format = (\d+)", str(text))
+    return int(found[1]) if found else 1
 
 
 def loads(data: bytes) -> Recipe:
@@ -41,16 +67,20 @@ def loads(data: bytes) -> Recipe:
     table = read_toml(data)
     if not table:
         raise ValueError("this is not a scenario file: it is empty, or holds only comments")
-    return _recipe(table)
+    try:
+        return _recipe(table)
+    except RecursionError:
+        raise ValueError("this is not a scenario file: its tables are nested too deeply") from None
 
 
 def load(path: str | os.PathLike[str]) -> Recipe:
+    path = atomic.as_path(path)
     with open(path, "rb") as file:
         data = file.read(MAX_BYTES + 1)
     try:
         return loads(data)
     except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
+        raise ValueError(f"{path}: {error}") from None
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -63,9 +93,8 @@ def changed(recipe: Recipe, changes: Mapping[str, Any]) -> Recipe:
     table = _table(recipe)
     for key, value in changes.items():
         owner, name = _find(table, key)
-        owner[name] = to_plain(value)
-        if name in _PARTS and isinstance(value, str):
-            owner[name] = {"kind": value}
+        owner[name] = _plain(value)
+        table = _written_out(table)
     return _recipe(table)
 
 
@@ -73,12 +102,57 @@ def value_of(recipe: Recipe, key: str) -> Any:
     """What `changed` would replace, as a plain value, with an angle in radians."""
     table = to_plain(recipe)
     owner, name = _find(table.pop("scenario") | {"run": table}, key)
-    return owner.get(name)
+    return owner.get(name) if isinstance(owner, dict) else owner[name]
+
+
+def difference(first: Recipe, second: Recipe) -> str | None:
+    """The first key, other than the seed and the limits, that keeps two runs from being one ensemble."""
+    keys = ("rule", "step", *LATER_KEYS)
+    plain = (to_plain(r.scenario) | {key: getattr(r, key) for key in keys} for r in (first, second))
+    return _difference("", *plain)
+
+
+def _difference(key: str, first: Any, second: Any) -> str | None:
+    if isinstance(first, list) and isinstance(second, list) and len(first) == len(second):
+        inner = next(
+            filter(None, map(_difference, (f"{key}.{i}" for i in range(len(first))), first, second)), None
+        )
+        if key.endswith("states") or not inner:
+            return inner
+    elif isinstance(first, dict) and isinstance(second, dict):
+        inside = (_difference(f"{key}.{name}", first.get(name), second.get(name)) for name in first | second)
+        return next(filter(None, inside), None)
+    # Releases round the values of a range differently.
+    elif first == second or (
+        type(first) is type(second) is float and math.isclose(first, second, rel_tol=1e-14)
+    ):
+        return None
+    return f"{key[1:]} = {spelled(first, 15)} and not {spelled(second, 15)}"
+
+
+def spelled(value: Any, digits: int = 12) -> str:
+    """A plain value in one line, such as ``junction(left=neel, right=dimer)``."""
+    if isinstance(value, dict):
+        names = [f.name for f in dataclasses.fields(KINDS[value["kind"]]) if value[f.name] != f.default]
+        settings = ", ".join(f"{name}={spelled(value[name], digits)}" for name in names)
+        return f"{value['kind']}({settings})" if settings else value["kind"]
+    if isinstance(value, list):
+        return f"[{', '.join(spelled(item, digits) for item in value)}]"
+    return f"{value:.{digits}g}" if isinstance(value, float) else str(value).lower()
+
+
+def _plain(value: Any) -> Any:
+    """A value from Python, as a file would give it."""
+    value = value.values if hasattr(value, "dims") else value
+    value = to_plain(value.tolist() if hasattr(value, "tolist") else value)
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    return list(map(_plain, value)) if isinstance(value, list) else value
 
 
 def _table(recipe: Recipe) -> Table:
-    run = to_plain(recipe)
-    table = {"format": FORMAT, **run.pop("scenario"), "run": run}
+    run = {key: value for key, value in to_plain(recipe).items() if LATER_KEYS.get(key) != value}
+    table = {"format": format_of(recipe), **run.pop("scenario"), "run": run}
     for path, owner in _keys(table):
         if path[-1] == "theta":
             owner["theta"] = format_angle(owner["theta"]) or owner["theta"]
@@ -89,22 +163,50 @@ def _fields(cls: type) -> list[str]:
     return [field.name for field in dataclasses.fields(cls) if field.name != "scenario"]
 
 
-def _keys(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Table]]:
-    """The path of every key that is or could be in a table, with the table that owns it."""
+def _written_out(table: Table) -> Table:
+    """With folded keys, each model and state as a table, and each row as a list."""
+    table = _with_folded_keys(table)
+    for name in table.keys() & _LISTS:
+        table[name] = _list(table[name])
+    if "states" in table:
+        table["states"] = list(map(_part_table, table["states"]))
+    return table | {name: _part_table(table[name]) for name in table.keys() & _PARTS}
+
+
+def _part_table(value: Any) -> Table:
+    """A model or a state is a table with a kind, or the kind alone. The keys of a row imply its kind."""
+    table = _written_out(value) if isinstance(value, dict) else {"kind": value}
+    if "states" in table:
+        return {"kind": "blocks"} | table
+    return {"kind": "junction"} | table if table.keys() & {"left", "right"} else table
+
+
+def _list(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return value.strip("()[] ").split(",")
+    return value if isinstance(value, list) else [value]
+
+
+def _keys(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The path of every key that is or could be in a table, with the table or the list that owns it."""
     if not path:
         names = _fields(Scenario)
         yield from ((("run", name), table["run"]) for name in _fields(Recipe))
     else:
-        names = _fields(KINDS[_name(".".join(path), table.get("kind"), _PARTS[path[-1]])])
+        names = _fields(KINDS[_name(".".join(path), table.get("kind"), _PARTS.get(path[-1], _STATES))])
     for name in names:
         yield (*path, name), table
-        if name in _PARTS and isinstance(table.get(name), dict):
+        if name in _PARTS and name in table:
             yield from _keys(table[name], (*path, name))
+        for index, item in enumerate(table.get(name, ()) if name in _LISTS else ()):
+            yield (*path, name, str(index)), table[name]
+            if name == "states":
+                yield from _keys(item, (*path, name, str(index)))
 
 
-def _find(table: Table, key: str) -> tuple[Table, str]:
+def _find(table: Table, key: str) -> tuple[Any, Any]:
     owners = dict(_keys(table))
-    ending = tuple(map(_folded, str(key).split(".")))
+    ending = tuple(map(_folded, re.sub(r"\[(\d+)\]", r".\1", str(key)).split(".")))
     found = [path for path in owners if path[-len(ending) :] == ending]
     if len(found) > 1:
         raise ValueError(f"{key} is ambiguous here: write " + " or ".join(".".join(path) for path in found))
@@ -113,18 +215,19 @@ def _find(table: Table, key: str) -> tuple[Table, str]:
     if not found:
         keys = [".".join(path[1:] if path[0] in ("model", "run") and path[1:] else path) for path in owners]
         raise ValueError(f"this scenario has no key {reprlib.repr(key)}: {suggestion(str(key), keys)}")
-    return owners[found[0]], found[0][-1]
+    owner, name = owners[found[0]], found[0][-1]
+    return owner, int(name) if isinstance(owner, list) else name
 
 
 def _recipe(table: Table) -> Recipe:
     table = _with_folded_keys(table)
-    version = read_number("format", table.pop("format", FORMAT))
-    if version != FORMAT:
-        raise checks.refusal("format", version, f"{FORMAT} (a later format needs a later fleagas)")
+    version = read_number("format", table.pop("format", FORMAT), whole=True)
+    if version not in range(1, FORMAT + 1):
+        raise checks.Refusal("format", version, f"at most {FORMAT} (a later format needs a later fleagas)")
     run = table.pop("run", {})
     if not isinstance(run, dict):
-        raise checks.refusal("run", run, "a table that starts with [run]")
-    scenario = _build(Scenario, table, "")
+        raise checks.Refusal("run", run, "a table that starts with [run]")
+    scenario = _build(Scenario, _written_out(table), "")
     return _build(Recipe, _with_folded_keys(run), "run.", scenario=scenario)
 
 
@@ -140,51 +243,50 @@ def _build(cls: type, table: Table, prefix: str, **given: Any) -> Any:
     values = {name: _value(prefix + name, value) for name, value in table.items() if value is not None}
     try:
         return cls(**values, **given)
-    except ValueError as error:
-        in_degrees = re.fullmatch(r"[-+]?[\d.]+", str(table.get("theta")))
-        fix = f'. For degrees, write "{table["theta"]} deg"' if in_degrees else ""
-        raise ValueError(f"{prefix}{error}{fix}") from None
+    except checks.Refusal as refusal:
+        field = re.sub(rf"\b({'|'.join(_fields(cls))})\b", rf"{prefix}\1", refusal.field, count=1)
+        in_degrees = refusal.field == "theta" and re.fullmatch(r"[-+]?[\d.]+", str(table["theta"]))
+        hint = f'For degrees, write "{table["theta"]} deg"' if in_degrees else refusal.hint
+        raise dataclasses.replace(refusal, field=field, hint=hint) from None
 
 
 def _value(key: str, value: Any) -> Any:
     match key.rpartition(".")[2], value:
         case name, _ if name in _PARTS:
             return _part(key, value, _PARTS[name])
-        case "rule", _:
-            return _name(key, value, RULES)
+        case name, _ if name in _NAMES:
+            return _name(key, value, _NAMES[name])
+        case "states", _:
+            return [_part(f"{key}.{index}", item, _STATES) for index, item in enumerate(value)]
+        case "edges", _:
+            return [read_number(key, edge) for edge in value]
         case "theta", str():
             try:
                 return parse_angle(value)
-            except ValueError as error:
-                raise ValueError(key.removesuffix("theta") + str(error)) from None
-        case "a1" | "a2", str():
-            return _value(key, value.strip("()[] ").split(","))
-        case "a1" | "a2", list():
-            if len(value) != 2:
-                raise checks.refusal(key, value, "[start, end], written with decimal points")
-            return [read_number(key, end) for end in value]
+            except checks.Refusal as refusal:
+                raise dataclasses.replace(refusal, field=key) from None
+        case "a1" | "a2", str() | list():
+            if len(ends := _list(value)) != 2:
+                raise checks.Refusal(key, ends, "[start, end], written with decimal points")
+            return [read_number(key, end) for end in ends]
         case "amplitudes", list():
             return [_amplitude(key, item) for item in value]
         case "frames" | "realizations" | "seed", _:
-            if isinstance(value, str) and re.fullmatch(r"\d+\.\d{3}", value.strip()):
-                raise checks.refusal(key, value, "a whole number without separators")
-            number = read_number(key, value)
-            exact = isinstance(number, float) and number.is_integer() and abs(number) < 2**53
-            return int(number) if exact else number
+            return read_number(key, value, whole=True)
         case "length", str() if _folded(value) in ("auto", "none"):
             return None
     return read_number(key, value)
 
 
-def _part(key: str, value: Any, kinds: Collection[str]) -> Any:
-    """A model or a state: a table with a kind, or the kind alone."""
-    if key.count(".") > 1:
-        raise ValueError(f"{key} is not allowed: each side of a junction is one state")
-    table = _with_folded_keys(value) if isinstance(value, dict) else {"kind": value}
-    if "kind" not in table and not table.keys() & {"left", "right"}:
+def _part(key: str, table: Table, kinds: Collection[str]) -> Any:
+    if "kind" not in table:
         raise ValueError(f"{key}.kind is missing: add kind = one of {', '.join(kinds)}")
-    kind = _name(f"{key}.kind", table.pop("kind", "junction"), kinds)
-    return _build(KINDS[kind], table, f"{key}.")
+    kind = _name(f"{key}.kind", table["kind"], kinds)
+    if "." in key and kind in ("junction", "blocks"):
+        raise ValueError(
+            f"{key} cannot be a row itself: each block, and each side of a junction, is one state"
+        )
+    return _build(KINDS[kind], {name: value for name, value in table.items() if name != "kind"}, f"{key}.")
 
 
 def _amplitude(key: str, value: Any) -> complex:
@@ -194,7 +296,7 @@ def _amplitude(key: str, value: Any) -> complex:
         real, imaginary = value if isinstance(value, list) else (value, 0)
         return complex(read_number(key, real), read_number(key, imaginary))
     except (TypeError, ValueError, OverflowError):
-        raise checks.refusal(f"each of {key}", value, 'a number, "1+2i" or [real, imaginary]') from None
+        raise checks.Refusal(f"each of {key}", value, 'a number, "1+2i" or [real, imaginary]') from None
 
 
 def _folded(text: str) -> str:

@@ -2,11 +2,13 @@
 
 import codecs
 import re
-import reprlib
 import tomllib
 from typing import Any
 
 import tomli_w
+
+from fleagas import checks
+from fleagas.files import numbers
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
 _MARKS = {
@@ -18,6 +20,7 @@ _MARKS = {
 _TYPOGRAPHY = str.maketrans("“”„‘’−–\u00a0\u202f\u2009", '"""\'\'--   ', "\ufeff\u200b\x1a")
 _CODE_FENCE = re.compile(r"\s*```\w*\s*")
 _ASSIGNMENT = re.compile(r"(\s*[\w.-]+\s*=)([^#]*)(#.*)?")
+_ITEM = re.compile(r""""(?:\\.|[^"\\])*"|'[^']*'|(?<=[\[,=])(?P<bare>[^][{},="'#]+)(?=[],}])""")
 
 
 def read_toml(data: bytes) -> dict[str, Any]:
@@ -45,28 +48,26 @@ def read_toml(data: bytes) -> dict[str, Any]:
 def read_value(text: str) -> Any:
     """One value, as it would be read after ``key =``."""
     text = text.translate(_TYPOGRAPHY).strip()
-    try:
-        return tomllib.loads(f"value = {text}", parse_float=str)["value"]
-    except (tomllib.TOMLDecodeError, RecursionError):
-        return text
+    return _strictly(_with_quoted_items(text), text)
 
 
-def read_number(key: str, value: Any) -> Any:
-    """Text that spells a number as that number, and anything else unchanged."""
+def read_number(key: str, value: Any, whole: bool = False) -> Any:
+    """Text that spells a number as that number. What spells none is left to a check that knows the range."""
     if not isinstance(value, str):
         return value
-    if re.fullmatch(r"\s*[-+]?[\d.]*,[\d.,]+(e[-+]?\d+)?\s*", value, re.IGNORECASE):
-        readings = [value.replace(",", "")] if re.search(r"\d,\d{3}(?!\d)", value) else []
-        if value.count(",") == 1:
-            readings.append(value.replace(".", "").replace(",", ".").removesuffix(".000"))
-        fix = " or ".join(readings) or "one number, with a decimal point"
-        raise ValueError(f"{key} = {reprlib.repr(value)} has a comma: write {fix}")
-    for kind in (int, float):
-        try:
-            return kind(value)
-        except ValueError:
-            continue
-    return value
+    try:
+        return numbers.read(key, value, whole=whole)
+    except checks.Refusal as refusal:
+        if refusal.hint:
+            raise
+        return value
+
+
+def _strictly(text: str, otherwise: Any = None) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}", parse_float=str)["value"]
+    except (ValueError, RecursionError):
+        return otherwise
 
 
 def _decode(data: bytes) -> str:
@@ -86,6 +87,25 @@ def _decode(data: bytes) -> str:
 def _quoted(line: str) -> str:
     match = _ASSIGNMENT.fullmatch(line)
     text = match[2].strip() if match else ""
-    if not match or not text or text[0] in "[{\"'" or read_value(text) != text:
+    if not match or not text or text[0] in "\"'" or _strictly(text) is not None:
         return line
-    return match[1] + tomli_w.dumps({"value": text}).removeprefix("value =").rstrip()
+    return (
+        f"{match[1]} {_with_quoted_items(text)}{match[3] or ''}"
+        if text[0] in "[{"
+        else match[1] + _string(text)
+    )
+
+
+def _with_quoted_items(text: str) -> str:
+    """For a list or a table such as ``[dimer, { kind = neel, theta = pi/3 }]``."""
+
+    def quoted(item: re.Match[str]) -> str:
+        bare = (item["bare"] or "").strip()
+        thousands = re.match(r"0\d", bare)  # [-1,000] must not become the pair (-1, 0)
+        return _string(bare) if bare and not thousands and _strictly(bare) is None else item[0]
+
+    return _ITEM.sub(quoted, text) if text.startswith(("[", "{")) else text
+
+
+def _string(text: str) -> str:
+    return tomli_w.dumps({"value": text}).removeprefix("value =").rstrip()

@@ -1,9 +1,10 @@
 """A result file that also holds the running sums, so that its run can go on."""
 
+import secrets
 import time
+import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,15 +13,21 @@ from fleagas.arrays import FloatArray
 from fleagas.files import atomic, results, scenarios
 from fleagas.gas.ensemble import Ensemble
 from fleagas.recipe import Recipe
+from fleagas.runs.pooling import Pool, runs_of, stored_weights
 from fleagas.runs.tally import Tally
-from fleagas.scenario import to_plain
 
 FIRST_INTERVAL = 1.0
 LONGEST_INTERVAL = 30.0
+_RENEWED = ("target_realizations", "target_error", "timeout", "format")
 
 
 class Checkpoint:
-    """Saves one run to `path`, and continues the run in the file `previous`, if there is one."""
+    """Saves one run to `path`, and continues the run in the file `previous`, if there is one.
+
+    Beside the result, the file has the group ``checkpoint``, with the sums of the present stream of random
+    numbers, and ``weights`` for a merge. The groups ``earlier`` and ``earlier_weights`` hold the result that
+    this stream continues, if any.
+    """
 
     def __init__(self, path: Path, previous: Path | None = None, overwrite: bool = False) -> None:
         if path.suffix.lower() != ".nc":
@@ -29,8 +36,12 @@ class Checkpoint:
         atomic.check_writable(path, self._overwrite)
         self.theory: xr.Dataset | None = None
         self.holds_run = False
+        self.stored = xr.Dataset()
+        """The gas in `previous`, without the limits that it had."""
+        self._stored_groups: results.Groups = {}
+        self._earlier: results.Groups = {}
         self._first: FloatArray | None = None
-        self._interval, self._saved_at = FIRST_INTERVAL, time.monotonic()
+        self._interval, self._saved_at, self._failing = FIRST_INTERVAL, time.monotonic(), False
 
     @classmethod
     def continuing(cls, path: Path) -> "Checkpoint":
@@ -38,77 +49,136 @@ class Checkpoint:
 
     def start(self, recipe: Recipe, ensemble: Ensemble) -> tuple[Recipe, Tally]:
         """The sums so far. A recipe without a goal gets that of the run which it continues."""
-        tally = Tally.empty(ensemble, recipe.seed)
         if self._previous is None:
-            return recipe, tally
-        result, stored = results.read(self._previous)
-        if stored is None:
-            raise self._refusal("it holds no running sums")
-        asked = scenarios.loads(stored.attrs["recipe"].encode())
-        if difference := _difference(_identity(asked), _identity(recipe)):
-            raise self._refusal(f"it holds another run, with {difference}")
-        if stored["full_batches"].shape != tally.full_batches.shape:
-            raise self._refusal(f"fleagas {result.version} measured other quantities than this one does")
-
-        if not recipe.has_goal:
-            timeout = recipe.timeout or (None if asked.has_goal else asked.timeout)
-            recipe = replace(asked, timeout=timeout)
-        count = int(result.realizations)
-        if count > recipe.max_count:
-            raise ValueError(
-                f"{self._previous} already holds {count:,} realizations: ask for at least as many"
-            )
+            return recipe, Tally.empty(ensemble, recipe.seed)
+        result, groups = results.read(self._previous)
+        recipe = self._continued(recipe, result, groups)
+        gas, theory = results.parted(result)
+        assert gas is not None
+        self.stored, self._stored_groups = gas.drop_encoding(), groups
+        self.stored.attrs = {name: value for name, value in gas.attrs.items() if name not in _RENEWED}
+        self.theory = theory if self.theory is None else self.theory
         self.holds_run = self.path.exists() and self.path.samefile(self._previous)
-        self._first = stored["first_realization"].values
-        if self.theory is None:
-            self.theory = results.parted(result)[1]
-        sums = stored["full_batches"].values, stored["last_batch"].values
-        return recipe, Tally(ensemble, recipe.seed, int(result.batch_size), count, *sums)
 
-    def verify(self, first: FloatArray) -> None:
-        """Hold the sums of the first realization, run just now, against the stored ones.
+        tally, sums = Tally.empty(ensemble, recipe.seed), groups.get("checkpoint", xr.Dataset())
+        names = ("full_batches", "last_batch", "first_realization")
+        shapes = [sums[name].shape for name in names if name in sums]
+        if shapes != [tally.sums.shape, tally.sums.shape, tally.sums.shape[1:]]:
+            return recipe, self.start_anew(tally)
+        full, last, self._first = (sums[name].values for name in names)
+        self._earlier = {name: group for name, group in groups.items() if name.startswith("earlier")}
+        count, size = runs_of(result)[-1].realizations, int(result.attrs["batch_size"])
+        return recipe, Tally(ensemble, recipe.seed, size, count, full, last, self._earlier_pool())
 
-        A version number would miss a change in NumPy's generators, and refuse releases that changed nothing.
+    def vouches_for(self, first: FloatArray) -> bool:
+        """Whether the sums of the first realization, run just now, are the stored ones.
+
+        A version number would miss a change in NumPy's generators, and take every release for a change.
         """
         if self._first is None:
             self._first = first[0]
-        elif not np.allclose(first[0], self._first, rtol=1e-7, atol=1e-7):
-            raise self._refusal(
-                "this installation draws or moves the gas differently from the one that wrote it"
+        return np.allclose(first[0], self._first, rtol=1e-7, atol=1e-7, equal_nan=True)
+
+    def start_anew(self, tally: Tally) -> Tally:
+        """Keep the stored result as it is, and go on with a stream that it has not used."""
+        weights = stored_weights(self.stored, self._stored_groups)
+        self._earlier = {"earlier": self.stored} | ({} if weights is None else {"earlier_weights": weights})
+        self._first = None
+        return replace(Tally.empty(tally.ensemble, tally.seed), earlier=self._earlier_pool())
+
+    def announce_upgrade(self) -> None:
+        """Unless the stored result is a merge, which had no stream to leave."""
+        if "checkpoint" in self._stored_groups:
+            warnings.warn(
+                f"{self._previous} is from an installation that draws or moves the gas differently. "
+                f"Its {self.stored.attrs['realizations']:,} realizations are kept, and pooled with new ones",
+                stacklevel=5,
             )
 
     @property
     def due(self) -> bool:
         return time.monotonic() - self._saved_at >= self._interval
 
+    def save_if_possible(self, recipe: Recipe, tally: Tally, gas: xr.Dataset) -> None:
+        """In mid-run, where a later save may make up for this one."""
+        try:
+            self._write(self._content(recipe, tally, gas))
+        except FileExistsError:
+            raise
+        except OSError as error:
+            if not self._failing:
+                warnings.warn(f"{error.strerror or error}. The run goes on, and tries again", stacklevel=4)
+            self._failing = True
+
     def save(self, recipe: Recipe, tally: Tally, gas: xr.Dataset) -> None:
+        """At the end. A file that another program holds or has taken must not cost the work."""
+        content = self._content(recipe, tally, gas)
+        try:
+            self._write(content)
+        except (PermissionError, FileExistsError) as error:
+            spare = self.path.with_stem(f"{self.path.stem}-{secrets.token_hex(3)}")
+            try:
+                atomic.write(spare, content, overwrite=False)
+            except OSError:
+                raise error from None
+            self.path, self.holds_run = spare, True
+            raise OSError(f"{error.strerror or error}. The run is saved in {spare} instead") from error
+
+    def _content(self, recipe: Recipe, tally: Tally, gas: xr.Dataset) -> bytes:
+        if not tally.count:
+            return results.netcdf_bytes(gas, self.theory, self._stored_groups)
         sums = {
             "full_batches": (("moment", "measurement"), tally.full_batches),
             "last_batch": (("moment", "measurement"), tally.last_batch),
             "first_realization": ("measurement", self._first),
         }
-        data = results.netcdf_bytes(
-            gas, self.theory, xr.Dataset(sums, attrs={"recipe": scenarios.dumps(recipe)})
-        )
+        groups = {"checkpoint": xr.Dataset(sums, attrs={"recipe": scenarios.dumps(recipe)}), **self._earlier}
+        if (weights := tally.weights()) is not None:
+            groups["weights"] = weights
+        return results.netcdf_bytes(gas, self.theory, groups)
+
+    def _write(self, content: bytes) -> None:
+        # The flag is set first, because an interrupt may come just after the file has appeared.
         overwrite, self._overwrite = self._overwrite, True
-        atomic.write(self.path, data, overwrite)
-        self.holds_run = True
-        self._interval, self._saved_at = min(2 * self._interval, LONGEST_INTERVAL), time.monotonic()
+        try:
+            atomic.write(self.path, content, overwrite)
+        except OSError:
+            self._overwrite = overwrite
+            raise
+        finally:
+            self._interval, self._saved_at = min(2 * self._interval, LONGEST_INTERVAL), time.monotonic()
+        self.holds_run, self._failing = True, False
+
+    def _continued(self, recipe: Recipe, result: xr.Dataset, groups: results.Groups) -> Recipe:
+        """A merged file has no one seed, so any will do to ask for it."""
+        attributes = result.attrs
+        if "swept" in attributes:
+            raise self._refusal("it holds a sweep, which `fleagas sweep` continues")
+        if "checkpoint" in groups:
+            asked = scenarios.loads(groups["checkpoint"].attrs["recipe"].encode())
+        elif "runs" in attributes and all(coordinate.ndim for coordinate in result.coords.values()):
+            results.check_dimensions(result, str(self._previous))
+            asked = results.recipe_of(result)
+            asked = replace(asked, realizations=None) if recipe.timeout else asked
+        else:
+            raise self._refusal("it holds no running sums")
+        if difference := scenarios.difference(asked, recipe):
+            raise self._refusal(f"it holds another run, with {difference}")
+        if "seed" in attributes and asked.seed != recipe.seed:
+            raise self._refusal(f"it holds another run, with seed = {asked.seed} and not {recipe.seed}")
+
+        if not recipe.has_goal:
+            recipe = replace(asked, timeout=recipe.timeout or (None if asked.has_goal else asked.timeout))
+        if (count := int(attributes["realizations"])) > recipe.max_count:
+            raise ValueError(
+                f"{self._previous} already holds {count:,} realizations: ask for at least as many"
+            )
+        return replace(recipe, seed=asked.seed)
+
+    def _earlier_pool(self) -> Pool | None:
+        return (
+            Pool.of(self._earlier["earlier"], self._earlier.get("earlier_weights")) if self._earlier else None
+        )
 
     def _refusal(self, reason: str) -> ValueError:
         return ValueError(f"cannot resume {self._previous}: {reason}. Start a new run in another file")
-
-
-def _identity(recipe: Recipe) -> dict[str, Any]:
-    return to_plain(recipe.scenario) | {"seed": recipe.seed, "rule": recipe.rule, "step": recipe.step}
-
-
-def _difference(stored: dict[str, Any], asked: dict[str, Any]) -> str | None:
-    for key in stored | asked:
-        old, new = stored.get(key), asked.get(key)
-        if old == new:
-            continue
-        if isinstance(old, dict) and isinstance(new, dict):
-            return f"{key}.{_difference(old, new)}"
-        return f"{key} = {old} and not {new}"
-    return None

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import fleagas
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
+from fleagas.gas.stop import Stop
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -32,12 +33,12 @@ MAX_LOSSES = 5
 
 
 def on_threads(ensemble: Ensemble, seed: int, jobs: Iterator[Job], workers: int) -> Batches:
-    pool = ThreadPoolExecutor(workers)
+    pool, stop = ThreadPoolExecutor(workers), Stop()
     running: deque[tuple[Future[FloatArray], int]] = deque()
     try:
         while True:
             for batch, count in islice(jobs, 4 * workers - len(running)):
-                running.append((pool.submit(ensemble.run, seed, batch, count), count))
+                running.append((pool.submit(ensemble.run, seed, batch, count, stop), count))
             if not running:
                 return
             future, count = running.popleft()
@@ -45,6 +46,7 @@ def on_threads(ensemble: Ensemble, seed: int, jobs: Iterator[Job], workers: int)
                 yield None
             yield future.result(), count
     finally:
+        stop.set()
         pool.shutdown(wait=False, cancel_futures=True)
 
 

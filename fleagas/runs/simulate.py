@@ -3,19 +3,20 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from itertools import chain
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import xarray as xr
 
 from fleagas import checks
+from fleagas.files.atomic import as_path
 from fleagas.gas.ensemble import Ensemble
 from fleagas.recipe import DEFAULT_STEP, Recipe
 from fleagas.runs.checkpoints import Checkpoint
-from fleagas.runs.executors import on_cluster, on_threads
+from fleagas.runs.executors import Batches, Job, on_cluster, on_threads
+from fleagas.runs.progress import Progress, Watcher
 from fleagas.runs.tally import Tally
 from fleagas.scenario import Scenario
 
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
 
 MIN_COUNT_FOR_ERROR = 32
 """With fewer realizations, the error is too uncertain to stop on."""
-
-Watcher = Callable[[Recipe, Tally], None]
 
 
 def available_cores() -> int:
@@ -44,6 +43,9 @@ def simulate(
     timeout: float | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     client: "Client | None" = None,
+    births: str = "random",
+    fineness: float = 1.0,
+    progress: bool | None = None,
 ) -> xr.Dataset:
     """Average the flea gas over many realizations.
 
@@ -70,9 +72,16 @@ def simulate(
         Seconds. A call adds at least one batch, however short its timeout.
     checkpoint
         A ``.nc`` file that is kept up to date with the result. If it exists, its run is continued, and gives
-        the numbers of a run that never stopped. A file that holds anything else is refused.
+        the numbers of a run that never stopped. So is a merged result, or a run from before an upgrade,
+        with new random numbers. A file that holds anything else is refused.
     client : distributed.Client
         Run on this Dask cluster, and not on local threads.
+    births : "random" or "even"
+        The paper scatters births at random. Even births keep every mean density, and drop the clumps.
+    fineness
+        From 0.05 to 256: this many times the particles, each with that much less jump and entropy.
+    progress
+        By default, a bar appears in a terminal or a notebook after a second. True and False force it.
 
     Returns
     -------
@@ -80,10 +89,10 @@ def simulate(
         The quantities of `predict`, each with its standard error as ``NAME_err``. The attribute
         ``stopped_by`` is "realizations", "target_error" or "timeout".
     """
-    recipe = Recipe(scenario, seed, rule, realizations, step, target_error, timeout)
-    return run(
-        recipe, workers, client, None if checkpoint is None else Checkpoint.continuing(Path(checkpoint))
-    )
+    recipe = Recipe(scenario, seed, rule, realizations, step, target_error, timeout, births, fineness)
+    file = None if checkpoint is None else Checkpoint.continuing(as_path(checkpoint, "checkpoint"))
+    with Progress(progress) as shown:
+        return run(recipe, workers, client, file, shown.watcher("Flea gas"))
 
 
 def run(
@@ -95,55 +104,77 @@ def run(
 ) -> xr.Dataset:
     """`simulate`, with `watch` called after every batch, and a few times a second in between."""
     started, threads = time.monotonic(), _threads(workers, client)
-    ensemble = Ensemble(recipe.scenario, recipe.rule, recipe.step)
+    ensemble = Ensemble.of(recipe)
     recipe, tally = (
         checkpoint.start(recipe, ensemble) if checkpoint else (recipe, Tally.empty(ensemble, recipe.seed))
     )
-    deadline, initial_count = started + (recipe.timeout or math.inf), tally.count
+    deadline, initial, verified = started + (recipe.timeout or math.inf), tally.total, False
 
-    # A checkpoint is neither continued nor written before the first realization has vouched for it.
-    unverified = checkpoint
-    jobs = chain([(0, 1)] if checkpoint else [], tally.batches_to(recipe.max_count))
-    if client is None:
-        batches = on_threads(ensemble, recipe.seed, jobs, threads)
-    else:
-        batches = on_cluster(ensemble, recipe.seed, jobs, client, deadline)
+    def launch(stream: int, jobs: Iterator[Job]) -> Batches:
+        if client is None:
+            return on_threads(ensemble, stream, jobs, threads)
+        return on_cluster(ensemble, stream, jobs, client, deadline)
 
-    def record(stopped_by: str) -> xr.Dataset:
-        gas = tally.dataset(stopped_by=stopped_by, relative_error=tally.error, **recipe.limits)
+    def result(stopped_by: str) -> xr.Dataset:
+        gas = checkpoint.stored if checkpoint and not tally.count else tally.dataset()
+        return gas.assign_attrs(stopped_by=stopped_by, relative_error=tally.error, **recipe.limits)
+
+    reached, seen = None, tally
+    try:
+        with closing(_growing(tally, recipe, launch, checkpoint)) as tallies:
+            for tally, verified in tallies:
+                watch(recipe, tally)
+                if not verified or not tally.total:
+                    continue
+                reached = _goal_reached(recipe, tally)
+                if reached or (tally.total > initial and time.monotonic() > deadline):
+                    break
+                if checkpoint and checkpoint.due and tally.total > seen.total:
+                    checkpoint.save_if_possible(recipe, seen := tally, result("unfinished"))
+        if not verified or not tally.total:
+            raise TimeoutError(f"the cluster had no worker within the timeout of {recipe.timeout:g} s")
+        gas = result(reached or "timeout")
         if checkpoint:
             checkpoint.save(recipe, tally, gas)
         return gas
-
-    reached = None
-    try:
-        with closing(batches):
-            for batch in batches:
-                if batch and unverified:
-                    unverified.verify(batch[0])
-                    unverified = None
-                elif batch:
-                    tally = tally.plus(*batch)
-                watch(recipe, tally)
-                if unverified or not tally.count:
-                    continue
-                reached = _goal_reached(recipe, tally)
-                if reached or (tally.count > initial_count and time.monotonic() > deadline):
-                    break
-                if batch and checkpoint and checkpoint.due:
-                    record("unfinished")
-        if unverified or not tally.count:
-            raise TimeoutError(f"the cluster had no worker within the timeout of {recipe.timeout:g} s")
-        return record(reached or "timeout")
     except (KeyboardInterrupt, ConnectionError):
-        if checkpoint and tally.count and not unverified:
-            record("unfinished")
+        if checkpoint and verified and tally.count:
+            checkpoint.save(recipe, tally, result("unfinished"))
         raise
+
+
+def _growing(
+    tally: Tally,
+    recipe: Recipe,
+    launch: Callable[[int, Iterator[Job]], Batches],
+    checkpoint: Checkpoint | None,
+) -> Generator[tuple[Tally, bool], None, None]:
+    """The tally after each batch and in between, and whether it is verified.
+
+    A checkpoint is neither continued nor written before the first realization has vouched for it.
+    """
+    unverified = checkpoint
+    jobs = chain([(0, 1)] if checkpoint else [], tally.batches_to(recipe.max_count))
+    with closing(launch(tally.stream, jobs)) as batches:
+        for batch in batches:
+            if batch and unverified:
+                if not unverified.vouches_for(batch[0]):
+                    break
+                if tally.earlier and not tally.count and not _goal_reached(recipe, tally):
+                    unverified.announce_upgrade()
+                unverified = None
+            elif batch:
+                tally = tally.plus(*batch)
+            yield tally, not unverified
+        else:
+            return
+    assert checkpoint
+    yield from _growing(checkpoint.start_anew(tally), recipe, launch, checkpoint)
 
 
 def _threads(workers: int | None, client: "Client | None") -> int:
     if client is not None and not hasattr(client, "scatter"):
-        raise checks.refusal("client", client, "a distributed.Client, such as Client(address)")
+        raise checks.Refusal("client", client, "a distributed.Client, such as Client(address)")
     if client is not None and workers is not None:
         raise ValueError("workers counts local threads, which a run on a cluster does not use: leave it out")
     return available_cores() if workers is None else checks.whole_number("workers", workers, 1, 1024)
@@ -151,8 +182,8 @@ def _threads(workers: int | None, client: "Client | None") -> int:
 
 def _goal_reached(recipe: Recipe, tally: Tally) -> str | None:
     """The error is judged only where every run of this recipe pauses: after each of its batches."""
-    complete = tally.count == recipe.max_count
-    judged = tally.count >= MIN_COUNT_FOR_ERROR and (complete or tally.count % tally.batch_size == 0)
+    complete = tally.total == recipe.max_count
+    judged = tally.total >= MIN_COUNT_FOR_ERROR and (complete or tally.count % tally.batch_size == 0)
     if recipe.target_error and judged and tally.error <= recipe.target_error:
         return "target_error"
     return "realizations" if complete else None

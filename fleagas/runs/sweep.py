@@ -8,20 +8,22 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Number
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 
 from fleagas import checks
-from fleagas.files import results, scenarios
+from fleagas.files import atomic, results, scenarios
 from fleagas.gas.ensemble import Ensemble
 from fleagas.recipe import DEFAULT_STEP, Recipe
 from fleagas.results import LONG_NAMES
 from fleagas.runs.checkpoints import Checkpoint
-from fleagas.runs.simulate import Watcher, run
-from fleagas.scenario import KINDS, Scenario
+from fleagas.runs.progress import Progress, Watcher
+from fleagas.runs.simulate import run
+from fleagas.runs.stacks import stacked
+from fleagas.scenario import Scenario
 from fleagas.theory.predict import predict
 
 if TYPE_CHECKING:
@@ -45,6 +47,9 @@ def sweep(
     timeout: float | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     client: "Client | None" = None,
+    births: str = "random",
+    fineness: float = 1.0,
+    progress: bool | None = None,
 ) -> xr.Dataset:
     """Simulate and predict every combination of `values`, such as ``{"delta": [2, 3], "theta": [0, 0.5]}``.
 
@@ -56,15 +61,29 @@ def sweep(
     xarray.Dataset
         The gas, and the theory as ``NAME_theory``, with one more dimension for each key.
     """
-    grid = Grid.of(Recipe(scenario, seed, rule, realizations, step, target_error, timeout), values)
-    if checkpoint is not None:
-        Path(checkpoint).mkdir(parents=True, exist_ok=True)
+    shown, done = Progress(progress), itertools.count()
+    grid = Grid.of(
+        Recipe(scenario, seed, rule, realizations, step, target_error, timeout, births, fineness), values
+    )
+    folder = None if checkpoint is None else _folder(checkpoint)
 
     def run_point(name: str, recipe: Recipe) -> xr.Dataset:
-        file = None if checkpoint is None else Checkpoint.continuing(Path(checkpoint, f"{name}.nc"))
-        return run_with_theory(recipe, workers, client, file)
+        file = Checkpoint.continuing(folder / f"{name}.nc") if folder else None
+        number, count = next(done), len(grid.points)
+        watch = shown.watcher(f"{number + 1}/{count} {name}", number, count)
+        return run_with_theory(recipe, workers, client, file, watch)
 
-    return grid.run(run_point)
+    with shown:
+        return grid.run(run_point)
+
+
+def _folder(given: str | os.PathLike[str]) -> Path:
+    """Release 0.1.0 took ``~`` for a folder's name, and a sweep that it began there goes on there."""
+    folder = atomic.as_path(given, "checkpoint")
+    if not folder.exists() and os.path.isdir(given):
+        return Path(given)
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
 
 
 def run_with_theory(
@@ -95,7 +114,7 @@ class Grid:
     def of(cls, recipe: Recipe, values: Mapping[str, Iterable[Any]]) -> "Grid":
         """Every point is checked now, so that a bad one does not end the sweep after hours."""
         if not isinstance(values, Mapping) or not values:
-            raise checks.refusal("values", values, 'keys with their values, such as {"delta": [2, 3]}')
+            raise checks.Refusal("values", values, 'keys with their values, such as {"delta": [2, 3]}')
         axes = {key: _listed(key, items) for key, items in values.items()}
         if (size := math.prod(map(len, axes.values()))) > MAX_POINTS:
             raise ValueError(f"this sweep has {size:,} points, and at most {MAX_POINTS:,} are allowed")
@@ -108,7 +127,7 @@ class Grid:
             point, words = scenarios.changed(recipe, changes), []
             for (key, dimension), (index, given) in zip(dimensions.items(), combination, strict=True):
                 label = labels[dimension].setdefault(index, _label(given, scenarios.value_of(point, key)))
-                words.append(f"{dimension}={_spelled(label)}")
+                words.append(f"{dimension}={scenarios.spelled(label)}")
             name = _file_name(words)
             if name in points:
                 raise ValueError(f"the point {name} comes twice: give each key and each value once")
@@ -116,38 +135,26 @@ class Grid:
 
         for name, point in points.items():
             try:
-                Ensemble(point.scenario, point.rule, point.step)
+                Ensemble.of(point)
             except ValueError as error:
-                raise type(error)(f"at {name}: {error}") from None
+                kind = checks.SolverError if isinstance(error, checks.SolverError) else ValueError
+                raise kind(f"at {name}: {error}") from None
         return cls({dimension: list(found.values()) for dimension, found in labels.items()}, points)
 
     def run(self, run_point: Callable[[str, Recipe], xr.Dataset]) -> xr.Dataset:
-        """Stack the points. Where their times or rays differ, each has NaN at those of the others."""
-        layers = [_with_record(run_point(name, recipe)) for name, recipe in self.points.items()]
-        shared = {
-            name: value
-            for name, value in layers[0].attrs.items()
-            if all(layer.attrs.get(name) == value for layer in layers)
-        }
-        for dimension, labels in reversed(self.coordinates.items()):
-            axis, size = xr.DataArray(np.array(labels), dims=dimension, name=dimension), len(labels)
-            layers = [
-                xr.concat(layers[i : i + size], axis, "all", join="outer")
-                for i in range(0, len(layers), size)
-            ]
-        return layers[0].drop_attrs(deep=False).assign_attrs(shared, swept=" ".join(self.coordinates))
+        return stacked([run_point(name, recipe) for name, recipe in self.points.items()], self.coordinates)
 
 
 def _listed(key: str, items: Iterable[Any]) -> list[Any]:
-    is_list = isinstance(items, Iterable) and not isinstance(items, str)
+    is_list = isinstance(items, Iterable) and not isinstance(checks.scalar(items), str | Number)
     listed = list(itertools.islice(items, MAX_POINTS + 1)) if is_list else []
     if not listed:
-        raise checks.refusal(f"the values of {key}", items, "a list of at least one")
-    return [item.tolist() if isinstance(item, np.ndarray | np.generic) else item for item in listed]
+        raise checks.Refusal(f"the values of {key}", items, "a list of at least one")
+    return list(map(checks.scalar, listed))
 
 
 def _dimension(key: str) -> str:
-    name = re.sub(r"\W+", "_", str(key))
+    name = re.sub(r"\W+", "_", str(key).replace("]", ""))
     return f"state_{name}" if name in LONG_NAMES else name  # the density of rods, and the profile
 
 
@@ -161,24 +168,4 @@ def _label(given: Any, value: Any) -> Any:
     """A number as itself, and anything else as text, such as ``junction(left=neel, right=dimer)``."""
     if isinstance(given, str) and isinstance(value, dict):
         return value["kind"]  # its fields are the defaults, or other dimensions
-    return value if isinstance(value, int | float) else _spelled(value)
-
-
-def _spelled(value: Any) -> str:
-    if isinstance(value, dict):
-        fields = [
-            field for field in dataclasses.fields(KINDS[value["kind"]]) if value[field.name] != field.default
-        ]
-        settings = ", ".join(f"{field.name}={_spelled(value[field.name])}" for field in fields)
-        return f"{value['kind']}({settings})" if settings else value["kind"]
-    if isinstance(value, list):
-        return f"[{', '.join(map(_spelled, value))}]"
-    return f"{value:.12g}" if isinstance(value, float) else str(value).lower()
-
-
-def _with_record(result: xr.Dataset) -> xr.Dataset:
-    """The attributes that differ between points become variables."""
-    record = {name: result.attrs[name] for name in ("stopped_by", "relative_error")}
-    record |= {"realizations_done": result.realizations, "recipe": scenarios.dumps(results.recipe_of(result))}
-    attributes = {name: value for name, value in result.attrs.items() if name not in record}
-    return result.drop_attrs(deep=False).assign(record).assign_attrs(attributes)
+    return value if isinstance(value, int | float) else scenarios.spelled(value)

@@ -1,14 +1,17 @@
 """The running sums of an ensemble."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
-from fleagas import results
+import fleagas
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
+from fleagas.recipe import MAX_SEED
+from fleagas.results import MOTION
+from fleagas.runs.pooling import Pool, Run, listing, relative_error, weights_from
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,25 +28,42 @@ class Tally:
     count: int
     full_batches: FloatArray
     last_batch: FloatArray
+    earlier: Pool | None = None
+    """Realizations whose sums cannot be added to: those of another installation, or of a merge."""
 
     @classmethod
     def empty(cls, ensemble: Ensemble, seed: int) -> "Tally":
         nothing = np.zeros((5, ensemble.width))
         return cls(ensemble, seed, ensemble.batch_size, 0, nothing, nothing)
 
-    def batches_to(self, realizations: int) -> Iterator[tuple[int, int]]:
+    @property
+    def total(self) -> int:
+        """The count, with the earlier realizations."""
+        return self.count + (self.earlier.count if self.earlier else 0)
+
+    @property
+    def continuation(self) -> int:
+        """How many streams of this seed the earlier realizations have used up."""
+        return sum(run.seed == self.seed for run in self.earlier.runs) if self.earlier else 0
+
+    @property
+    def stream(self) -> int:
+        """What seeds the batches. That of a continuation lies above every seed that a user can give."""
+        return self.seed + self.continuation * (MAX_SEED + 1)
+
+    def batches_to(self, total: int) -> Iterator[tuple[int, int]]:
         """(batch, count) for each batch that is still to be added."""
-        if realizations > self.count:
-            for start in range(self.count - self.count % self.batch_size, realizations, self.batch_size):
-                yield start // self.batch_size, min(self.batch_size, realizations - start)
+        if total > self.total:
+            goal = total - self.total + self.count
+            for start in range(self.count - self.count % self.batch_size, goal, self.batch_size):
+                yield start // self.batch_size, min(self.batch_size, goal - start)
 
     def plus(self, sums: FloatArray, count: int) -> "Tally":
         """With the next batch added."""
-        total = self.count - self.count % self.batch_size + count
-        parts = (
-            (self.full_batches + sums, 0 * sums) if count == self.batch_size else (self.full_batches, sums)
-        )
-        return Tally(self.ensemble, self.seed, self.batch_size, total, *parts)
+        added = self.count - self.count % self.batch_size + count
+        if count == self.batch_size:
+            return replace(self, count=added, full_batches=self.full_batches + sums, last_batch=0 * sums)
+        return replace(self, count=added, last_batch=sums)
 
     @property
     def sums(self) -> FloatArray:
@@ -51,18 +71,33 @@ class Tally:
 
     @property
     def error(self) -> float:
-        """The relative standard error at the peak of S, for the worse of the two intervals.
-
-        Without entanglement, it is that of the density profile at its peak.
-        """
+        """The `relative_error` of all realizations."""
+        if self.earlier and not self.count:
+            return self.earlier.result().attrs["relative_error"]
         estimates = self.ensemble.estimates(self.sums, self.count)
-        names = results.ENTANGLEMENT[:2] if self.ensemble.scenario.entangled else ("density",)
-        errors = []
-        for name in names:
-            peak = np.argmax(np.nan_to_num(estimates[name]))
-            errors.append(estimates[f"{name}_err"][peak] / max(estimates[name][peak], 1e-300))
-        return float(np.max(errors))
+        return self.earlier.error_with(estimates, self.count) if self.earlier else relative_error(estimates)
 
     def dataset(self, **attributes: str | float) -> xr.Dataset:
+        if not self.earlier:
+            return self._own().assign_attrs(attributes)
+        own, pooled = self._own().attrs, self._pool(self.earlier).result()
+        if any(run.seed != self.seed for run in self.earlier.runs):
+            del own["seed"]
+        return pooled.assign_attrs(own | pooled.attrs | attributes)
+
+    def weights(self) -> xr.Dataset | None:
+        """What a merge needs beyond the `dataset`, to weight the velocities by their particles."""
+        return self._pool(self.earlier).weights() if self.earlier else self._own_weights(self._own())
+
+    def _own(self) -> xr.Dataset:
         stream = {"seed": self.seed, "batch_size": self.batch_size, "requested_step": self.ensemble.step}
-        return self.ensemble.dataset(self.sums, self.count, **stream, **attributes)
+        return self.ensemble.dataset(self.sums, self.count, **stream)
+
+    def _own_weights(self, own: xr.Dataset) -> xr.Dataset:
+        rows = [self.ensemble.named(row) for row in self.sums]
+        return weights_from(own, {name: np.array([row[name] for row in rows]) for name in MOTION})
+
+    def _pool(self, earlier: Pool) -> Pool:
+        run = Run(self.seed, self.continuation, self.count, fleagas.__version__)
+        own = self._own().assign_attrs(runs=listing((run,)))
+        return earlier + Pool.of(own, self._own_weights(own))

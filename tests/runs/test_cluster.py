@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from fleagas.cli import commands
+from fleagas.cli import session
 from fleagas.recipe import Recipe
 from fleagas.runs.simulate import run
 
@@ -165,7 +165,7 @@ def test_a_lost_scheduler_leaves_a_checkpoint(folder, spawn, cluster, client, sc
 
 
 def test_an_address_where_no_scheduler_answers(command, monkeypatch):
-    monkeypatch.setattr(commands, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(session, "CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

@@ -13,10 +13,10 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from fleagas.cli import progress
 from fleagas.files import results
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
+from fleagas.runs import progress
 
 
 @pytest.mark.parametrize("words", ["--help", "run --help", "--version"])
@@ -31,7 +31,7 @@ def test_help_loads_nothing_heavy(words):
     assert not loaded & {"numba", "panel", "bokeh", "numpy", "xarray", "matplotlib", "distributed"}
 
 
-@pytest.mark.parametrize("name", ["run", "predict", "sweep", "plot"])
+@pytest.mark.parametrize("name", ["run", "predict", "spacetime", "sweep", "merge", "plot", "figures"])
 def test_help_has_examples(command, name):
     assert re.search(rf"Examples:\s+fleagas {name} ", command(name, "-h").out)
 
@@ -98,14 +98,15 @@ def test_a_timeout_that_is_the_only_limit_is_no_failure(command):
 
 def test_a_log_shows_the_error_and_the_time_left(command, monkeypatch, batch):
     monkeypatch.setattr(progress, "LOG_SECONDS", 0)
-    monkeypatch.setenv("TTY_COMPATIBLE", "0")
+    monkeypatch.setattr(progress, "BAR_SECONDS", 0)
     said = command("run small.toml -n", 3 * batch).err
     assert re.search(rf"small\.nc: {2 * batch:,} realizations, error [\d.]+%, \d+:\d\d:\d\d left\n", said)
 
 
 def test_a_terminal_shows_a_bar_with_the_name_as_typed(command, monkeypatch, batch):
     monkeypatch.setattr(progress, "BAR_SECONDS", 0)
-    for name, value in {"FORCE_COLOR": "1", "TERM": "xterm", "COLUMNS": "120"}.items():
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    for name, value in {"TERM": "xterm", "COLUMNS": "120"}.items():
         monkeypatch.setenv(name, value)
     assert re.search(r"\[red\]\.nc .*━.* left", command("run small.toml -o [red].nc -n", 3 * batch).err)
 
@@ -138,14 +139,17 @@ def test_nothing_is_overwritten_unasked(command, words, name):
         ("run neel-dimmer", "did you mean neel-dimer?"),
         ("run table.csv", "give the .nc file"),
         ("run small.toml -n many", "realizations must be a whole number"),
-        ("run small.toml -n 10,000", "write 10000"),
+        ("run small.toml -n 10.000", "Write 10000 or 10"),
+        ("run small.toml --timeout 1,5", "Write 1.5"),
+        ("run examples/neel.toml", "fleagas figures neel > mine.toml"),
+        ("figures neal", "did you mean neel?"),
         ("run small.toml --seed -1", "seed must be"),
         ("run small.toml --rule casade", "did you mean cascade?"),
         ("run small.toml --workers 0", "workers must be"),
         ("run small.toml --set delta", "KEY=VALUE"),
         ("run small.toml --set delta=2 --set delta=3", "given twice"),
         ("run small.toml --set state.kind=neel", "as in state=dimer"),
-        ("run small.toml --set delta=0.5", "delta must be"),
+        ("run small.toml --set delta=50", "delta must be"),
         ("run small.toml --set t_max=1e5", "shorten length or t_max"),
         ("run small.toml -o out.txt", "the ending of out.txt must be one of .nc, .csv"),
         ("run small.toml -o nowhere/out.nc", "cannot write in the folder nowhere"),

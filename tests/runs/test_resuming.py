@@ -73,7 +73,7 @@ def test_resuming_remembers_the_goal_and_repeats_no_work(command, monkeypatch, s
     assert xr.load_dataset("run.nc").realizations == 2 * batch
 
     jobs, run_batch = [], Ensemble.run
-    monkeypatch.setattr(Ensemble, "run", lambda self, *job: jobs.append(job[1:]) or run_batch(self, *job))
+    monkeypatch.setattr(Ensemble, "run", lambda self, *job: jobs.append(job[1:3]) or run_batch(self, *job))
     command("run run.nc --resume")
     assert_holds("run.nc", unbroken)
     assert [job for job in jobs if job[0] < 2] == [(0, 1)], "only the check of the first realization"
@@ -109,7 +109,8 @@ def test_a_full_disk_leaves_the_last_checkpoint(command, folder, monkeypatch, sc
         patch.setattr(checkpoints, "FIRST_INTERVAL", 0)
         patch.setattr(os, "fsync", fill_after_one_write)
         said = command("run small.toml -n", 3 * batch, code=1).err
-    assert "cannot write small.nc: No space left on device. The file is as it was before" in said
+    assert "Error: cannot write small.nc: No space left on device. The file is as it was before" in said
+    assert said.count("The run goes on") == 1
     assert "Continue with: fleagas run small.nc --resume" in said
     assert sorted(path.name for path in folder.iterdir()) == ["small.nc", "small.toml"]
     assert xr.load_dataset("small.nc").realizations == batch
@@ -121,24 +122,18 @@ def test_a_full_disk_leaves_the_last_checkpoint(command, folder, monkeypatch, sc
 @pytest.mark.parametrize(
     ("changes", "options", "message"),
     [
-        ({"model": fg.XXZ(2)}, {}, "another run, with model.delta = 3.0 and not 2.0"),
+        ({"model": fg.XXZ(2)}, {}, "another run, with model.delta = 3 and not 2"),
         ({}, {"seed": 1}, "seed = 0 and not 1"),
         ({}, {"rule": "cascade"}, "rule = crossing and not cascade"),
-        ({}, {"step": 1}, "step = 2.5 and not 1.0"),
+        ({}, {"step": 1}, "step = 2.5 and not 1"),
+        ({}, {"births": "even"}, "births = random and not even"),
+        ({}, {"fineness": 2}, "fineness = 1 and not 2"),
         ({}, {"realizations": 10}, "already holds 20 realizations"),
     ],
 )
 def test_another_run_is_not_mixed_in(finished, content, scenario, changes, options, message):
     with pytest.raises(ValueError, match=message):
         fg.simulate(replace(scenario, **changes), **options, checkpoint=finished)
-    assert finished.read_bytes() == content
-
-
-def test_other_random_numbers_are_not_mixed_in(monkeypatch, finished, content, scenario):
-    run_batch = Ensemble.run
-    monkeypatch.setattr(Ensemble, "run", lambda self, seed, *job: run_batch(self, seed + 1, *job))
-    with pytest.raises(ValueError, match="draws or moves the gas differently"):
-        fg.simulate(scenario, 40, checkpoint=finished)
     assert finished.read_bytes() == content
 
 

@@ -83,6 +83,9 @@ def test_as_saved(data):
         ("t_max = 80", 't_max = 80\nlength = "auto"'),
         ("2.5", '"2.5"'),
         ("10000", "1e4"),
+        ("10000", "10,000"),
+        ("10000", "10 000"),
+        ("2.5", "5/2"),
         ("10000", "10_000"),
         ("[model]", "[Model]"),
         ('"cascade"', "Cascade"),
@@ -106,9 +109,9 @@ def test_as_typed(old, new):
         ('kind = "xxz"', "", "model.kind is missing.*xxz, hard_rods"),
         ("Néel", "neal", "state.kind cannot be 'neal': did you mean neel"),
         ("Néel", "dimer", "'state.theta': it belongs in a table with kind = neel or ferro"),
-        ("2.5", "2,5", "model.delta = '2,5' has a comma: write 2.5"),
-        ("10000", "10,000", "run.realizations = '10,000' has a comma: write 10000 or 10"),
-        ("10000", "10.000", "run.realizations must be a whole number without separators"),
+        ("2.5", "2,5", "model.delta must be written without a comma, not '2,5'. Write 2.5"),
+        ("[-50, 0]", "[-1,000]", "not valid TOML"),
+        ("10000", "10.000", "run.realizations must be .* Write 10000 or 10"),
         ("10000", "10.5", "run.realizations must be a whole number"),
         ("[-50, 0]", "[-50,5, 0]", "a1 must be .* decimal points"),
         ("[-50, 0]", "[0, -50]", "a1 must be .* start < end"),
@@ -120,7 +123,7 @@ def test_as_typed(old, new):
         ("2.5", "2.5\ndelta = 3", "line 9.*Give each key once"),
         ("2.5", "2.5\nDelta = 3", "'delta' is given twice"),
         ("delta = 2.5", "delta: 2.5", "line 8.*'delta: 2.5'. Write each as key = value"),
-        ("format = 1", "format = 2", "a later format needs a later fleagas"),
+        ("format = 1", "format = 3", "a later format needs a later fleagas"),
     ],
 )
 def test_a_mistake_is_named_with_its_fix(old, new, message):
@@ -182,8 +185,8 @@ def test_amplitudes():
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_is_plain_toml_that_can_run(path):
-    assert tomllib.loads(path.read_text(encoding="utf-8"))["format"] == scenarios.FORMAT
     recipe = scenarios.load(path)
+    assert tomllib.loads(path.read_text(encoding="utf-8"))["format"] == scenarios.format_of(recipe)
     assert Ensemble(recipe.scenario, recipe.rule).particles > 0
     assert scenarios.loads(scenarios.dumps(recipe).encode()) == recipe
 

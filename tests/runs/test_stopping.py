@@ -4,8 +4,8 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from fleagas.cli.progress import seconds_left
 from fleagas.recipe import Recipe
+from fleagas.runs.progress import seconds_left
 from fleagas.runs.simulate import MIN_COUNT_FOR_ERROR
 
 

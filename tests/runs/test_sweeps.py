@@ -64,7 +64,7 @@ def test_a_kind_and_its_angle_are_separate_dimensions(scenario):
         ({}, "values must be keys with their values"),
         ({"delta": 2}, "the values of delta must be a list"),
         ({"detla": [2]}, "did you mean delta"),
-        ({"delta": [3, 0.5]}, "delta must be"),
+        ({"delta": [3, 50]}, "delta must be"),
         ({"theta": ["pi/3", "60 deg"]}, "comes twice"),
         ({"length": [1000, 10]}, "at length=10: length must be"),
         ({"seed": range(10**12)}, "at most 10,000 are allowed"),
@@ -80,6 +80,9 @@ def test_a_bad_point_is_refused_before_any_runs(folder, scenario, values, messag
     ("vary", "labels"),
     [
         ("t_max=1.1:1.5:5", [1.1, 1.2, 1.3, 1.4, 1.5]),
+        ("t_max=1e-1:4e-1:4", [0.1, 0.2, 0.3, 0.4]),
+        ("theta=-0.3:0.3:7", [-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3]),
+        ("fineness=1/2, 2", [0.5, 2]),
         ("theta=0:pi/2:3", [0, math.pi / 4, math.pi / 2]),
         ("left.theta=pi/3, 90 deg", [math.pi / 3, math.pi / 2]),
         ("seed=1:3:3", [1, 2, 3]),
