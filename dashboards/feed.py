@@ -27,6 +27,7 @@ class Feed:
 
     def __init__(self, run: Run, slot: str = "curves") -> None:
         self.run, self._slot = run, slot
+        self.since = time.monotonic()
         self.paused = False
         self.tally: Tally | None = None
         self.theory: xr.Dataset | None = None
@@ -70,9 +71,8 @@ class Feed:
         if tally is None:  # the theory would only wait for the same steady states
             pool.want(visitor, f"{self._slot} theory", None)
             return
-        job = pool.ask(
-            visitor, f"{self._slot} theory", exact_curves, run.recipe.scenario, quantities, rank=Rank.THEORY
-        )
+        solve = exact_curves, run.recipe.scenario, quantities
+        job = pool.ask(visitor, f"{self._slot} theory", *solve, rank=Rank.THEORY, since=self.since)
         self.failure = self.failure or job.failure
         exact, theory = job.finished, job.result  # in this order, since the job may end in between
         if self.paused and self.tally:

@@ -60,7 +60,10 @@ class Link(JSComponent):
         self._news: dict[str, Any] = {}
 
     def _process_bokeh_event(self, doc: Document, event: Any) -> None:
-        """Without Panel's busy indicator, which this page lacks and which costs more than most requests."""
+        """Without Panel's busy indicator, which this page lacks and which costs more than most requests.
+
+        The method is private to Panel, so a test fails when Panel's own changes.
+        """
         with set_curdoc(doc):
             self._process_event(event)
 

@@ -5,6 +5,7 @@ when a tab closes or a slider moves on. Visitors who want the same thing share i
 """
 
 import contextlib
+import math
 import os
 import sys
 import threading
@@ -79,18 +80,26 @@ class Pool:
                 self._abandon(self._wishes.pop(place).work)
 
     def ask(
-        self, visitor: Hashable, slot: str, function: Callable[..., Any], *arguments: Hashable, **options: Any
+        self,
+        visitor: Hashable,
+        slot: str,
+        function: Callable[..., Any],
+        *arguments: Hashable,
+        rank: Rank = Rank.ASKED,
+        since: float = math.inf,
     ) -> Job:
         """Want the job of `function(*arguments)`, which all visitors share and the pool remembers.
 
-        Ask again at each look for news, and read the job's `result`, `finished` and `failure`.
+        Ask again at each look for news, and read the job's `result`, `finished` and `failure`. `since` is
+        when the visitor began to wait, if that was earlier: a change then queues once for all its steps.
         """
         with self._queue:
             key, held = (function, *arguments), self._wishes.get((visitor, slot))
             if held and held.work.key == key:  # even if it failed, or it would be tried for ever
                 job = cast(Job, held.work)
             else:
-                job = self._share(key, lambda: Job(function, *arguments, shared=True, **options))
+                job = self._share(key, lambda: Job(function, *arguments, rank=rank, shared=True))
+                job.since = min(job.since, since)
             self.want(visitor, slot, job)
             return job
 

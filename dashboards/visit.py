@@ -230,11 +230,11 @@ class Visit:
                 self._last_good = self._settings, feed.run
                 self._alternatives, self._on_alternative = iter(()), False
             if feed.tally:
-                self._direct(feed.run)
+                self._direct(feed.run, feed.since)
             break
         return feed
 
-    def _direct(self, run: Run) -> None:
+    def _direct(self, run: Run, since: float) -> None:
         """Ask for the movie that suits a run."""
         if self._directed == (run, self._take) and self._shot:
             return
@@ -242,7 +242,8 @@ class Visit:
         if self._shot and replace(shot, take=self._shot.take) != self._shot:  # another gas
             self._take, shot = 0, replace(shot, take=0)
         if shot != self._shot:
-            self._shot, self._film = shot, self._pool.ask(self, "movie", movie.film, shot, rank=Rank.PICTURE)
+            self._shot, since = shot, math.inf if shot.take else since
+            self._film = self._pool.ask(self, "movie", movie.film, shot, rank=Rank.PICTURE, since=since)
         self._directed = run, self._take
 
     def _options(self) -> Options:

@@ -12,12 +12,12 @@ from fleagas.gas.ensemble import Ensemble
 SCENARIO = fg.Scenario(fg.XXZ(4), fg.Junction(fg.Neel(), fg.Dimer()), t_max=1, frames=1)
 
 
-def _movie() -> None:
-    Ensemble(SCENARIO).trace(0, 0)
+def _movie(rule: str = "crossing") -> None:
+    Ensemble(SCENARIO, rule).trace(0, 0)
 
 
-def _gas() -> None:
-    ensemble = Ensemble(SCENARIO)
+def _gas(rule: str = "crossing") -> None:
+    ensemble = Ensemble(SCENARIO, rule)
     ensemble.dataset(ensemble.run(0, 0, 2), 2)  # xarray imports much on its first use
 
 
@@ -25,9 +25,15 @@ def _theory() -> None:
     fg.predict(SCENARIO)
 
 
+def _cascade() -> None:
+    _movie("cascade")
+    _gas("cascade")
+
+
 WARM_UPS: list[tuple[tuple[Rank, ...], Callable[[], None]]] = [
     ((Rank.PICTURE,), _movie),
-    ((Rank.GAS,), _gas),
-    ((Rank.THEORY, Rank.ASKED, Rank.MORE), _theory),
+    ((Rank.GAS, Rank.MORE), _gas),
+    ((Rank.THEORY, Rank.ASKED), _theory),
+    ((), _cascade),
 ]
 """Steps of these ranks wait until the function beside them has returned."""

@@ -18,6 +18,7 @@ from dashboards.pool import Pool
 from dashboards.settings import Settings
 from dashboards.views import VIEWS
 from dashboards.visit import Visit
+from dashboards.work import Rank
 from drivers.client import done, drawn
 from drivers.serving import until
 from fleagas.gas.ensemble import Ensemble
@@ -400,6 +401,19 @@ def test_the_first_picture_waits_for_no_other_kernel(monkeypatch):
     finally:
         ready.set()
     tab.until(done)
+
+
+def test_the_longest_wait_is_served_to_its_end_first(make_pool):
+    pool, order, gate = make_pool(), [], threading.Semaphore(0)
+    for number in range(3):  # takes every thread that serves first steps
+        job = pool.ask(number, "wait", gate.acquire, True, 60 + number, rank=Rank.PICTURE)
+        until(lambda job=job: job.rank is None)
+    pool.ask("late", "picture", order.append, "late", rank=Rank.PICTURE)
+    pool.ask("early", "gas", order.append, "early", rank=Rank.GAS, since=0)
+    gate.release()
+    until(lambda: len(order) == 2)
+    gate.release(2)
+    assert order == ["early", "late"]
 
 
 def test_kernels_that_do_not_compile_are_told_and_logged_once(make_pool, monkeypatch, caplog):

@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import inspect
 import random
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import sys
 
 import pytest
 from bokeh.document import Document
+from panel.custom import JSComponent
 from tornado.httpclient import HTTPClientError
 
 from dashboards import page
@@ -96,6 +98,16 @@ def test_tabs_that_vanish_in_mid_reply_leave_the_log_quiet(server):
     before = len(server.log)
     run(crowd())
     assert server.log[before:] == ""
+
+
+def test_the_private_method_that_link_overrides_still_only_adds_the_busy_indicator():
+    """If this fails, compare Link._process_bokeh_event with Panel's new one."""
+    panels, ours = JSComponent._process_bokeh_event, page.Link._process_bokeh_event
+    assert list(inspect.signature(panels).parameters) == list(inspect.signature(ours).parameters)
+    left_out = {"_log", "uuid", "uuid4", "hex", "state", "_add_busy_event", "_remove_busy_event"}
+    assert set(panels.__code__.co_names) - left_out == set(ours.__code__.co_names)
+    for caller in (JSComponent._comm_event, JSComponent._event_coroutine):
+        assert "_process_bokeh_event" in inspect.getsource(caller)
 
 
 def test_building_the_page_starts_no_work(monkeypatch):
