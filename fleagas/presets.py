@@ -30,6 +30,7 @@ def _slab(outside: State) -> Scenario:
 _THERMAL = Scenario(XXZ(1.5), Thermal(0.5, 0.25), t_max=200, length=2000)
 _FIELD_STEP = Scenario(XXZ(2), Junction(Thermal(0, 1), Thermal(0, 2)), t_max=100, length=2000)
 _LONG = replace(_joined(math.pi / 3), a1=(-500, 0), a2=(0, 500), t_max=250)
+_WALL = Scenario(XXZ(0.5), Junction(Ferro(math.pi), Ferro()))
 _APART = replace(_joined(0), a1=(-150, -50), a2=(50, 150))
 
 PRESETS = {
@@ -51,4 +52,5 @@ PRESETS = {
         None, "A slab of Néel expands into the polarized chain", "entropy_a1", _slab(Ferro())
     ),
     "slab-dimers": Preset(None, "A slab of Néel between dimers", "entropy_a1", _slab(Dimer())),
+    "domain-wall": Preset(None, "A domain wall melts at Δ = 1/2", "magnetization", _WALL),
 }

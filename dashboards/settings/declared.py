@@ -11,6 +11,7 @@ from typing import Any
 import param
 
 from dashboards.views import VIEWS
+from fleagas.models.chain import GAPPED, STOPS
 from fleagas.recipe import DEFAULT_STEP, MAX_FINENESS, MAX_SEED, MIN_FINENESS
 
 
@@ -38,6 +39,13 @@ class Angle(Slider):
         if top and math.isclose(top * math.pi / bottom, value, rel_tol=1e-10):
             return {1: "pi", -1: "-pi"}.get(top, f"{top}pi") + f"/{bottom}" * (bottom > 1)
         return plain(value)
+
+
+class Anisotropy(Slider):
+    """Below 1 only the stops work, and three decimals tell each."""
+
+    def spelled(self, value: float) -> str:
+        return plain(round(value, 3) if value < 1 else value)
 
 
 def plain(value: float) -> str:
@@ -104,10 +112,10 @@ class Values(param.Parameterized):
         xxz="XXZ chain",
         rods="Hard rods",
     )
-    delta = Slider(
+    delta = Anisotropy(
         2.0,
-        bounds=(1.02, 20),
-        stops=[1.02, 1.05, *_steps(1.1, 3, 0.1), 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 15, 20],
+        bounds=(0, GAPPED[1]),
+        stops=[*STOPS, GAPPED[0], 1.05, *_steps(1.1, 3, 0.1), 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 15, 20],
         label=r"Anisotropy $\Delta$",
         doc="How much more strongly neighboring spins couple along $z$ than across it.",
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import fleagas as fg
 from dashboards.settings.declared import EDGE_KEYS, STATE_KEYS, SUFFIXES, Values
+from dashboards.settings.regimes import stand_in
 from dashboards.settings.text import amplitudes, spell
 from fleagas.checks import Refusal
 from fleagas.models.states import State
@@ -16,7 +17,7 @@ GAS_KEYS = ("rule", "seed", "realizations", "step", "births", "fineness")
 def recipe_of(values: Values) -> Recipe:
     """Raises a ValueError if the values do not fit together."""
     model = fg.XXZ(values.delta) if values.model == "xxz" else fg.HardRods(values.diameter)
-    states = [state_of(values, suffix) for suffix in values.suffixes]
+    states = [stand_in(model, state := state_of(values, suffix)) or state for suffix in values.suffixes]
     for suffix, state in zip(values.suffixes, states, strict=True):
         try:
             model.check(state)
@@ -34,7 +35,8 @@ def recipe_of(values: Values) -> Recipe:
     )
     step = values.step if values.rule == "crossing" else DEFAULT_STEP
     gas = {key: getattr(values, key) for key in GAS_KEYS}
-    return Recipe(scenario, **gas | {"step": step})
+    rule = values.rule if model.forward_jumps else "crossing"
+    return Recipe(scenario, **gas | {"rule": rule, "step": step})
 
 
 def state_of(values: Values, suffix: str) -> State:

@@ -8,9 +8,10 @@ from typing import Any
 import param
 
 import fleagas as fg
-from dashboards.settings.declared import PARAMETERS, Angle, Slider, plain
+from dashboards.settings.declared import PARAMETERS, Angle, Anisotropy, Slider, plain
 from fleagas import checks
 from fleagas.files import numbers
+from fleagas.models.chain import GAPPED
 
 
 def parse(key: str, text: str) -> Any:
@@ -25,6 +26,8 @@ def parse(key: str, text: str) -> Any:
     if isinstance(parameter, param.String):
         return spell(key, amplitudes(key, text))
     whole, angle = isinstance(parameter, param.Integer), isinstance(parameter, Angle)
+    if isinstance(parameter, Anisotropy):
+        return _anisotropy(key, text)
     return numbers.read(key, text, parameter.bounds, whole=whole, angle=angle, decimal_comma=True)
 
 
@@ -45,6 +48,17 @@ def amplitudes(key: str, text: str) -> tuple[complex, ...]:
         return fg.Cell(tuple(_amplitude(key, part) for part in parts)).amplitudes
     except ValueError:
         raise checks.Refusal(key, text, "four numbers with commas between them, not all zero") from None
+
+
+def _anisotropy(key: str, text: str) -> float:
+    value = numbers.read(key, text, PARAMETERS[key].bounds, decimal_comma=True)
+    try:
+        return fg.XXZ(value).delta
+    except checks.Refusal:
+        stops = sorted(PARAMETERS[key].stops, key=lambda stop: abs(stop - value))
+        nearest = " or ".join(spell(key, stop) for stop in sorted(stops[:2]))
+        allowed = f"one of the slider's stops when it is below {GAPPED[0]:g}"
+        raise checks.Refusal(key, value, allowed, hint=f"For the nearest, write {nearest}") from None
 
 
 def _amplitude(key: str, text: str) -> complex:

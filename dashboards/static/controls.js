@@ -10,6 +10,15 @@ export function fill(slider) {
   slider.style.setProperty("--filled", `${(100 * slider.value) / slider.max}%`);
 }
 
+/** Keep the options to which `name` gives a name. If the chosen one goes, show the `fallback`, as the plots do. */
+function narrow(select, name, fallback) {
+  for (const option of select.options) {
+    option.text = name(option) || option.text;
+    option.hidden = option.disabled = !name(option);
+  }
+  if (select.selectedOptions[0].hidden) select.value = fallback;
+}
+
 class Control {
   #typing = false;
   #shown = [""];
@@ -106,10 +115,13 @@ export class Controls {
     if (fineness) this.#controls.get("fineness").endAt(fineness);
   }
 
-  show({ texts, angles, relevant, spins, figure, offers }) {
+  show({ texts, angles, relevant, remarks, untilted, strings, spins, figure, offers }) {
     for (const [key, control] of this.#controls) {
       control.element.hidden = !relevant.includes(key);
       control.show(texts[key], angles[key]);
+      control.element.querySelector(".remark").textContent = remarks[key] ?? "";
+      control.element.dataset.untilted = untilted[key] ?? "";
+      for (const box of control.element.querySelectorAll("[data-way]")) box.checked = box.dataset.way === untilted[key];
     }
     for (const block of document.querySelectorAll(".block")) {
       block.hidden = !(block.dataset.block in spins);
@@ -119,8 +131,8 @@ export class Controls {
     $("#figure").textContent = figure;
     document.title = figure ? `${figure} · fleagas` : "fleagas";
     $("#offers").replaceChildren(...offers.map((offer) => this.#offer(...offer)));
-    $("#side [value=middle]").hidden = $("#side [value=middle]").disabled = !("_middle" in spins);
-    if (texts.side === "middle" && !("_middle" in spins)) $("#side").value = "left";
+    narrow($("#side"), (option) => (option.value !== "middle" || "_middle" in spins) && option.text, "left");
+    narrow($("#string"), (option) => strings[option.index], String(strings.length));
     // Among the plots of entanglement, only the last is of one kind of particle.
     const home = texts.view === "entanglement" ? $(".chart:nth-child(3) h2") : $("#plot-options");
     if (home.parentElement !== $("#particles").parentElement) home[home.id ? "before" : "after"]($("#particles"));

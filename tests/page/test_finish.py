@@ -43,7 +43,7 @@ def test_nothing_is_clipped_or_scrolls_sideways(new_tab, size):
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_axe_finds_nothing_serious(new_tab, theme):
-    tab = new_tab(color_scheme=theme).open("lesson=pairs&lesson_step=1&realizations=64&delta=0")
+    tab = new_tab(color_scheme=theme).open("lesson=pairs&lesson_step=1&realizations=64&delta=0.3")
     expect(tab["html"]).to_have_attribute("data-theme", theme)
     tab["summary"].click()
     assert serious_faults(tab) == []

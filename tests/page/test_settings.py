@@ -29,6 +29,8 @@ def typed(key, text, query=""):
         ("delta", "1,5", 1.5),
         ("delta", "3/2", 1.5),
         ("delta", "1,500", 1.5),
+        ("delta", "0,707", math.cos(math.pi / 4)),
+        ("delta", "cos(pi/5)", math.cos(math.pi / 5)),
         ("theta", "0,5", 0.5),
         ("theta_right", "30°", math.pi / 6),
         ("a1_end", "−12,5", -12.5),
@@ -47,6 +49,7 @@ def test_a_number_is_read_as_people_type_it(key, text, value):
     ("key", "text", "message", "offers"),
     [
         ("theta", "30", "Tilt θ must be an angle from −2π to 2π, not 30. For degrees, write 30°", ["30°"]),
+        ("delta", "0.6", "Anisotropy Δ must be one of the slider's stops", ["0.5", "0.707"]),
         ("a1_length", "1,500", "A₁ length must be a number with one reading", ["1500", "1.5"]),
         ("drift_right", "2", "Drift u (right) must be a number from −0.3333 to 0.3333, not 2", []),
         ("a1_end", "far", "“A₁ ends at” must be a number from −2,000 to 2,000, not 'far'", []),
@@ -116,6 +119,34 @@ def test_fineness_turns_even_births_on_and_trades_realizations_but_a_link_does_n
     assert linked(fine.query()).recipe() == fine.recipe()
     recipe = linked("fineness=16").recipe()
     assert (recipe.fineness, recipe.births, recipe.realizations) == (16, "random", 4000)
+
+
+@pytest.mark.parametrize(
+    ("query", "key", "stand_in"),
+    [
+        ("theta=1", "theta", fg.Neel()),
+        ("state=ferro&theta=pi/2", "theta", fg.Ferro()),
+        ("state=ferro&theta=2", "theta", fg.Ferro(math.pi)),
+        ("state=cell&cell=1,1,0,1", "cell", fg.Neel()),
+        ("state=cell&cell=0,1,0.5i,0", "cell", fg.Neel()),
+        ("state=dimer&rule=cascade", "rule", fg.Dimer()),
+    ],
+)
+def test_what_cannot_run_at_a_delta_is_set_aside_and_comes_back(query, key, stand_in):
+    gapless = linked(typed("delta", "0.5", query).query())
+    assert (gapless.recipe().scenario.blocks[0], gapless.recipe().rule) == (stand_in, "crossing")
+    assert "set aside" in shown(gapless)["remarks"][key].lower()
+    back = gapless.changed({"delta": "2"})
+    assert back.recipe() == linked(query).recipe()
+    assert not shown(back)["remarks"].get(key)
+
+
+@pytest.mark.parametrize(
+    ("delta", "name"),
+    [("0", "free fermions"), ("0.959", "cos(π/11)"), ("1", "Heisenberg"), ("1.02", "Gapped")],
+)
+def test_the_regime_is_named(delta, name):
+    assert name in shown(typed("delta", delta))["remarks"]["delta"]
 
 
 def test_a_longer_row_names_the_command_line():
