@@ -85,7 +85,7 @@ export class Chart {
     Object.assign(this.#figure.dataset, { chart: chart.key, xLabel: chart.x_label, yLabel: chart.y_label });
     this.#figure.classList.toggle("timed", Boolean(chart.time_unit));
     part("h2").textContent = chart.title;
-    part("h2").title = part(".help").textContent = chart.help;
+    part("h2").title = part(":scope > .help").textContent = chart.help;
     part(".bokeh").ariaLabel = `${chart.title}: ${chart.y_label} against ${chart.x_label}`;
     Object.assign(part(".placeholder"), { textContent: excuse, hidden: !excuse });
     part(".save-image").disabled = Boolean(excuse);

@@ -64,7 +64,7 @@ def test_every_control_and_plot_has_help_and_presenting_enlarges_type(tab):
     tab.open("realizations=64")
     tab["#help"].click()
     for part in tab[".control:visible, .card:visible"].all():
-        assert part.locator(".help").inner_text().endswith(".")
+        assert part.locator("> .help").inner_text().endswith(".")
     size = "parseFloat(getComputedStyle(document.querySelector('.chart h2')).fontSize)"
     usual = tab.page.evaluate(size)
     tab["#present"].click()
