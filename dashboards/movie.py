@@ -63,8 +63,7 @@ def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
     paired = trace.partner >= 0
     seen = np.any(np.abs(trace.paths) <= shot.half_width, axis=0)
     seen |= paired & seen[trace.partner]
-    paths = trace.paths[:, seen]
-    unit = max(reach, np.abs(paths).max(initial=0)) / 32767
+    paths, unit = trace.paths[:, seen].clip(-2 * reach, 2 * reach), 2 * reach / 32767  # a rare jump is huge
     return {
         "reel": f"{hash(replace(shot, take=0)):x}",  # the same for all takes of one gas
         "take": shot.take,

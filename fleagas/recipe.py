@@ -33,6 +33,9 @@ class Recipe:
             raise checks.refusal("scenario", self.scenario, "a Scenario")
         checks.keep_whole_number(self, "seed", 0, MAX_SEED)
         checks.keep_choice(self, "rule", RULES)
+        if self.rule == "cascade" and not self.scenario.model.forward_jumps:
+            reason = "Particles there also jump backward, and the cascade is defined only for forward jumps"
+            raise checks.Refusal("rule", self.rule, f"crossing in {self.scenario.model}", hint=reason)
         checks.keep_number(self, "step", 0.05, 10)
         checks.keep_choice(self, "births", BIRTHS)
         checks.keep_number(self, "fineness", MIN_FINENESS, MAX_FINENESS)

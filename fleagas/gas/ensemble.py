@@ -65,7 +65,8 @@ class Ensemble:
         if len(blocks) == 1 and births == "random":  # a seed then draws what it does for Junction(a, a)
             bounds, blocks = np.insert(bounds, 1, 0), [0, 0]
         self.line = Line(bounds, np.array(blocks), births == "even")
-        self.course = (realize.Cascade if rule == "cascade" else realize.Crossing)(
+        crossing = realize.Crossing if scenario.model.forward_jumps else realize.Deferring
+        self.course = (realize.Cascade if rule == "cascade" else crossing)(
             layout.half_length,
             layout.closing_speed,
             self.species.table,
@@ -82,6 +83,7 @@ class Ensemble:
             self.species.bins,
             layout.profile_edges,
             self.species.energy,
+            self.species.flipped,
         )
         self.width = 3 * (scenario.frames + 1 + len(layout.undisturbed))
         self.width += 3 * len(scenario.sides) * self._probes.strings * results.RAPIDITY_BINS
@@ -167,11 +169,11 @@ class Ensemble:
         )
 
     def _unsampled_spins(self) -> FloatArray:
-        """The spins of the strings too long to be sampled, which barely leave the block of their birth."""
-        layout = self.layout
-        spins = [bulk.unflipped - abs(bulk.magnetization or 0) for bulk in self.bulks]
-        within = np.clip(layout.profile_edges[:, None], layout.bounds[:-1], layout.bounds[1:])
-        return np.diff(within, axis=0) / np.diff(layout.profile_edges)[:, None] @ spins
+        """The profile of the spins that no particle carries. They barely leave the block of their birth."""
+        edges, bounds = self.layout.profile_edges, self.layout.bounds
+        spins = self.species.unsampled[self.line.states[: len(bounds) - 1]]
+        within = np.clip(edges[:, None], bounds[:-1], bounds[1:])
+        return np.diff(within, axis=0) / np.diff(edges)[:, None] @ spins
 
     def named(self, row: FloatArray) -> dict[str, FloatArray]:
         """A row of measurements by quantity, with the entropies in the scenario's units."""

@@ -113,7 +113,7 @@ def motion(
 
 
 @hot
-def profiles(gas: Gas, edges: FloatArray, energy: FloatArray, sums: FloatArray) -> None:
+def profiles(gas: Gas, edges: FloatArray, energy: FloatArray, flipped: IntArray, sums: FloatArray) -> None:
     """Particles, their energy and their flipped spins, per unit length between each two edges."""
     for column in range(len(edges) - 1):
         per_length = 1 / (edges[column + 1] - edges[column])
@@ -121,4 +121,4 @@ def profiles(gas: Gas, edges: FloatArray, energy: FloatArray, sums: FloatArray) 
             label = gas.labels[gas.particles[slot].number]
             sums[0, column] += per_length
             sums[1, column] += per_length * energy[label.string - 1, label.cell]
-            sums[2, column] += per_length * label.string
+            sums[2, column] += per_length * flipped[label.string - 1]

@@ -65,6 +65,7 @@ class Probes(NamedTuple):
     bins: IntArray
     profile_edges: FloatArray
     energy: FloatArray
+    flipped: IntArray
 
 
 @kernel
@@ -141,7 +142,7 @@ def accumulate(
             measure.motion(
                 gas, probes.bulks[side], probes.bins, earlier, duration, motion[side], counts[side]
             )
-        measure.profiles(gas, probes.profile_edges, probes.energy, profiles)
+        measure.profiles(gas, probes.profile_edges, probes.energy, probes.flipped, profiles)
 
         for k in range(len(y)):
             sums[0, k] += y[k]

@@ -14,7 +14,12 @@ from fleagas.models.base import Macrostate, Model, string_column
 from fleagas.models.states import State
 
 CELLS = 512
-"""Rapidities take this many values, so that a scattering is a look-up. The error is of order 1/CELLS²."""
+"""The rapidities of a result take this many values, so that a scattering is a look-up. The error is of
+order 1/CELLS²."""
+TAIL = 1e-3
+"""On the real line, the cells may miss this share of a state's entropy, and of its particles."""
+MAX_GROWTH = 4
+"""To do so they grow in number by up to this factor, and then in width."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +34,13 @@ class Species:
     rapidity: FloatArray
     """The middle of each cell."""
     bins: IntArray
-    """For each cell, its bin of rapidity in a result."""
+    """For each cell, its bin of rapidity in a result. On the real line it may be beyond the bins."""
     table: FloatArray
     energy: FloatArray
+    flipped: IntArray
+    """For each string, its spins."""
+    unsampled: FloatArray
+    """For each state, the flipped spins per site in the strings and rapidities that are not drawn."""
 
     @property
     def source(self) -> Source:
@@ -41,21 +50,30 @@ class Species:
 @remembered(megabytes=20)
 def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Species:
     bulks = [model.macrostate(state) for state in states]
-    strings, rapidity = string_column(max(bulk.strings for bulk in bulks)), results.rapidities(model, cells)
-    modes = np.zeros((len(strings), cells), PARTICLE)
-    table = unfolded(model.scattering(len(strings), rapidity - rapidity[0]))
-    modes["key"] = strings * table.shape[1] + np.arange(cells)
+    strings = string_column(max(bulk.strings for bulk in bulks))
+    count, reach = _cells(bulks, cells)
+    middles = 2 * np.arange(count) + 1 - count
+    rapidity, edge = model.max_rapidity * reach * middles / count, model.max_rapidity * reach
+
+    table = unfolded(model.scattering(int(model.rung(strings).max()), rapidity - rapidity[0]))
+    modes = np.zeros((len(strings), count), PARTICLE)
+    modes["key"] = model.rung(strings) * table.shape[1] + np.arange(count)
     modes["velocity"] = model.bare_velocity(strings, rapidity)
     modes["reach"] = 1 / model.bare_density(strings, rapidity)
 
     births = np.zeros((len(bulks), *modes.shape))
     entropy, rank = np.zeros((2, *births.shape), np.float32)
+    flipped, unsampled = model.flipped(strings)[:, 0], np.empty(len(bulks))
     for state, bulk in enumerate(bulks):
         own = np.s_[state, : bulk.strings]
-        births[own] = density = _in_cells(bulk, bulk.density, cells)
-        rank[own] = CubicSpline(model.grid.nodes, bulk.velocities, axis=1)(rapidity)
+        births[own] = density = _in_cells(bulk, bulk.density, count, edge)
+        unflipped = 0.5 - flipped @ births[state].sum(axis=1) if model.unbounded else bulk.unflipped
+        unsampled[state] = unflipped - bulk.polarization
+        rank[own] = CubicSpline(model.grid.nodes, bulk.velocities, axis=1)(
+            rapidity.clip(*model.grid.nodes[[0, -1]]) if model.unbounded else rapidity
+        )
         if bulk.paired:
-            entropy[own] = _in_cells(bulk, bulk.entropy, cells) / np.maximum(density, 1e-30)
+            entropy[own] = _in_cells(bulk, bulk.entropy, count, edge) / np.maximum(density, 1e-30)
             births[state, :, rapidity < 0] = 0
 
     return Species(
@@ -65,19 +83,40 @@ def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Spec
         rank,
         np.array([bulk.paired for bulk in bulks]),
         rapidity,
-        np.arange(cells) * results.RAPIDITY_BINS // cells,
+        (middles * reach + count) * results.RAPIDITY_BINS // (2 * count),
         table,
         model.bare_energy(strings, rapidity),
+        flipped,
+        unsampled,
     )
 
 
-def _in_cells(bulk: Macrostate, values: FloatArray, cells: int) -> FloatArray:
-    """The integral over each cell, so that a peak narrower than a cell keeps its weight."""
+def _cells(bulks: list[Macrostate], cells: int) -> tuple[int, int]:
+    """How many cells there are, and how many times farther than a result's rapidities they reach.
+
+    Both are powers of two, so that a bin holds whole cells.
+    """
+    model = bulks[0].model
+    if not model.unbounded:
+        return cells, 1
+    nodes, weights = model.grid
+    held = np.array(
+        [values.sum(axis=0) * weights for bulk in bulks for values in (bulk.density, bulk.entropy)]
+    )
+    for reach in 2 ** np.arange(1, 6):
+        if np.all(held @ (abs(nodes) > reach * model.max_rapidity) <= TAIL * held.sum(axis=1) + 1e-9):
+            break
+    return cells * min(int(reach), MAX_GROWTH), int(reach)
+
+
+def _in_cells(bulk: Macrostate, values: FloatArray, count: int, edge: float) -> FloatArray:
+    """The integral over each cell of [−edge, edge], so that a peak narrower than a cell keeps its weight."""
     weights = bulk.model.grid.weights
-    edges = _running_integral(weights[None])[0] / weights.sum()
+    borders = _running_integral(weights[None])[0] / weights.sum()
     with np.errstate(over="ignore"):
-        integral = PchipInterpolator(edges, _running_integral(values * weights), axis=1)
-    return np.maximum(np.diff(integral(np.linspace(0, 1, cells + 1))), 0)
+        integral = PchipInterpolator(borders, _running_integral(values * weights), axis=1)
+    share = edge / weights.sum() if bulk.model.unbounded else 0.5
+    return np.maximum(np.diff(integral(np.linspace(0.5 - share, 0.5 + share, count + 1).clip(0, 1))), 0)
 
 
 def _running_integral(terms: FloatArray) -> FloatArray:
