@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-for name in ("gas", "scaling", "accuracy", "library", "theory", "page", "cluster", "load"):
+for name in ("gas", "scaling", "accuracy", "library", "theory", "page", "cluster", "load", "explore"):
     print(f"\n## {name.capitalize()}\n", flush=True)
     # A process each, so that none inherits another's caches or memory.
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

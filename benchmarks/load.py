@@ -205,6 +205,13 @@ def wear(visits: int, rest: float) -> list[Row]:
     ]
 
 
+def print_table(title: str, rows: list[Row]) -> None:
+    print(f"| {title} | Target | Measured | Met |\n|---|---|---|---|")
+    for *cells, met in rows:
+        print("|", " | ".join([*cells, "" if met is None else "yes" if met else "**no**"]), "|")
+    print(flush=True)
+
+
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.load", description=__doc__)
     parser.add_argument("parts", nargs="*", help="class, hall or day (default: all three)")
@@ -227,10 +234,7 @@ def main(arguments: Sequence[str] = ()) -> None:
             visitors = flags.clients + 1 if flags.clients else plan.visitors
             plan = replace(plan, visitors=visitors, seconds=flags.seconds or plan.seconds)
             rows = teach(plan) if flags.seconds != 0 else []
-        print(f"| {part.capitalize()} | Target | Measured | Met |\n|---|---|---|---|")
-        for *cells, met in rows:
-            print("|", " | ".join([*cells, "" if met is None else "yes" if met else "**no**"]), "|")
-        print(flush=True)
+        print_table(part.capitalize(), rows)
 
 
 if __name__ == "__main__":

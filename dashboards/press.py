@@ -1,10 +1,62 @@
 """The process behind `images.Press`: descriptions in, files out, until the server closes the pipe or ends."""
 
+import base64
 import contextlib
+import json
 import os
 import pickle
+import re
 import signal
 import sys
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fleagas.charts.chart import Chart, Map
+
+
+def image(plot: Chart | Map, caption: list[str], ending: str) -> dict[str, str]:
+    """A file, as a reply holds it."""
+    from fleagas.charts import paper
+
+    content = paper.render(paper.sheet([plot], width=4.6, height=2.3, caption=caption), ending)
+    name = "-".join(re.findall("[a-z0-9]+", plot.title.lower().replace("é", "e")))
+    return {"name": f"fleagas-{name}.{ending}", "base64": base64.b64encode(content).decode()}
+
+
+def figures(outlines: dict[str, Map]) -> dict[str, Any]:
+    """A Bokeh document for each map of the Explore view, and the colors for one that takes both signs."""
+    import panel as pn
+    from bokeh.embed import json_item
+    from bokeh.models import LinearColorMapper, Plot
+
+    from fleagas.charts import holo
+
+    def figure(outline: Map, lowest: float = 0.0) -> Any:
+        ends = np.array([0.0, 1.0])
+        drawn = holo.draw(
+            replace(outline, title="", mark=None, x=ends, y=ends, z=np.array([[lowest, 1]] * 2))
+        )
+        # The page reads values out by itself, so that they reach the keyboard and a finger too.
+        drawn.opts(
+            backend="bokeh", responsive=True, toolbar=None, tools=[], default_tools=[], hover_tooltips=None
+        )
+        drawn.opts(backend="bokeh", colorbar_position="top", clabel="", colorbar_opts={"height": 8}, border=0)
+        root = pn.pane.HoloViews(drawn, sizing_mode="stretch_both", margin=0).get_root()
+        plot = root.select_one({"type": Plot})
+        plot.update(background_fill_color=None, border_fill_color=None, min_border_right=12)
+        return plot
+
+    signed = figure(Map("signed", "", x_label="x", y_label="y", z_label="z"), -1.0)
+    return {
+        "maps": {name: json.dumps(json_item(figure(outline))) for name, outline in outlines.items()},
+        "signedPalette": list(signed.select_one({"type": LinearColorMapper}).palette),
+    }
+
+
+TASKS: dict[str, Callable[..., Any]] = {"image": image, "figures": figures}
 
 
 def main() -> None:
@@ -13,13 +65,10 @@ def main() -> None:
         os.nice(5)
     files, sys.stdout = sys.stdout.buffer, sys.stderr  # so that no library's message gets into a file
 
-    from fleagas.charts import paper
-
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
-            chart, caption, ending = pickle.load(sys.stdin.buffer)
-            figure = paper.sheet([chart], width=4.6, height=2.3, caption=caption)
-            pickle.dump(paper.render(figure, ending), files)
+            task, arguments = pickle.load(sys.stdin.buffer)
+            pickle.dump(TASKS[task](*arguments), files)
             files.flush()
 
 

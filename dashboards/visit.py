@@ -10,11 +10,13 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from dashboards import downloads, movie, views
+from dashboards.explore import Explorer
 from dashboards.feed import Feed
-from dashboards.images import Images
+from dashboards.images import Images, described
 from dashboards.pins import Pins
 from dashboards.pool import Pool
 from dashboards.settings import Settings, alternatives, shown, texts_of, worded
@@ -40,6 +42,7 @@ class Visit:
         self._problems: list[str] = []
         self._pins = Pins(pool, self)
         self._images = Images(pool, self, wake)
+        self._explorer = Explorer(pool, self, wake)
         self._take = 0
         self._shot: movie.Shot | None = None
         self._directed: tuple[Run, int] | None = None
@@ -84,6 +87,8 @@ class Visit:
             if results := feed.results():
                 version = (feed.edition, self._settings, self._pins.edition)
                 offer("plots", version, lambda: self._plots(results))
+            for part in self._explorer.follow(self._settings):
+                offer(*part)
             self._pool.want(self, "movie", self._film)
             if (film := self._film) and (film.finished or film.failure):
                 self._film = None
@@ -205,7 +210,8 @@ class Visit:
     def _image(self, asked: object) -> None:
         self._sent.pop("images", None)
         settings, results = self._settings, self._feed.results() if self._feed else None
-        self._images.order(asked, settings.view, results, self._pins.results(settings), self._options())
+        chart = partial(described, settings.view, results, self._pins.results(settings), self._options())
+        self._images.order(asked, self._explorer.describer() if settings.view == "explore" else chart)
 
     def _outcome(self, job: Job) -> Any:
         if job.failure:

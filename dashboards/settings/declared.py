@@ -237,6 +237,21 @@ class Values(param.Parameterized):
     guides = param.Boolean(
         False, label="Guides", doc="Draw the first slope and the final value that the paper gives."
     )
+    state_map = _choice(
+        "Map over Δ and θ",
+        "What the first map shows of each steady state.",
+        rate="Growth rate",
+        entropy="Entropy density",
+        speed="Top speed",
+    )
+    spacetime_map = _choice(
+        "Map over x and t",
+        "What the last map shows at each place and time.",
+        cut_entropy="Cut entropy",
+        density="Particle density",
+        energy="Energy",
+        magnetization="Magnetization",
+    )
 
     @property
     def suffixes(self) -> tuple[str, ...]:

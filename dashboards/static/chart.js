@@ -30,6 +30,24 @@ function valueAt({ kind, x, y, error }, at, reach, sigmas) {
   return other in x && spell(y[k] + (other === k ? 0 : ((y[other] - y[k]) * (at - x[k])) / (x[other] - x[k])));
 }
 
+/** The properties that set one of Bokeh's kinds of text in the page's type. */
+export const textStyle = (name, { color, family, em }) => ({
+  [`${name}_text_font`]: family,
+  [`${name}_text_font_size`]: `${0.86 * em}px`,
+  [`${name}_text_font_style`]: "normal",
+  [`${name}_text_color`]: color("soft"),
+});
+
+export function restyleAxes(axes, look) {
+  const line = look.color("line");
+  for (const axis of axes) {
+    axis.setv({ ...textStyle("axis_label", look), ...textStyle("major_label", look), axis_label_standoff: 2, major_label_standoff: 3 });
+    axis.setv({ axis_line_color: line, major_tick_line_color: line, minor_tick_line_color: null, major_tick_in: 0, major_tick_out: 4 });
+    axis.ticker.desired_num_ticks = 4;
+    axis.formatter.use_scientific = false;
+  }
+}
+
 export class Chart {
   #figure;
   #plot;
@@ -165,20 +183,8 @@ export class Chart {
     }
   }
 
-  #restyle({ color, family, em }) {
-    const text = (name) => ({
-      [`${name}_text_font`]: family,
-      [`${name}_text_font_size`]: `${0.86 * em}px`,
-      [`${name}_text_font_style`]: "normal",
-      [`${name}_text_color`]: color("soft"),
-    });
-    for (const axis of [...this.#plot.xaxes, ...this.#plot.yaxes]) {
-      axis.setv({ ...text("axis_label"), ...text("major_label"), axis_label_standoff: 2, major_label_standoff: 3 });
-      axis.setv({ axis_line_color: color("line"), major_tick_line_color: color("line"), minor_tick_line_color: null });
-      axis.setv({ major_tick_in: 0, major_tick_out: 4 });
-      axis.ticker.desired_num_ticks = 4;
-      axis.formatter.use_scientific = false;
-    }
-    this.#plot.grid.grid_line_color = color("grid");
+  #restyle(look) {
+    restyleAxes([...this.#plot.xaxes, ...this.#plot.yaxes], look);
+    this.#plot.grid.grid_line_color = look.color("grid");
   }
 }

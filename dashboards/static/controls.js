@@ -106,8 +106,12 @@ export class Controls {
 
   /** Move sliders as if the visitor had. */
   set(numbers) {
-    const texts = Object.entries(numbers).map(([key, number]) => [key, String(number)]);
-    for (const [key, text] of texts) this.#controls.get(key).show(text);
+    const texts = Object.entries(numbers).map(([key, number]) => {
+      const control = this.#controls.get(key);
+      const text = control.stops.find(([stop]) => stop === number)?.[1] ?? String(number);
+      control.show(text, number);
+      return [key, text];
+    });
     this.#queue(Object.fromEntries(texts));
   }
 

@@ -4,6 +4,7 @@ import "./cards.js";
 import { Chart } from "./chart.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
+import { Explore } from "./explore.js";
 import { Lessons } from "./lessons.js";
 import { Player } from "./player.js";
 import { imagesArrived, offerImages, save } from "./saving.js";
@@ -26,12 +27,13 @@ const controls = new Controls((texts) => change({ change: texts }));
 const lessons = new Lessons({ onStep: (link) => load(new URLSearchParams(link)), onLeave: writeAddress });
 const player = new Player({
   onTake: (take) => connection.send({ take }),
-  onTime: (time) => charts.forEach((chart) => chart.showTime(time)),
+  onTime: (time) => [...charts, explore].forEach((plots) => plots.showTime(time)),
   onEdges: ([start, end]) => controls.set({ middle_start: start, middle_end: end }),
   onIntervals: ([a1, a2]) =>
     controls.set({ a1_end: a1[1], a1_length: a1[1] - a1[0], a2_start: a2[0], a2_length: a2[1] - a2[0] }),
 });
 const charts = all(".chart").map((figure) => new Chart(figure, (time) => player.clock.scrub(time / player.clock.duration)));
+const explore = new Explore(({ time, ...numbers }) => (time === undefined ? controls.set(numbers) : player.clock.scrub(time / player.clock.duration)));
 offerImages({
   onChart: (image) => connection.send({ image }),
   caption: () => [...(known.plots?.caption ?? []), `one realization at ${$("#now").textContent}`],
@@ -72,12 +74,14 @@ function receive({ id, movie, file, problems, ...parts }) {
   if (file) save(file.name, new Blob([Uint8Array.from(atob(file.base64), (letter) => letter.charCodeAt(0))]));
   if (parts.images === 0) imagesArrived();
   if (parts.plots) showPlots();
+  explore.receive(parts);
   // The visitor has moved on since this reply was made, so it must not move the sliders back.
   if (id < lastChange || controls.ahead) return;
 
   if (problems) showProblems([...linkProblems, ...problems]);
   if (parts.controls) {
     controls.show(parts.controls);
+    explore.open(parts.controls.texts.view === "explore");
     player.update({ intervals: parts.controls.intervals, edges: parts.controls.edges });
     writeAddress();
   }
@@ -101,6 +105,7 @@ function showPlots() {
 function restyle() {
   look = readLook();
   player.update({ look });
+  explore.restyle(look);
   if (known.plots) showPlots();
 }
 

@@ -5,7 +5,8 @@ export const spell = (value) => String(Math.abs(value) < 1e-9 ? 0 : Number(value
 
 /**
  * Follow the pointer over `target`. `read` gets a pixel of it, and returns rows {label, text, color} or nothing.
- * A tap keeps its values until the next one. Returns a function that reads again, for when the plot has changed.
+ * A tap keeps its values until the next one. Returns a function that reads again, for when the plot has changed,
+ * or at another pixel, for the keyboard.
  */
 export function followPointer(target, read) {
   const box = Object.assign(document.createElement("div"), { className: "readout", hidden: true, ariaHidden: "true" });
@@ -37,5 +38,8 @@ export function followPointer(target, read) {
   target.addEventListener("pointermove", move);
   target.addEventListener("pointerleave", (event) => event.pointerType !== "touch" && move(event));
   document.addEventListener("pointerdown", move);
-  return show;
+  return (at = pixel) => {
+    pixel = at;
+    show();
+  };
 }

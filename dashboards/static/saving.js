@@ -127,9 +127,10 @@ export function offerImages({ onChart, redraw, caption }) {
   }
   for (const button of menu.querySelectorAll("[data-format]")) {
     button.addEventListener("click", () => {
-      if (!card.dataset.chart) return savePicture(card, button.dataset.format);
+      const name = card.dataset.chart ?? card.dataset.map;
+      if (!name) return savePicture(card, button.dataset.format);
       card.querySelector(".save-image").ariaBusy = "true";
-      onChart(`${card.dataset.chart}.${button.dataset.format}`);
+      onChart(`${name}.${button.dataset.format}`);
     });
   }
 }

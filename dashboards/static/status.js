@@ -31,7 +31,7 @@ export function showStatus(status) {
   $("progress").value = status.target ? status.count / status.target : 0;
   showActions(status.state);
   if (["full", "failed", "compiling", "solving"].includes(status.state)) {
-    for (const placeholder of document.querySelectorAll(".card:not([data-chart]) .placeholder")) {
+    for (const placeholder of document.querySelectorAll(".card:not([data-chart], .map) .placeholder")) {
       placeholder.textContent = text;
     }
   }

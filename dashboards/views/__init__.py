@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dashboards.views import collisions, entanglement, macrostate, profiles, quantum
+from dashboards.views import collisions, entanglement, explore, macrostate, profiles, quantum
 from dashboards.views.view import Options, Results
 from fleagas.charts.chart import Chart
 
@@ -12,6 +12,7 @@ VIEWS = {
     "macrostate": macrostate.VIEW,
     "collisions": collisions.VIEW,
     "quantum": quantum.VIEW,
+    "explore": explore.VIEW,
 }
 
 

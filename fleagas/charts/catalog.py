@@ -240,13 +240,14 @@ def in_spacetime(quantity: str, result: xr.Dataset, scenario: Scenario | None = 
     """A variable of `spacetime`, with position across and time upwards."""
     values = result[quantity].sortby(["t", "x"]).transpose("t", "x")
     return replace(
-        MAPS[quantity],
-        x_label=POSITION,
-        y_label=TIME,
-        x=values["x"].values,
-        y=values["t"].values,
-        z=values.values,
-        natural_range=_natural_range(quantity, scenario),
+        spacetime_outline(quantity, scenario), x=values["x"].values, y=values["t"].values, z=values.values
+    )
+
+
+def spacetime_outline(quantity: str, scenario: Scenario | None = None) -> Map:
+    """The same map before it has values."""
+    return replace(
+        MAPS[quantity], x_label=POSITION, y_label=TIME, natural_range=_natural_range(quantity, scenario)
     )
 
 

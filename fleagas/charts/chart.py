@@ -19,6 +19,7 @@ KIND_NAMES: dict[Kind, str] = {
 }
 DOTTED: tuple[Kind, ...] = ("gas", "quantum")
 """The other kinds are lines."""
+Ticks = tuple[tuple[float, str], ...]
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,9 @@ class Map:
     natural_range: float = 0.0
     mark: tuple[float, float] | None = None
     """A place to ring, such as the present setting."""
+    x_ticks: Ticks = ()
+    """Places and their labels, for an axis that is not labelled by its own numbers."""
+    y_ticks: Ticks = ()
 
     @property
     def signed(self) -> bool:

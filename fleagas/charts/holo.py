@@ -127,6 +127,9 @@ def _map(plot: Map, theme: str) -> hv.Overlay | hv.Element:
         len(axis) > 1 and np.ptp(np.diff(axis)) < 1e-6 * np.ptp(axis) / len(axis) for axis in (plot.x, plot.y)
     )
     colors = {"cmap": "RdBu_r" if plot.signed else "viridis", "colorbar": True, "clabel": plot.z_label}
+    colors |= {
+        name: list(ticks) for name, ticks in (("xticks", plot.x_ticks), ("yticks", plot.y_ticks)) if ticks
+    }
     cells = (hv.Image if even else hv.QuadMesh)((plot.x, plot.y, plot.z), [x, y], z)
     cells.opts(backend="matplotlib", **colors)
     hover = _hover(x, y, z, fields=("$x", "$y", "@image") if even else (), named=False)

@@ -79,7 +79,7 @@ def spacetime(scenario: Scenario, x: ArrayLike | None = None) -> xr.Dataset:
 def spacetime_only(scenario: Scenario, x: ArrayLike | None = None, rough: bool = False) -> xr.Dataset:
     """`spacetime`, which may be `rough`."""
     _check(scenario)
-    positions, t = _light_cones(scenario) if x is None else _positions(x, scenario), results.times(scenario)
+    positions, t = light_cones(scenario) if x is None else _positions(x, scenario), results.times(scenario)
     rising, order = np.unique(positions, return_inverse=True)
     with one_blas_thread:
         row = _row(scenario, ROUGH if rough else ACCURACY)
@@ -100,7 +100,8 @@ def _row(scenario: Scenario, accuracy: float) -> Row:
     )
 
 
-def _light_cones(scenario: Scenario) -> FloatArray:
+def light_cones(scenario: Scenario) -> FloatArray:
+    """Even positions that cover all that the edges disturb."""
     edges, reach = scenario.edges or (0.0,), 1.05 * results.light_speed(scenario) * scenario.t_max
     return (edges[0] + edges[-1]) / 2 + ((edges[-1] - edges[0]) / 2 + reach) * np.linspace(-1, 1, MAP_POINTS)
 

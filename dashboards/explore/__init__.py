@@ -1,0 +1,127 @@
+"""The Explore view: three maps that fill in from coarse to fine, and that all visitors share.
+
+The pool computes their cells. Their figures are the same for everyone, so HoloViews and Panel build them
+once, without cells and in the press's process: each would hold this one's GIL for a tenth of a second.
+"""
+
+import base64
+import math
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import Future
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dashboards.explore.grids import Grid
+from dashboards.explore.maps import Subject, subjects
+from dashboards.images import PRESS, Described
+from dashboards.pool import Pool
+from dashboards.settings import Settings
+from dashboards.work import explain
+
+
+class Part(NamedTuple):
+    """Of a reply. It is sent when its version has changed."""
+
+    name: str
+    version: object
+    content: Callable[[], Any]
+
+
+class Explorer:
+    """One visitor's maps. It costs nothing while another view is chosen."""
+
+    def __init__(self, pool: Pool, visitor: Hashable, wake: Callable[[], object]) -> None:
+        self._pool, self._visitor, self._wake = pool, visitor, wake
+        self._settings: Settings | None = None
+        self._cards: dict[str, _Card] = {}
+        self._figures: Future[dict[str, Any]] | None = None
+        self._failure = ""
+
+    def follow(self, settings: Settings) -> Iterator[Part]:
+        """Keep the work on the maps going, and give what there is of them."""
+        if settings is not self._settings:
+            self._choose(settings)
+        if (figures := self._figures) and figures.done():
+            self._figures = None
+            try:
+                yield Part("figures", True, figures.result().copy)
+            except Exception as error:
+                self._failure = explain(error, "the figures of the maps")
+                _figures.cache_clear()  # the next change tries again
+        for name, card in self._cards.items():
+            absent = card.plot.absent or self._failure
+            if absent:
+                self._pool.want(self._visitor, f"{name} map", None)
+            else:
+                job = self._pool.ask(self._visitor, f"{name} map", *card.job)
+                card.take(job.result)
+                absent = job.failure or ""
+            yield Part(f"{name} map", (card.subject, card.grid, absent), partial(card.to_json, absent))
+
+    def describer(self) -> Callable[[str], Described]:
+        """What gives a map for saving, as it is now."""
+        refined = {
+            name: (card.plot, card.subject.caption)
+            for name, card in self._cards.items()
+            if card.grid and card.grid.exact.all()
+        }
+
+        def describe(name: str) -> Described:
+            if name not in refined:
+                raise ValueError("A map can be saved once it has been refined")
+            return refined[name]
+
+        return describe
+
+    def _choose(self, settings: Settings) -> None:
+        chosen = subjects(settings) if settings.view == "explore" else {}
+        for name in self._cards.keys() - chosen.keys():
+            self._pool.want(self._visitor, f"{name} map", None)
+        self._settings, self._cards = settings, {name: _Card(subject) for name, subject in chosen.items()}
+        self._figures, self._failure = _figures() if chosen else None, ""
+        if self._figures and not self._figures.done():
+            self._figures.add_done_callback(lambda _: self._wake())
+
+
+@cache
+def _figures() -> Future[dict[str, Any]]:
+    return PRESS.submit("figures", {name: subject.outline for name, subject in subjects(Settings()).items()})
+
+
+class _Card:
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self.plot = subject, subject.outline
+        self.job = () if self.plot.absent else subject.job
+        self.grid: Grid | None = None
+
+    def take(self, grid: Grid | None) -> None:
+        if grid and grid is not self.grid:
+            self.grid, self.plot = grid, self.subject.filled(grid)
+
+    def to_json(self, absent: str) -> dict[str, Any]:
+        plot, subject, grid = self.plot, self.subject, self.grid
+        words = {
+            "title": plot.title,
+            "help": plot.help,
+            "absent": absent,
+            "label": subject.label,
+            "action": subject.action,
+        }
+        if absent or grid is None:
+            return words
+        x, y = (axis._asdict() for axis in subject.axes(grid))
+        return words | {
+            "x": x | {"ends": plot.x[[0, -1]].tolist()},
+            "y": y | {"ends": plot.y[[0, -1]].tolist()},
+            "z": {"label": plot.z_label, "ends": plot.z_range(), "signed": plot.signed},
+            "cells": _encoded(plot.z.astype("<f4")),
+            "exact": None if grid.exact.all() else _encoded(np.packbits(grid.exact, bitorder="little")),
+            "mark": [None if math.isnan(place) else place for place in plot.mark or ()],
+            "blank": subject.blank,
+        }
+
+
+def _encoded(array: np.ndarray) -> str:
+    return base64.b64encode(array.tobytes()).decode()

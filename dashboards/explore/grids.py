@@ -1,0 +1,131 @@
+"""The numbers behind the maps. Each function is a job of the pool: short steps, from coarse to fine."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import fleagas as fg
+from dashboards.settings import PARAMETERS
+from fleagas import results
+from fleagas.arrays import FloatArray
+from fleagas.scenario import Interval
+from fleagas.theory.predict import light_cones, predict_only, spacetime_only
+
+DELTAS, THETAS = (np.array(PARAMETERS[key].stops) for key in ("delta", "theta"))
+FRAMES = 60
+DISTANCES = 40
+"""At most. Their step is a round number."""
+CELLS_A_RESULT = 64
+
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Quantities on (y, x). Until it is exact, a cell holds a first pass or its nearest neighbor's value."""
+
+    x: FloatArray
+    y: FloatArray
+    values: dict[str, FloatArray]
+    exact: NDArray[np.bool]
+
+
+class _Draft:
+    def __init__(self, x: FloatArray, y: FloatArray) -> None:
+        self.x, self.y = x, y
+        self.exact, self._known = np.zeros((2, len(y), len(x)), bool)
+        self._values: dict[str, FloatArray] = {}
+
+    def put(self, cells: int | tuple[int, int], values: Values, exact: bool = True) -> None:
+        """No values leave the cells blank."""
+        for name, value in values.items():
+            self._values.setdefault(name, np.full(self.exact.shape, np.nan))[cells] = value
+        self._known[cells], self.exact[cells] = bool(values), exact
+
+    def grid(self) -> Grid:
+        from scipy.ndimage import distance_transform_edt  # a first visit does without it
+
+        nearest = tuple(distance_transform_edt(~self._known, return_distances=False, return_indices=True))
+        values = {name: np.where(self.exact, own, own[nearest]) for name, own in self._values.items()}
+        return Grid(self.x, self.y, values, self.exact.copy())
+
+
+def over_states(kind: type[fg.Neel | fg.Ferro]) -> Iterator[Grid | None]:
+    """The steady state at each pair of stops of the sliders of Δ and θ."""
+    draft, solved = _Draft(DELTAS, THETAS), 0
+    chains, states = [fg.XXZ(delta) for delta in DELTAS], [kind(theta) for theta in THETAS]
+    for (row, state), (column, chain) in product(enumerate(states), enumerate(chains)):
+        try:
+            chain.check(state)
+        except ValueError:
+            draft.put((row, column), {})
+    for stride in (16, 8, 4, 2, 1):
+        for column, row in product(_every(stride, len(chains)), _every(stride, len(states))):
+            if not draft.exact[row, column]:
+                draft.put((row, column), _steady(chains[column], states[row]))
+                solved += 1
+                yield None if solved % CELLS_A_RESULT else draft.grid()
+        yield draft.grid()
+
+
+def _steady(chain: fg.XXZ, state: fg.Neel | fg.Ferro) -> Values:
+    with suppress(fg.SolverError):
+        bulk = chain.macrostate(state)
+        return {"rate": bulk.production_rate, "entropy": bulk.entropy_density, "speed": bulk.max_velocity}
+    return {}
+
+
+def over_distance(scenario: fg.Scenario, farthest: float) -> Iterator[Grid | None]:
+    """The mutual information on (distance, time), as A₂ moves away from A₁ until no pair spans the gap."""
+    reach = min(2 * results.light_speed(scenario) * scenario.t_max, farthest)
+    step = _round_up(max(reach, 0.1) / DISTANCES)
+    distances = step * np.arange(max(int(min(reach + step, farthest) / step), 1) + 1)
+
+    def at(distance: float, rough: bool) -> Values:
+        apart = replace(scenario, a2=moved(scenario.a1, scenario.a2, distance))
+        return {
+            "information": predict_only(apart, ["mutual_information"], rough)["mutual_information"].values
+        }
+
+    yield from _row_by_row(_Draft(results.times(scenario), distances), at)
+
+
+def moved(a1: Interval, a2: Interval, distance: float) -> Interval:
+    """A₂ at a distance from A₁, on the side where it is."""
+    length = a2[1] - a2[0]
+    near = a1[1] + distance if a1[1] <= a2[0] else a1[0] - distance
+    return (near, near + length) if a1[1] <= a2[0] else (near - length, near)
+
+
+def over_spacetime(scenario: fg.Scenario) -> Iterator[Grid | None]:
+    """Every quantity of `fg.spacetime`, on (time, position)."""
+    x = light_cones(scenario)
+
+    def at(time: float, rough: bool) -> Values:
+        ends = spacetime_only(replace(scenario, t_max=time or 1e-3, frames=1), x, rough)
+        return {str(name): ends[name].values[1 if time else 0] for name in ends.data_vars}
+
+    yield from _row_by_row(_Draft(x, results.times(scenario)), at)
+
+
+def _row_by_row(draft: _Draft, at: Callable[[float, bool], Values]) -> Iterator[Grid | None]:
+    for stride, rough in ((6, True), (2, True), (1, False)):
+        for row in _every(stride, len(draft.y)):
+            draft.put(row, at(float(draft.y[row]), rough), exact=not rough)
+            yield None
+        yield draft.grid()
+
+
+def _every(stride: int, count: int) -> list[int]:
+    return [*range(0, count - 1, stride), count - 1]
+
+
+def _round_up(value: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(value))
+    return next(factor * decade for factor in (1, 1.5, 2, 3, 4, 5, 7.5, 10) if factor * decade >= value)

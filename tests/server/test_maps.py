@@ -1,0 +1,98 @@
+"""The maps of the Explore view, without a browser."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pytest
+
+import fleagas as fg
+from dashboards.explore.grids import DELTAS, THETAS
+from dashboards.explore.maps import subjects
+from dashboards.settings import Settings
+
+SMALL = {"view": "explore", "delta": "4", "theta": "0", "t_max": "20", "a1_length": "10", "a2_length": "10"}
+ROWS = [{}, {"setup": "slab", "middle_start": "-5", "middle_end": "8"}, {"delta": "0.5"}]
+
+
+def subject(name, **texts):
+    return subjects(Settings(SMALL | texts))[name]
+
+
+def passes(subject):
+    function, *arguments = subject.job
+    return filter(None, function(*arguments))
+
+
+def test_the_first_pass_over_states_fills_the_map_from_a_few_exact_cells():
+    [grid] = islice(passes(subject("states")), 1)
+    solved = np.argwhere(grid.exact & np.isfinite(grid.values["rate"]))
+    assert len(solved) < 20
+    for row, column in solved[-3:]:
+        bulk = fg.XXZ(DELTAS[column]).macrostate(fg.Neel(THETAS[row]))
+        found = [grid.values[name][row, column] for name in ("rate", "entropy", "speed")]
+        assert found == [bulk.production_rate, bulk.entropy_density, bulk.max_velocity]
+    known = (DELTAS >= 1) | (THETAS[:, None] == 0)
+    np.testing.assert_array_equal(np.isfinite(grid.values["speed"]), known)
+
+
+@pytest.mark.parametrize("theta", ["pi/3", "-pi/3", "2pi/3"])
+def test_the_ring_is_on_the_block_that_has_a_tilt(theta):
+    states = subject("states", state="dimer", state_right="ferro", theta_right=theta, delta="3.25")
+    assert states.outline.mark == pytest.approx((list(DELTAS).index(3) + 0.5, 20))
+    assert (states.job[1], states.axes(None)[1].key) == (fg.Ferro, "theta_right")
+
+
+@pytest.mark.parametrize("texts", [*ROWS, {"a1_end": "10.3", "a2_start": "-20"}], ids=str)
+def test_a_click_on_a_distance_gives_the_curve_that_the_map_holds(texts):
+    settings, distance = Settings(SMALL | texts), subject("distance", **texts)
+    *_, grid = passes(distance)
+    assert grid.exact.all()
+    for row in (0, 3):
+        clicked = settings.changed({"a2_start": str(distance.axes(grid)[1].settings[row])})
+        assert clicked.a1_end == settings.a1_end
+        assert subjects(clicked)["distance"].outline.mark[1] == pytest.approx(grid.y[row])
+        assert subjects(clicked)["distance"].job == distance.job
+        theory = fg.predict(replace(clicked.recipe().scenario, frames=60))
+        np.testing.assert_array_equal(grid.values["information"][row], theory["mutual_information"])
+    assert grid.values["information"][-1].max() == 0
+
+
+@pytest.mark.parametrize("texts", [*ROWS, {"model": "rods"}], ids=str)
+def test_the_map_over_x_and_t_ends_as_spacetime(texts):
+    spacetime = subject("spacetime", **texts)
+    first, *_, last = passes(spacetime)
+    assert not first.exact.any()
+    for name, values in fg.spacetime(spacetime.scenario).items():
+        np.testing.assert_allclose(last.values[name], values, atol=1e-9)
+        assert np.isfinite(first.values[name]).all()
+
+
+def test_visitors_share_maps_whatever_does_not_decide_them():
+    own = {"seed": "7", "frames": "9", "a2_start": "35", "state_map": "speed", "spacetime_map": "energy"}
+    for name in ("states", "distance", "spacetime"):
+        assert subject(name, **own).job == subject(name).job
+
+
+@pytest.mark.parametrize(
+    ("name", "texts", "reason"),
+    [
+        ("states", {"state": "dimer"}, "have a tilt"),
+        ("distance", {"state_right": "thermal"}, "no mutual information"),
+        ("spacetime", {"state": "thermal"}, "no entropy across a cut"),
+    ],
+)
+def test_a_map_says_why_it_does_not_apply(name, texts, reason):
+    assert reason in subject(name, **texts).outline.absent
+
+
+def test_the_server_itself_never_imports_holoviews():
+    code = """if True:
+        import sys
+        from dashboards import explore, page
+        assert set(explore._figures().result()["maps"]) == {"states", "distance", "spacetime"}
+        assert not {"holoviews", "matplotlib"} & set(sys.modules)
+    """
+    subprocess.run([sys.executable, "-c", code], check=True)
