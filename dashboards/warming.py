@@ -4,6 +4,7 @@ The Docker image runs them too, so a kernel that they miss is compiled at each s
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import fleagas as fg
 from dashboards.work import Rank
@@ -30,10 +31,17 @@ def _cascade() -> None:
     _gas("cascade")
 
 
+def _deferred_jumps() -> None:
+    ensemble = Ensemble(replace(SCENARIO, model=fg.XXZ(0.5)))
+    ensemble.trace(0, 0)
+    ensemble.run(0, 0, 2)
+
+
 WARM_UPS: list[tuple[tuple[Rank, ...], Callable[[], None]]] = [
     ((Rank.PICTURE,), _movie),
     ((Rank.GAS, Rank.MORE), _gas),
     ((Rank.THEORY, Rank.ASKED), _theory),
+    ((), _deferred_jumps),
     ((), _cascade),
 ]
 """Steps of these ranks wait until the function beside them has returned."""
