@@ -9,7 +9,7 @@ serve: .venv/installed
 	$(BIN)/fleagas-dashboard $(if $(PORT),--port $(PORT)) $(if $(wildcard .env),--env-file .env)
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-dev node_modules
 	$(BIN)/ruff check .

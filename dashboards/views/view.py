@@ -1,10 +1,10 @@
 """What a view is given, and how its charts travel to the browser."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
 import fleagas as fg
@@ -72,4 +72,7 @@ def to_json(chart: Chart) -> dict[str, Any]:
 
 
 def _numbers(values: FloatArray) -> list[float | None]:
-    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values.tolist()]
+    """Six digits, which keep a reply short."""
+    with np.errstate(all="ignore"):
+        scale = 10 ** np.clip(5 - np.floor(np.log10(np.abs(values, dtype=float))), 0, 22)
+        return np.where(np.isfinite(values), np.rint(values * scale) / scale, None).tolist()  # type: ignore[call-overload]

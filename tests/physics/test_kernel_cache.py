@@ -34,6 +34,14 @@ def test_a_file_cut_short_is_compiled_again_and_replaced(tmp_path, ending):
     assert answer_and_hits(tmp_path) == ["42", "1"]
 
 
+def test_no_writable_place_is_no_error(tmp_path, monkeypatch):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    (tmp_path / "cache").touch()  # not even root can make a folder inside a file
+    monkeypatch.setenv("NUMBA_CACHE_LOCATOR_CLASSES", "UserProvidedCacheLocator")
+    assert answer_and_hits(tmp_path) == ["42", "0"]
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
 def test_a_full_disk_is_no_error(tmp_path):
     (tmp_path / "program.py").write_text(FULL_DISK + PROGRAM)
     assert answer_and_hits(tmp_path) == ["42", "0"]

@@ -188,21 +188,13 @@ def test_the_token_holds_no_cookie_header_or_link(server):
     assert run(visit(server.url, **headers))["problems"] == []
 
 
-def test_concurrent_runs_under_workqueue_with_no_writable_cache(server, tmp_path):
+def test_concurrent_runs_under_numbas_workqueue(server):
     async def crowd(url):
         links = [
             SMALL | {"seed": str(seed), "rule": rule} for seed in (1, 2) for rule in ("crossing", "cascade")
         ]
         return [known["plots"] for known in await asyncio.gather(*(visit(url, link) for link in links))]
 
-    (tmp_path / "file").touch()  # not even root can make a folder inside a file
-    with Server(
-        NUMBA_THREADING_LAYER="workqueue",
-        NUMBA_CACHE_DIR=tmp_path / "file/cache",
-        NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator",
-        NUMBA_DEBUG_CACHE=1,
-        PYTHONUNBUFFERED=1,
-        FLEAGAS_WORKERS=4,
-    ) as bare:
+    with Server(NUMBA_THREADING_LAYER="workqueue", FLEAGAS_WORKERS=4) as bare:
         assert run(crowd(bare.url)) == run(crowd(server.url))
         assert bare.log == f"fleagas is at {bare.url}\nIt asks for no password.\n"
