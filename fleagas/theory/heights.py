@@ -195,7 +195,7 @@ def settle(
     An old dressing serves for as long as it shrinks the steps quickly. Returns whether they settled.
     """
     values, products = np.empty(holes.shape), np.empty(holes.shape)
-    share, last = 1.0, np.inf
+    share, stride, last, least, before = 1.0, 1.0, np.inf, np.inf, series
     for _ in range(equations.max_steps):
         np.dot(series, equations.basis, values)
         if frozen:
@@ -207,7 +207,15 @@ def settle(
         _refit(equations, dressing, holes, stairs.leeway, share)
         step = _correction(equations, dressing, series, products, x, t)
         size = _size(step, stairs.importance)
-        stride = 1.0 if size < 0.9 * last else 0.5  # half a step ends a cycle
+        # Full steps can leap to and fro over a narrow block, so each turn halves them until they are in it.
+        turn = 0.0
+        for n in range(len(series)):
+            for k in range(series.shape[1]):
+                turn += step[n, k] * before[n, k]
+        if size < least / 4:
+            stride, least = 1.0, size
+        else:
+            stride = stride / 2 if turn < 0 else min(1.3 * stride, 1.0)
         for n in range(len(series)):
             for k in range(series.shape[1]):
                 series[n, k] += stride * step[n, k]
@@ -215,7 +223,7 @@ def settle(
             return True
         if size > last / 4:
             share /= 8
-        last = size
+        last, before = size, step
     return False
 
 

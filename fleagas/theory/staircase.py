@@ -59,11 +59,16 @@ def climb(
         for p in range(nodes):
             level[n, p], integral[n, p] = steps[0, n, p], steps[0, n, p] * height[n, p]
         for b in range(len(edges)):
-            beyond = 0
             for p in range(nodes):
                 past[p + 1] = height[n, p] - edges[b, n, p]
-                beyond += past[p + 1] > 0
-            if beyond == 0:
+            past[0], past[nodes + 1] = 2 * past[1] - past[2], 2 * past[nodes] - past[nodes - 1]
+            # Most edges are too far from a rung for any rounding.
+            short, beyond = 0, 0
+            for p in range(nodes):
+                margin = 3 * abs(past[p + 2] - past[p])
+                short += past[p + 1] < -margin
+                beyond += past[p + 1] > margin
+            if short == nodes:
                 break
             if beyond == nodes:
                 for p in range(nodes):
@@ -71,7 +76,6 @@ def climb(
                     level[n, p] += rise
                     integral[n, p] += rise * past[p + 1]
                 continue
-            past[0], past[nodes + 1] = 2 * past[1] - past[2], 2 * past[nodes] - past[nodes - 1]
             for p in range(nodes):
                 rise, f = steps[b + 1, n, p] - steps[b, n, p], past[p + 1]
                 kink, tail = _rounding(past[p], f, past[p + 2], skew[p])

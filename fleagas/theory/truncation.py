@@ -20,7 +20,7 @@ OF_TERMS, OF_STRINGS = 0.25, 0.4
 """The shares of an accuracy that the terms and the strings left out may take."""
 WEAKEST_COUPLING = 0.025
 """Terms that κ multiplies by less are left out of a dressing. Newton's method finds them without it."""
-MAX_STEPS = 100
+MAX_STEPS = 300
 
 
 class Levels(NamedTuple):

@@ -72,6 +72,12 @@ def test_a_narrow_front():
     assert theory.mutual_information.values[-1] == pytest.approx(3.512, abs=0.01)
 
 
+def test_a_slab_that_has_long_since_thinned_out():
+    slab = fg.Blocks([fg.Ferro(np.pi), fg.Neel(0.48), fg.Ferro(np.pi)], [-7.5, 50.4])
+    energy = fg.spacetime(fg.Scenario(fg.XXZ(1.02), slab, t_max=27810, frames=1), [26400, 27810]).energy
+    assert energy.values[1] == pytest.approx(1.02 / 4, abs=0.01)
+
+
 def test_two_blocks_are_a_junction_wherever_they_meet():
     left, right = fg.Neel(0.4), fg.Dimer()
     junction = fg.predict(fg.Scenario(CHAIN, fg.Junction(left, right)))
