@@ -1,6 +1,7 @@
 """A real Dask scheduler and worker processes, all on loopback, against local threads."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
@@ -19,6 +20,7 @@ distributed = pytest.importorskip("distributed")
 
 # Without a dashboard, Dask still serves HTTP at the dashboard's address, by default on every interface.
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+IN_PROCESS = {"n_workers": 1, "processes": False, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 PATIENCE = 180
 
 
@@ -126,6 +128,11 @@ def test_the_command_extends_a_local_run_on_the_cluster(command, cluster, client
     assert sum(tasks_done(client)) > before
 
 
+def test_the_address_of_a_worker(command, client):
+    said = command("run small.toml --scheduler", next(iter(client.nthreads())), code=2).err
+    assert said.endswith("is the address of a Dask worker: give that of its scheduler\n")
+
+
 def test_a_worker_of_another_version_is_refused(monkeypatch, client, scenario):
     monkeypatch.setattr(fg, "__version__", "0.0.1")
     with pytest.raises(ValueError, match=r"a worker has fleagas .*: install 0\.0\.1 on every machine"):
@@ -171,6 +178,50 @@ def test_an_address_where_no_scheduler_answers(command, monkeypatch):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         said = command("run small.toml --scheduler", address, code=1).err
     assert f"no Dask scheduler answers at {address}" in said
+
+
+def test_a_port_that_stays_silent(command, monkeypatch):
+    monkeypatch.setattr(session, "CONNECT_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        said = command("run small.toml --scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}", code=1).err
+    assert "no Dask scheduler" in said
+
+
+def test_tls_takes_the_settings_of_dask(command, folder, gas):
+    if not shutil.which("openssl"):
+        pytest.skip("openssl makes the certificates")
+    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
+
+    def settings(name):
+        subprocess.run(
+            f"{request} -keyout {name}.key -out {name}.pem".split(), check=True, capture_output=True
+        )
+        role = {"cert": f"{name}.pem", "key": f"{name}.key"}
+        keys = {
+            f"{who}.{key}": file for who in ("client", "scheduler", "worker") for key, file in role.items()
+        }
+        return {
+            f"distributed.comm.tls.{key}": file for key, file in (keys | {"ca-file": f"{name}.pem"}).items()
+        }
+
+    ours, theirs, configured = settings("ours"), settings("theirs"), pytest.importorskip("dask").config.set
+    with configured(ours):
+        security = distributed.Security()
+    with distributed.LocalCluster(**IN_PROCESS, protocol="tls://", security=security) as secure:
+        words = f"run small.toml -n 2 --scheduler {secure.scheduler_address}"
+        assert "needs Dask's TLS settings" in command(words, code=2).err
+        with configured(theirs):
+            assert "certificate verify failed" in command(words, code=1).err
+        with configured(ours):
+            assert "2 realizations" in command(words).err
+
+
+def test_saving_asks_nothing_of_a_default_client(folder, monkeypatch, gas):
+    """Its scheduler may be the reason that a run has to be saved."""
+    with distributed.LocalCluster(**IN_PROCESS) as local, distributed.Client(local):
+        monkeypatch.setattr(distributed.Lock, "acquire", lambda *_, **__: pytest.fail("asked for a lock"))
+        fg.save("gas.nc", gas)
+    assert xr.load_dataset("gas.nc").realizations == 100
 
 
 def test_without_dask(command, monkeypatch):
