@@ -244,10 +244,10 @@ def _build(cls: type, table: Table, prefix: str, **given: Any) -> Any:
     try:
         return cls(**values, **given)
     except checks.Refusal as refusal:
-        field = re.sub(rf"\b({'|'.join(_fields(cls))})\b", rf"{prefix}\1", refusal.field, count=1)
+        key = re.sub(rf"\b({'|'.join(_fields(cls))})\b", rf"{prefix}\1", refusal.field, count=1)
         in_degrees = refusal.field == "theta" and re.fullmatch(r"[-+]?[\d.]+", str(table["theta"]))
         hint = f'For degrees, write "{table["theta"]} deg"' if in_degrees else refusal.hint
-        raise dataclasses.replace(refusal, field=field, hint=hint) from None
+        raise dataclasses.replace(refusal, field=key, hint=hint) from None
 
 
 def _value(key: str, value: Any) -> Any:

@@ -73,11 +73,11 @@ def merged(sources: Iterable[Source]) -> tuple[xr.Dataset, files.Groups]:
     if not points:
         raise checks.Refusal("results", [], "at least one result or path")
 
-    pools = [points[place].pool for place in itertools.product(*grid.values())]
-    gases = [pool.result().assign_attrs(stopped_by="merged") for pool in pools if pool]
+    pools = [pool for place in itertools.product(*grid.values()) if (pool := points[place].pool)]
+    gases = [pool.result().assign_attrs(stopped_by="merged") for pool in pools]
     if grid:
         return stacks.stacked(gases, grid), {}
-    weights = pools[0] and pools[0].weights()
+    weights = pools[0].weights()
     return files.joined(gases[0], None), {} if weights is None else {"weights": weights}
 
 

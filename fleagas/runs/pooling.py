@@ -20,8 +20,11 @@ from fleagas.files.scenarios import LATER_KEYS
 from fleagas.results import ENTANGLEMENT, MOTION, PROFILES, THEORY
 from fleagas.scenario import to_plain
 
-OF_ONE_RUN = ("seed", "batch_size", "target_realizations", "target_error", "timeout", "format", "swept")
+_OF_ONE_RUN = ("seed", "batch_size", "target_realizations", "target_error", "timeout", "format", "swept")
 """The attributes that a pool does not inherit."""
+_IDENTITY = ("scenario", "requested_step", *LATER_KEYS)
+"""Checked before pooling, and equal but for rounding."""
+_JUDGED = (*ENTANGLEMENT[:2], "density")
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class Pool:
 
         # The theory may have widened the axes of the result.
         widened = None if weights is None else weights.reindex_like(result, fill_value=0)
-        attributes = {name: value for name, value in result.attrs.items() if name not in OF_ONE_RUN}
+        attributes = {name: value for name, value in result.attrs.items() if name not in _OF_ONE_RUN}
         attributes |= {name: getattr(recipe, name) for name in LATER_KEYS}
         exact = [name for name in result.data_vars if name == "bare_velocity" or str(name).endswith(THEORY)]
         return cls(
@@ -105,7 +108,7 @@ class Pool:
 
     def result(self) -> xr.Dataset:
         moments = self.by_count if self.by_particles is None else self.by_count.assign(self.by_particles)
-        variables = {}
+        variables: dict[Any, Any] = {}
         for name, array in moments.data_vars.items():
             mean, error = _estimate(array.values)
             label = {"long_name": f"standard error of the {array.attrs.get('long_name', name)}"}
@@ -113,9 +116,7 @@ class Pool:
                 name: (array.dims[1:], mean, array.attrs),
                 f"{name}_err": (array.dims[1:], error, label),
             }
-        gas = xr.merge(
-            [xr.Dataset(variables, moments.coords), self.exact], "override", "outer", combine_attrs="override"
-        )
+        gas = xr.merge([xr.Dataset(variables, moments.coords), self.exact], compat="override", join="outer")
         return gas.assign_attrs(
             self.attributes,
             realizations=self.count,
@@ -131,7 +132,7 @@ class Pool:
     def error_with(self, estimates: Mapping[str, FloatArray], count: int) -> float:
         """The `relative_error` that one more run would bring, quickly enough to ask after each batch."""
         pooled = dict(estimates)
-        for name in self.by_count.keys() & {*ENTANGLEMENT[:2], "density"} & estimates.keys():
+        for name in (name for name in _JUDGED if name in self.by_count and name in estimates):
             ours = self.by_count.variables[name].values
             theirs = _moments(estimates[name], estimates[f"{name}_err"], count)
             if ours.shape == theirs.shape:
@@ -139,13 +140,9 @@ class Pool:
         return relative_error(pooled)
 
 
-_IDENTITY = ("scenario", "requested_step", *LATER_KEYS)
-"""Checked before pooling, and equal but for rounding."""
-
-
 def relative_error(estimates: Mapping[Any, FloatArray]) -> float:
     """At the peak of S, for the worse of the two intervals. Without entanglement, at that of the density."""
-    held = [name for name in (*ENTANGLEMENT[:2], "density") if np.isfinite(estimates.get(name, np.nan)).any()]
+    held = [name for name in _JUDGED if np.isfinite(estimates.get(name, np.nan)).any()]
     errors = []
     for name in [name for name in held if name in ENTANGLEMENT] or held:
         mean, error = np.ravel(estimates[name]), np.ravel(estimates[f"{name}_err"])

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
-from typing import Any
+from typing import Any, TextIO, cast
 
 from fleagas import checks
 from fleagas.recipe import Recipe
@@ -142,8 +142,12 @@ class _Bar(_Log):
                 progress.TextColumn(f"{{task.fields[{key}]}}", markup=False) for key in ("title", "status")
             )
             screen = console.Console(
-                file=_Messages(), force_jupyter=False, markup=False, emoji=False, highlight=False
-            )  # type: ignore[arg-type]
+                file=cast(TextIO, _Messages()),
+                force_jupyter=False,
+                markup=False,
+                emoji=False,
+                highlight=False,
+            )
             columns = name, progress.BarColumn(20), words
             self._bar = progress.Progress(*columns, console=screen, transient=True, redirect_stdout=False)
             self._task = self._bar.add_task("", total=None, title=title, status=status)

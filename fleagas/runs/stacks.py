@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ RECORD = ("stopped_by", "relative_error", "realizations_done", "recipe", "runs")
 """The variables that describe each point."""
 
 
-def stacked(points: list[xr.Dataset], coordinates: Mapping[str, list[Any]]) -> xr.Dataset:
+def stacked(points: list[xr.Dataset], coordinates: dict[str, list[Any]]) -> xr.Dataset:
     """The last dimension varies fastest. Where their axes differ, points have NaN at each other's places."""
     mixed = any("runs" in point.attrs or point.attrs["version"] != fleagas.__version__ for point in points)
     layers = [_with_record(point, mixed) for point in points]
