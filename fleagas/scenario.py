@@ -77,7 +77,7 @@ class Scenario:
             object.__setattr__(self, field, _interval(field, getattr(self, field)))
         if max(self.a1[0], self.a2[0]) < min(self.a1[1], self.a2[1]):
             raise ValueError(
-                "a1 = ({:g}, {:g}) and a2 = ({:g}, {:g}) overlap: ".format(*self.a1, *self.a2)
+                "a1 = ({:.15g}, {:.15g}) and a2 = ({:.15g}, {:.15g}) overlap: ".format(*self.a1, *self.a2)
                 + "they may touch, but one must end before the other starts"
             )
         checks.keep_number(self, "t_max", 1e-3, MAX_TIME)

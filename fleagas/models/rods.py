@@ -44,7 +44,7 @@ class HardRods(Model):
         if not isinstance(state, Rods):
             raise checks.refusal("state", state, "Rods(density) for hard rods")
         if state.density * self.diameter > MAX_PACKING:
-            limit = f"at most {MAX_PACKING / self.diameter:.4g} for rods of diameter {self.diameter:g}"
+            limit = f"at most {MAX_PACKING / self.diameter:.10g} for rods of diameter {self.diameter:g}"
             raise checks.refusal("density", state.density, limit)
 
     def macrostate(self, state: State) -> Macrostate:

@@ -62,7 +62,7 @@ class Cell:
 
     def __post_init__(self) -> None:
         try:
-            values = tuple(self.amplitudes)
+            values = tuple(map(checks.scalar, self.amplitudes))
         except TypeError:
             values = ()
         finite = all(isinstance(value, Complex) and cmath.isfinite(value) for value in values)
@@ -149,7 +149,9 @@ class Blocks:
             raise checks.refusal("edges", list(edges), wanted)
         for earlier, later in pairwise(edges):
             if later <= earlier:
-                raise ValueError(f"edges must rise from left to right, but {later:g} follows {earlier:g}")
+                raise ValueError(
+                    f"edges must rise from left to right, but {later:.15g} follows {earlier:.15g}"
+                )
         object.__setattr__(self, "states", states)
         object.__setattr__(self, "edges", edges)
 

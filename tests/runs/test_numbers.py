@@ -91,5 +91,16 @@ def test_what_only_resembles_a_number_is_refused(value):
         fg.Neel(value)
 
 
+def test_amplitudes_may_come_from_xarray():
+    assert fg.Cell(xr.DataArray([0, 1, 1j, 0])) == fg.Cell((0, 1, 1j, 0))
+
+
+def test_no_refusal_rounds_its_cause_away():
+    with pytest.raises(ValueError, match=r"a1 = \(0, 1.0000001\)"):
+        fg.Scenario(fg.XXZ(2), fg.Neel(), (0, 1.0000001), (1, 2))
+    with pytest.raises(ValueError, match=r"at most 0.2666666667 .* not 0.2667"):
+        fg.Scenario(fg.HardRods(3), fg.Rods(0.2667))
+
+
 def test_a_limit_in_single_precision_is_that_limit():
     assert fg.Neel(np.float32(2 * np.pi)) == fg.Neel(float(np.float32(2 * np.pi))) == fg.Neel(2 * np.pi)
