@@ -33,11 +33,13 @@ def download(kind: str, recipe: Recipe, shown: Results | None) -> dict[str, str]
 
 def snippet(recipe: Recipe, realizations: int) -> str:
     arguments = "".join(f"    {argument},\n" for argument in _arguments(recipe.scenario))
+    settings = "".join(
+        f"    {name}={getattr(recipe, name)!r},\n" for name in ("seed", "rule", "step", "births", "fineness")
+    )
     return (
         f"import fleagas as fg\n\nscenario = fg.Scenario(\n{arguments})\n"
         "theory = fg.predict(scenario)\n"
-        f'gas = fg.simulate(scenario, realizations={realizations}, seed={recipe.seed}, rule="{recipe.rule}", '
-        f"step={recipe.step})\nprint(gas)\n"
+        f"gas = fg.simulate(\n    scenario,\n    realizations={realizations},\n{settings})\nprint(gas)\n"
     )
 
 
@@ -47,6 +49,8 @@ def _arguments(value: object) -> list[str]:
 
 
 def _source(value: object) -> str:
+    if isinstance(value, tuple) and any(map(is_dataclass, value)):
+        return f"[{', '.join(map(_source, value))}]"
     return (
         f"fg.{type(value).__name__}({', '.join(_arguments(value))})" if is_dataclass(value) else repr(value)
     )

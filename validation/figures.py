@@ -93,7 +93,9 @@ def neel() -> Figure:
     curve = _by_time("neel", "entropy_a1", "Néel")
     (exact,) = (one.y for one in curve.series if one.kind == "exact")
     gaps = [replace(one, y=one.y - exact) for one in curve.series if one.kind != "guide"]
-    return sheet([curve, Chart("gap", "Gas minus theory", "", curve.x_label, "difference in S/ℓ", gaps)])
+    return sheet(
+        [curve, Chart("gap", "Gas minus theory", "", curve.x_label, "difference in S/ℓ", gaps, signed=True)]
+    )
 
 
 def neel_dimer() -> Figure:
@@ -134,7 +136,10 @@ def quantum() -> Figure:
         )
         entropies.append(replace(entropy, title=title))
         rates.append(replace(rate, title=""))
-    return sheet(entropies + rates, columns=3)
+    figure = sheet(entropies + rates, columns=3)
+    for axes, limits in zip(figure.axes, [(0, 3.6)] * 3 + [(0.3, 0.82)] * 3, strict=True):
+        axes.set(xlim=(0, 8.2), ylim=limits)
+    return figure
 
 
 def hard_rods() -> Figure:

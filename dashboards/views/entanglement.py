@@ -10,6 +10,7 @@ from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
 from fleagas.models.rods import HardRods
 from fleagas.results import ENTANGLEMENT
+from fleagas.scenario import Scenario
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
@@ -34,10 +35,18 @@ def charts(results: Results, options: Options) -> list[Chart]:
         return catalog.rescaled(chart, scenario.a1[1] - scenario.a1[0]) if options.scaled else chart
 
     entropy = timed("entropy")
-    if len(scenario.sides) == 1 and np.ptp(scenario.a1) == np.ptp(scenario.a2):  # one curve hides the other
+    if _mirrored(scenario):
         series = [replace(one, label=one.label.replace("A₂", "A₂ (covers A₁)")) for one in entropy.series]
         entropy = replace(entropy, series=series)
     return [entropy, timed("information"), velocity]
+
+
+def _mirrored(scenario: Scenario) -> bool:
+    """Whether the intervals are alike by symmetry, so that one curve hides the other."""
+    centre = (scenario.a1[0] + scenario.a2[1]) / 2
+    edges = np.array(scenario.edges) - centre
+    same_length = np.ptp(scenario.a1) == np.ptp(scenario.a2)
+    return bool(same_length and scenario.blocks == scenario.blocks[::-1] and np.allclose(edges, -edges[::-1]))
 
 
 def note(results: Results, options: Options) -> str:

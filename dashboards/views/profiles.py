@@ -11,21 +11,24 @@ QUANTITIES = ("energy", "magnetization", "density")
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
+    drawn = [catalog.measured(name, (results.theory, results.gas), results.scenario) for name in QUANTITIES]
     if results.bulks[0].magnetization is None:
-        absent = {"magnetization": "Hard rods have no spin."}
-    elif spin_sign(results.scenario) is None:
-        absent = {"magnetization": "Between opposite magnetizations the particles fix only |Sᶻ|."}
-    else:
-        absent = {}
-    drawn = (catalog.measured(name, (results.theory, results.gas), results.scenario) for name in QUANTITIES)
-    return [chart if chart.series else replace(chart, absent=absent.get(chart.key, "")) for chart in drawn]
+        drawn[1] = replace(drawn[1], absent="Hard rods have no spin.")
+    return drawn
 
 
 def note(results: Results, options: Options) -> str:
-    if len(results.scenario.sides) == 1:
-        text = "A homogeneous state is the same on every ray: choose a junction to see a profile."
-    else:
+    edges = results.scenario.edges
+    if not edges:
+        text = "A homogeneous state is the same on every ray: choose two halves to see a profile."
+    elif edges == (0,):
         text = "The exact profiles depend only on x/t. In a finite gas, diffusion rounds their corners."
+    else:
+        text = (
+            "These are the profiles at the end of the run. In a finite gas, diffusion rounds their corners."
+        )
+    if results.bulks[0].magnetization is not None and spin_sign(results.scenario) is None:
+        return f"{text} The gas knows only the size of Sᶻ, so it has no dots between opposite signs."
     if any(bulk.magnetization is not None and abs(bulk.magnetization) < 1e-9 for bulk in results.bulks):
         text += " Zero magnetization packs long strings tight, and a short line leaks some, which raises Sᶻ."
     return text

@@ -89,6 +89,7 @@ CURVES = {
     "entropy_a2": ("A₂", "a2"),
     "mutual_information": ("A₁ with A₂", "shared"),
 }
+SIGNED = (*MOTION, "energy", "magnetization")
 KINDS: dict[str, Kind] = {"gas": "gas", "theory": "exact"}
 """By a result's method. Any other solves the quantum chain."""
 
@@ -176,7 +177,11 @@ def measured(
             series += _series(known, name, label, color)
     time_unit = 1.0 if chart.x_label == TIME else None
     return replace(
-        chart, series=series, natural_range=_natural_range(chart.key, scenario), time_unit=time_unit
+        chart,
+        series=series,
+        natural_range=_natural_range(chart.key, scenario),
+        signed=quantity in SIGNED,
+        time_unit=time_unit,
     )
 
 
@@ -263,6 +268,7 @@ def along_a_cut(quantity: str, result: xr.Dataset, scenario: Scenario | None = N
         plane.z_label,
         _series([line], quantity, "", "ink"),
         natural_range=_natural_range(quantity, scenario),
+        signed=quantity in SIGNED,
     )
 
 

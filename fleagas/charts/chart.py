@@ -64,6 +64,8 @@ class Chart:
     """Why there is nothing to plot."""
     natural_range: float = 0.0
     """How far the quantity can vary. The axis spans at least a tenth of that, so that noise looks small."""
+    signed: bool = False
+    """Whether it can be negative. If not, an axis that reaches zero starts there."""
     error_bars: bool = False
     """Bars, for noisy bins, in place of a band."""
     sigmas: int = 2
@@ -77,7 +79,7 @@ class Chart:
 
     def y_range(self) -> tuple[float, float]:
         low, high = _extent([series.y for series in self.series]) or (0.0, 0.0)
-        least_span = self.natural_range / 10
+        least_span, from_zero = self.natural_range / 10, not self.signed and abs(low) < 1e-9
         exact = _extent([series.y for series in self.series if series.kind != "gas"])
         if not self.error_bars:
             bands = [
@@ -87,14 +89,14 @@ class Chart:
                 for sign in (-1, 1)
             ]
             bottom, top = _extent(bands) or (low, high)
-            low, high = low if abs(low) < 1e-9 else min(low, bottom), max(high, top)
+            low, high = low if from_zero else min(low, bottom), max(high, top)
         elif exact:  # a bin with two rare particles has a wild mean, which may not flatten the exact curve
             room = max(0.3 * (exact[1] - exact[0]), least_span) or np.inf
             low, high = max(low, exact[0] - room), min(high, exact[1] + room)
         span = max(high - low, 0.3 * abs(high), 0.3 * abs(low), least_span)
         if span < 1e-9:
             return -0.02, 1.0
-        if abs(low) < 1e-9 * span:
+        if from_zero:
             return -0.02 * span, 1.06 * span
         middle = (low + high) / 2
         return middle - 0.56 * span, middle + 0.56 * span

@@ -15,8 +15,8 @@ from fleagas.charts.colors import rgb
 for _backend in ("bokeh", "mpl"):  # the first becomes the default, unless the user has chosen one
     import_module(f"holoviews.plotting.{_backend}")
 
-MARKERS = "os^Dv<>"
-QUANTUM_MARKER = "P"
+MARKERS = "os^v<>p"
+QUANTUM_MARKER = "D"
 DASHES: dict[Kind, tuple[int, ...]] = {"bare": (6, 4), "guide": (2, 3)}
 PIN_DASHES = ((), (), (7, 3), (6, 2, 2, 2))
 PIN_ALPHAS = (1, 0.45, 0.55, 0.55)

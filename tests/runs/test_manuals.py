@@ -37,6 +37,11 @@ def test_the_code_of_the_library_manual_runs(folder):
     assert names["grid"].entropy_a1.dims == ("delta", "theta", "t")
 
 
+def test_the_code_of_the_plots_manual_runs(folder):
+    exec("\n".join(blocks("plots.md", "python")), {})
+    assert Path("mine.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_every_public_name_exists_and_is_described():
     assert [getattr(fg, name).__name__ for name in fg.__all__] == fg.__all__
     assert unmentioned(fg.__all__, manual("library.md")) == []
