@@ -35,7 +35,7 @@ def note(results: Results, options: Options) -> str:
     if _in_the_middle(results, options):
         return "The middle block soon mixes with its neighbors, so only the theory gives its velocities."
     text = "The gas is measured over the second half of the run."
-    if results.scenario.model.max_string > 1:
+    if results.scenario.model.max_string > 2:
         text += " Longer strings are rarer and slower to settle, so they are noisy and fall short."
     return text
 

@@ -17,7 +17,7 @@ def note(results: Results, options: Options) -> str:
     text = f"Per site: energy {bulk.energy:.5f}"
     if bulk.magnetization is not None:
         text += f", entropy {bulk.entropy_density:.5f}, magnetization {bulk.magnetization:z.5f}"
-        text += f", from {bulk.strings} string lengths"
+        text += f", from {bulk.strings} {'kinds of particle' if bulk.model.forked else 'string lengths'}"
     return f"{text}. The sum rule holds within {_power_of_ten_above(bulk.sum_rule_error)}.".replace("-", "−")
 
 

@@ -220,11 +220,10 @@ def macrostate(quantity: str, bulk: Macrostate) -> Chart:
     chart, model = MACROSTATE[quantity], bulk.model
     if model.max_string == 1 and quantity != "density":
         return replace(chart, absent="Hard rods are classical, and fill no quantum levels.")
-    values = getattr(bulk, quantity)
-    series = [
-        Series(*particle(model, string), "exact", model.grid.nodes, values[string - 1])
-        for string in range(1, model.reported_strings + 1)
-    ]
+    values, nodes = getattr(bulk, quantity), model.grid.nodes
+    kinds = dict.fromkeys([*range(1, model.reported_strings + 1), *[model.max_string] * model.forked])
+    shown = np.abs(nodes) <= model.max_rapidity  # on the real line, the grid has long tails
+    series = [Series(*particle(model, n), "exact", nodes, values[n - 1]).part(shown) for n in kinds]
     return replace(chart, x_label=_rapidity_label(model), series=series)
 
 
@@ -274,6 +273,8 @@ def along_a_cut(quantity: str, result: xr.Dataset, scenario: Scenario | None = N
 
 def particle(model: Model | None, string: int) -> tuple[str, str]:
     """The name and the color of a kind of particle."""
+    if model and model.other_parity(np.array(string)):
+        return model.string_name(string), "parity"
     return "rods" if model and model.max_string == 1 else f"{string}-strings", f"string-{min(string, 4)}"
 
 
