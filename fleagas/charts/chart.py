@@ -103,7 +103,7 @@ class Chart:
 
     def legend(self) -> list[Key]:
         """What the colors mean, then the strokes, then the pins."""
-        present = [series for series in self.series if not series.pinned]
+        present = [series for series in self.series if not series.pinned and series.x.size]
         colors = {series.color for series in present}
         neutral = colors.pop() if len(colors) == 1 else "soft"
         keys = [Key(series.label, series.color) for series in present if series.label]

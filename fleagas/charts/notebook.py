@@ -5,6 +5,7 @@ import html
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from bokeh.resources import INLINE
 from panel.io.resources import CDN_DIST, DIST_DIR
 
 from fleagas.charts import holo, naming, panels
+from fleagas.charts.chart import Chart, Map
 
 MAX_STORED_POINTS = 200
 """A larger sweep is drawn as its sliders move, which needs a running Python."""
@@ -51,7 +53,7 @@ def page(results: list[xr.Dataset], quantity: str | None, title: str) -> bytes:
             f"this sweep has {count:,} points, and a file has room for {MAX_STORED_POINTS}: "
             "select some with xarray and save them, or draw it with fleagas.plot in a notebook"
         )
-    figure = pn.pane.HoloViews(_drawn(results, quantity), backend="bokeh", widget_location="bottom")
+    figure = pn.pane.HoloViews(_drawn(results, quantity), backend="bokeh", widget_location="top_left")
     caption = pn.pane.HTML(html.escape(" · ".join(panels.caption(results))), styles={"color": "#586174"})
     file = io.StringIO()
     pn.Column(figure.layout, caption, margin=20).save(
@@ -70,31 +72,46 @@ def _inlined(link: re.Match[str]) -> str:
 
 def _drawn(results: list[xr.Dataset], quantity: str | None) -> Any:
     quantity = panels.chosen(results, quantity)
-    drawn = _sliders(results[0], quantity) if panels.swept(results[0]) else _panels(results, quantity)
+    if panels.swept(results[0]):
+        drawn = _sliders(results[0], quantity)
+    else:
+        drawn = [_sized(panel) for panel in panels.panels(results, quantity)]
     return drawn[0] if len(drawn) == 1 else hv.Layout(drawn).cols(1)
 
 
-def _panels(results: list[xr.Dataset], quantity: str) -> Sequence[Any]:
-    size = {"backend": "bokeh", "width": 720, "height": 380}
-    return [holo.draw(panel).opts(**size) for panel in panels.panels(results, quantity)]
+def _sized(panel: Chart | Map) -> Any:
+    return holo.draw(panel).opts(backend="bokeh", width=720, height=380)
 
 
-def _sliders(sweep: xr.Dataset, quantity: str) -> Sequence[Any]:
-    """A map from the swept values to each panel."""
+def _sliders(sweep: xr.Dataset, quantity: str) -> list[Any]:
+    """For each panel, a map from the swept values to it."""
     places = panels.points(sweep)
     keys = [
         hv.Dimension(key, label=naming.symbol(key), value_format=partial(naming.spelled, key))
         for key in panels.swept(sweep)
     ]
+
+    def at(values: tuple[Any, ...]) -> Sequence[Any]:
+        return panels.panels([sweep.isel(places[values])], quantity)
+
     if len(places) <= MAX_STORED_POINTS:
-        frames = [_panels([sweep.isel(place)], quantity) for place in places.values()]
-        return [
-            hv.HoloMap(dict(zip(places, panel, strict=True)), keys) for panel in zip(*frames, strict=True)
-        ]
+        frames = zip(*map(at, places), strict=True)
+        return [hv.HoloMap(dict(zip(places, map(_sized, _alike(one)), strict=True)), keys) for one in frames]
 
-    def frame(index: int, *values: Any) -> Any:
-        return _panels([sweep.isel(places[values])], quantity)[index].opts(backend="bokeh", framewise=True)
+    def live(index: int) -> hv.DynamicMap:
+        stops = [key.clone(values=sweep[key.name].values.tolist()) for key in keys]
+        return hv.DynamicMap(
+            lambda *values: _sized(at(values)[index]).opts(backend="bokeh", framewise=True), kdims=stops
+        )
 
-    keys = [key.clone(values=sweep[key.name].values.tolist()) for key in keys]
-    count = len(_panels([sweep.isel(next(iter(places.values())))], quantity))
-    return [hv.DynamicMap(lambda *values, k=k: frame(k, *values), kdims=keys) for k in range(count)]
+    return [live(index) for index in range(len(at(next(iter(places)))))]
+
+
+def _alike(frames: Sequence[Chart]) -> list[Chart]:
+    """The same curves in every frame, empty where a point lacks one: a slider cannot add a curve."""
+    named = [{(one.label, one.kind): one for one in frame.series if one.x.size} for frame in frames]
+    blanks = {name: one.part(slice(0)) for curves in named for name, one in curves.items()}
+    return [
+        replace(frame, series=list((blanks | curves).values()) or frames[0].series)
+        for frame, curves in zip(frames, named, strict=True)
+    ]

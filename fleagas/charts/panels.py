@@ -47,11 +47,7 @@ def opened(sources: Sequence[Source | None]) -> list[xr.Dataset]:
                 "plot takes results of simulate, predict, sweep, merge, spacetime or free_fermions, "
                 f"or the path of one, not {_called(result)}"
             )
-        if unknown := set(result.dims) - {*AXES, "side", "string", *swept(result)}:
-            raise ValueError(
-                f"this result has the dimension {min(map(str, unknown))}, which no plot has. "
-                "Pool runs with different seeds with merge, or select one"
-            )
+        files.check_dimensions(result)
         results.append(result.transpose(..., *AXES, missing_dims="ignore"))
     if not results:
         raise ValueError("give plot a result, or the path of one")

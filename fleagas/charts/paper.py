@@ -130,7 +130,10 @@ def _add_legend(figure: Figure, charts: list[Chart]) -> int:
 def _handle(key: Key, chart: Chart) -> Line2D:
     if key.kind is None:
         lined = any(one.color == key.color and one.kind not in DOTTED for one in chart.series)
-        style = {"marker": holo.markers(chart).get(key.color, ""), "linestyle": "-" * lined}
+        style = {
+            "marker": holo.markers(chart).get(key.color, "" if lined else holo.QUANTUM_MARKER),
+            "linestyle": "-" * lined,
+        }
     elif key.kind in DOTTED:
         style = {"marker": "o" if key.kind == "gas" else holo.QUANTUM_MARKER, "linestyle": ""}
     else:

@@ -69,7 +69,7 @@ def test_what_the_command_cannot_draw(command, result):
 
 def test_what_plot_cannot_draw(gas, theory, swept, scenario):
     cases = {
-        "with merge": [xr.concat([gas, gas], "seed")],
+        "fleagas.merge": [xr.concat([gas, gas], "seed")],
         "not one variable": [gas.entropy_a1],
         "simulate it first": [scenario],
         "one by one": [[gas, theory]],
@@ -158,6 +158,26 @@ def test_a_sweep_has_a_slider_for_each_key(swept, monkeypatch):
         np.testing.assert_array_equal(only(drawn[np.pi / 3], hv.Curve)["energy"], swept.energy_theory[1])
     with pytest.raises(ValueError, match="a file has room for 1"):
         notebook.page([swept], None, "")
+
+
+def test_a_sweep_across_the_regimes_has_every_kind_of_particle_in_every_frame(scenario):
+    grid = fg.sweep(replace(scenario, state=fg.Neel()), {"delta": [0, 0.5]}, realizations=2)
+    drawn = fg.plot(grid, quantity="shift")
+    free, half = ({one.label: len(one) for one in frame if type(one) is hv.Curve} for frame in drawn)
+    assert free == {"1-strings, exact": 64, "other parity, exact": 64, "2-strings, exact": 0}
+    assert half == dict.fromkeys(free, 64)
+
+
+def test_maps_and_the_quantum_chain(scenario):
+    free = replace(scenario, model=fg.XXZ(0))
+    plane, quantum = fg.spacetime(free), fg.free_fermions(free)
+    np.testing.assert_array_equal(fg.plot(plane).dimension_values(2, flat=False), plane.cut_entropy)
+    assert type(fg.plot(plane.isel(x=[0, 1, 50]), quantity="energy")) is hv.QuadMesh
+    np.testing.assert_array_equal(
+        only(fg.plot(plane.isel(t=3)), hv.Curve)["cut_entropy"], plane.cut_entropy[3]
+    )
+    assert [axes.get_ylabel() for axes in journal(plane).axes] == ["time $t$", "entropy $S$"]
+    assert legend(quantum, fg.predict(free), quantity="entropy_a1") == ["A₁", "true quantum", "exact"]
 
 
 def test_a_figure_of_a_sweep_has_a_limit(swept):
