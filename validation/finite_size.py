@@ -1,16 +1,14 @@
-"""Is the flea gas exact for the XXZ chain in the scaling limit? Its distance from the theory, by size.
+"""Is the flea gas exact for the XXZ chain in the limit? Its distance from the theory, as it gets finer.
 
-Run as ``python -m validation.finite_size``. Every length and time is in proportion to ℓ.
+Run as ``python -m validation.finite_size``. Each case is a homogeneous quench, with ℓ = t_max = 100.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import product
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 from matplotlib.figure import Figure
 from rich.console import Console
 from rich.progress import track
@@ -18,144 +16,178 @@ from rich.progress import track
 import fleagas as fg
 from fleagas.arrays import FloatArray
 from fleagas.charts.chart import Chart, Series
+from fleagas.gas.ensemble import Ensemble
+from fleagas.gas.species import CELLS
+from fleagas.results import RAPIDITY_BINS
+from fleagas.runs.simulate import available_cores
 from validation import style
-from validation.compare import bin_weights, binned_velocity
 
-CHAIN = fg.XXZ(2)
-STATES = {"Néel": fg.Neel(), "θ = π/3": fg.Neel(math.pi / 3)}
-SIZES = (100, 200, 400, 800, 1600, 3200)
-SEEDS = 10
-PER_SEED_AT_3200 = {"crossing": 16, "cascade": 4}
-
-
-class Estimate(NamedTuple):
-    value: float
-    error: float
+QUENCHES = {
+    "Néel": (fg.XXZ(2), fg.Neel()),
+    "θ = π/3": (fg.XXZ(2), fg.Neel(math.pi / 3)),
+    "Néel, Δ = 1/2": (fg.XXZ(0.5), fg.Neel()),
+}
+SERIES = [(name, rule) for name in QUENCHES for rule in ("crossing", "cascade")][:-1]
+COUNTS = {
+    "crossing": {8: 256, 16: 128, 32: 64, 64: 24, 128: 12, 256: 6},
+    "cascade": {8: 64, 16: 32, 32: 16, 64: 8, 128: 4},
+}
+"""Realizations at each fineness."""
+RANDOM_COUNTS = {8: 2048, 32: 512, 128: 64}
+CONTROL_FINENESS = {"crossing": 64, "cascade": 32}
+GROUPS = 32
+FITTED = 4
+"""How many of the finest gases the extrapolation uses."""
+QUANTITIES = ("Early S", "S", "I", "v₁", "v₂")
 
 
 @dataclass(frozen=True)
-class Distance:
-    """Gas over theory, less 1. The errors come from the scatter between seeds."""
-
-    early_entropy: Estimate
-    """S at t/ℓ = 0.1."""
-    entropy: Estimate
-    """S, averaged over 0.3 ≤ t/ℓ ≤ 1."""
-    worst_entropy: Estimate
-    """S where it is farthest from the theory, for 0.3 ≤ t/ℓ ≤ 1."""
-    mutual_information: Estimate
-    """I of adjacent intervals at t/ℓ = 0.3, near its peak."""
-    speed_1: Estimate
-    """The mean speed of the 1-strings."""
-    speed_2: Estimate
-    shape_1: Estimate
-    """The mean square of v_gas − v_theory over the 1-strings, less what noise adds. Nothing cancels in it."""
+class Case:
+    quench: str
+    rule: str
+    fineness: int
+    count: int
+    births: str = "even"
+    step: float = 10
+    length: float | None = None
+    cells: int = CELLS
 
 
-Study = dict[tuple[str, str, int], Distance]
-"""By state, rule and ℓ."""
+class Distance(NamedTuple):
+    """Gas over theory, less 1, for each of `QUANTITIES`."""
+
+    value: FloatArray
+    error: FloatArray
+
+    def __str__(self) -> str:
+        cells = (
+            f"{100 * value:+.2f} ± {max(100 * error, 0.01):.2f}" for value, error in zip(*self, strict=True)
+        )
+        return " | ".join(cells).replace("-", "−")
 
 
-def distance(state: fg.Neel, rule: str, size: int, per_seed: int) -> Distance:
-    scenario = fg.Scenario(CHAIN, state, (-size, 0), (0, size), t_max=size, frames=10)
-    runs = [fg.simulate(scenario, per_seed, SEEDS * size + seed, rule) for seed in range(SEEDS)]
-    gas, theory, bulk = xr.concat(runs, "seed"), fg.predict(scenario), CHAIN.macrostate(state)
-    entropy, mutual = ((gas[name] / theory[name]).values - 1 for name in ("entropy_a1", "mutual_information"))
+def distance(case: Case) -> Distance:
+    """The errors come from the scatter between groups of realizations."""
+    scenario = fg.Scenario(*QUENCHES[case.quench], t_max=100, frames=10, length=case.length)
+    ensemble = Ensemble(scenario, case.rule, case.step, case.births, case.fineness, cells=case.cells)
+    theory, bulk, groups = fg.predict(scenario), ensemble.bulks[0], min(case.count, GROUPS)
+    weights = bulk.density[:2] * bulk.model.grid.weights * bulk.model.reported
+    rightward = np.sign(bulk.model.grid.nodes)
+    exact_speeds = np.sum(weights * rightward * bulk.velocities[:2], axis=1) / weights.sum(axis=1)
 
-    # Velocity is odd in rapidity, so the two halves fold into one. A bin with no particle adds nothing.
-    exact, half = binned_velocity(bulk), gas.sizes["rapidity"] // 2
-    excess = np.nan_to_num(gas.velocity.values - exact)
-    excess, weights = (excess - excess[..., ::-1])[..., half:] / 2, 2 * bin_weights(bulk)[:, half:]
-    speed = np.sum(weights * excess, axis=-1) / np.sum(weights * exact[:, half:], axis=-1)
+    def ratios(group: int) -> list[float]:
+        sums = ensemble.run(case.fineness, group, case.count // groups)
+        means, total, number = ensemble.estimates(sums, 2), ensemble.named(sums[0]), ensemble.named(sums[1])
+        entropy = means["entropy_a1"][1:] / theory.entropy_a1.values[1:]
+        mutual = means["mutual_information"][3] / theory.mutual_information.values[3]
+        distances = total["velocity"][0, :2] @ np.repeat([-1, 1], RAPIDITY_BINS // 2)
+        speeds = distances / number["velocity"][0, :2].sum(axis=1)
+        return [entropy[0], entropy[2:].mean(), mutual, *speeds / exact_speeds]
 
-    def mean_square(samples: FloatArray) -> float:
-        return weights[0] @ (samples.mean(axis=0) ** 2 - samples.var(axis=0, ddof=1) / len(samples))
-
-    late = entropy[:, 3:]
-    worst = late[:, np.abs(late.mean(axis=0)).argmax()]
-    means = (entropy[:, 1], late.mean(axis=1), worst, mutual[:, 3], speed[:, 0], speed[:, 1])
-    estimates = [_jackknife(np.mean, samples) for samples in means] + [_jackknife(mean_square, excess[:, 0])]
-    return Distance(*estimates)
-
-
-def _jackknife(statistic: Callable[[FloatArray], float], samples: FloatArray) -> Estimate:
-    without_one = [statistic(np.delete(samples, k, axis=0)) for k in range(len(samples))]
-    return Estimate(float(statistic(samples)), float(np.std(without_one) * math.sqrt(len(samples) - 1)))
+    with ThreadPoolExecutor(available_cores()) as pool:
+        samples = np.array(list(pool.map(ratios, range(groups)))) - 1
+    return Distance(samples.mean(axis=0), samples.std(axis=0, ddof=1) / math.sqrt(groups))
 
 
-def wrong_way_error(state: fg.Neel) -> float:
-    """The root mean square by which 1-strings would be off if every wrong collision jumped the wrong way."""
-    wrong = fg.predict(fg.Scenario(CHAIN, state)).wrong_shift.values[0]
-    return 2 * math.sqrt(bin_weights(CHAIN.macrostate(state))[0] @ wrong**2)
+def series(quench: str, rule: str) -> list[Case]:
+    return [Case(quench, rule, fineness, count) for fineness, count in COUNTS[rule].items()]
 
 
-def study() -> Study:
-    cases = list(product(STATES, PER_SEED_AT_3200, SIZES))
+def controls(quench: str, rule: str) -> dict[str, Case]:
+    """A case of the series, each time with one suspect changed. The cascade has no step."""
+    fineness = CONTROL_FINENESS[rule]
+    usual = Case(quench, rule, fineness, COUNTS[rule][fineness] // 2)
     return {
-        (name, rule, size): distance(STATES[name], rule, size, _per_seed(rule, size))
-        for name, rule, size in track(cases, "Finite size", console=Console(stderr=True))
+        **({"Step 2.5": replace(usual, step=2.5)} if rule == "crossing" else {}),
+        "Length 2,000": replace(usual, length=2000),
+        "4× the cells": replace(usual, cells=4 * CELLS),
     }
 
 
-def _per_seed(rule: str, size: int) -> int:
-    """A realization costs ℓ² and its variance falls as 1/ℓ. This lies between equal time and equal error."""
-    return round(PER_SEED_AT_3200[rule] * (3200 / size) ** 1.5)
+def random_births() -> list[Case]:
+    return [Case("θ = π/3", "crossing", f, count, births="random") for f, count in RANDOM_COUNTS.items()]
 
 
-def _root(square: Estimate) -> Estimate | None:
-    """None where the square is within two errors of zero."""
-    if square.value < 2 * square.error:
-        return None
-    return Estimate(math.sqrt(square.value), square.error / (2 * math.sqrt(square.value)))
+def limit(finenesses: FloatArray, distances: list[Distance]) -> Distance:
+    """The a of a + b · f^−p, where the power p may be anything from 1/2 (diffusion) to 1 (a fixed lag).
+
+    Even births leave a ripple in f that is larger than their noise. So each fit's error is scaled up by its
+    misfit, and the result spans the fits of all those powers, each with its error.
+    """
+    ends = []
+    for values, errors in np.transpose(distances, (2, 1, 0)):
+        # The ripple is taken to fall as 1/√f, as the noise of a fixed count of realizations would.
+        weights = np.sqrt(finenesses)
+        spans = []
+        for power in np.linspace(0.5, 1, 6):
+            design = np.transpose([finenesses**0, finenesses**-power])
+            solution = np.linalg.pinv(design * weights[:, None]) * weights
+            fit = solution @ values
+            ripple = np.sum((weights * (values - design @ fit)) ** 2) / (len(values) - 2)
+            error = np.linalg.norm(solution[0] * np.maximum(errors, math.sqrt(ripple) / weights))
+            spans += [fit[0] - error, fit[0] + error]
+        ends.append([min(spans), max(spans)])
+    low, high = np.transpose(ends)
+    return Distance((low + high) / 2, (high - low) / 2)
 
 
-def table(distances: Study) -> str:
-    lines = [
-        "| State | Rule | ℓ | Realizations | Early S | Mean S | Worst S | I | v₁ | v₂ | rms v₁, 10⁻³ |",
-        "|---|---|" + "--:|" * 9,
-    ]
-    for (name, rule, size), row in distances.items():
-        *percents, _ = vars(row).values()
-        cells = [f"{100 * value:+.2f} ± {100 * error:.2f}".replace("-", "−") for value, error in percents]
-        if rms := _root(row.shape_1):
-            cells.append(f"{1e3 * rms.value:.1f} ± {1e3 * rms.error:.1f}")
-        else:
-            cells.append(f"< {1e3 * math.sqrt(max(row.shape_1.value, 0) + 2 * row.shape_1.error):.1f}")
-        lines.append(
-            f"| {name} | {rule} | {size} | {SEEDS * _per_seed(rule, size):,} | {' | '.join(cells)} |"
-        )
+def study() -> dict[Case, Distance]:
+    cases = [case for pair in SERIES for case in (*series(*pair), *controls(*pair).values())]
+    cases += random_births()
+    return {case: distance(case) for case in track(cases, "Finer gases", console=Console(stderr=True))}
+
+
+def tables(distances: dict[Case, Distance]) -> str:
+    def header(*labels: str) -> str:
+        return f"\n| {' | '.join(labels + QUANTITIES)} |\n|" + "---|" * len(labels) + "--:|" * len(QUANTITIES)
+
+    lines = [header("Quench", "Rule, as f → ∞")]
+    for quench, rule in SERIES:
+        cases = series(quench, rule)[-FITTED:]
+        finenesses = np.array([case.fineness for case in cases], float)
+        lines.append(f"| {quench} | {rule} | {limit(finenesses, [distances[case] for case in cases])} |")
+
+    lines.append(header("Quench", "Rule", "f", "Count"))
+    for case in [case for pair in SERIES for case in series(*pair)] + random_births():
+        rule = case.rule + ", random births" * (case.births == "random")
+        lines.append(f"| {case.quench} | {rule} | {case.fineness} | {case.count:,} | {distances[case]} |")
+
+    lines.append(header("Quench", "Rule", "Change"))
+    for quench, rule in SERIES:
+        usual = next(distances[c] for c in series(quench, rule) if c.fineness == CONTROL_FINENESS[rule])
+        for name, case in controls(quench, rule).items():
+            value, error = distances[case]
+            change = Distance(value - usual.value, np.hypot(error, usual.error))
+            lines.append(f"| {quench} | {rule} | {name} | {change} |")
     return "\n".join(lines)
 
 
-def draw(distances: Study) -> Figure:
-    titles = {
-        "entropy": "S for 0.3 ≤ t/ℓ ≤ 1",
-        "mutual_information": "I at t/ℓ = 0.3",
-        "speed_1": "speed of 1-strings",
-    }
-    sizes, charts = np.array(SIZES, float), []
-    for name in STATES:
-        for field, title in titles.items():
-            series = [Series("", "ink", "exact", sizes, 0 * sizes)]
+def draw(distances: dict[Case, Distance]) -> Figure:
+    """Against 1/√f, so that the limit is at the left edge."""
+    titles, charts = {1: "S", 2: "I", 4: "speed of 2-strings"}, []
+    ticks = np.array([256, 64, 16, 8])
+    for quench in QUENCHES:
+        for column, title in titles.items():
+            curves = [Series("", "ink", "exact", np.array([0, 0.38]), np.zeros(2))]
             for rule, color in {"crossing": "a1", "cascade": "a2"}.items():
-                value, error = 100 * np.transpose([getattr(distances[name, rule, s], field) for s in SIZES])
-                series.append(Series(f"{rule} rule", color, "gas", sizes, value, error))
-            charts.append(Chart(field, f"{name}: {title}", "", "ℓ", "gas / theory − 1, in %", series))
+                if (quench, rule) in SERIES:
+                    cases = series(quench, rule)
+                    value, error = 100 * np.array([distances[case] for case in cases])[..., column].T
+                    x = np.array([case.fineness for case in cases]) ** -0.5
+                    curves.append(Series(f"{rule} rule", color, "gas", x, value, error))
+            charts.append(
+                Chart(title, f"{quench}: {title}", "", "fineness", "gas / theory − 1, in %", curves)
+            )
     figure = style.sheet(charts, columns=len(titles))
     for axes in figure.axes:
-        axes.set(xscale="log", xlim=(0.8 * SIZES[0], 1.25 * SIZES[-1]))
-        axes.set_xticks(SIZES, map(str, SIZES))
+        axes.set_xticks([0, *ticks**-0.5], ["∞", *map(str, ticks)])
         axes.minorticks_off()
     return figure
 
 
 def main() -> None:
     distances = study()
-    print(table(distances), end="\n\n")
-    for name, state in STATES.items():
-        print(
-            f"{name}: wrong collisions that all jumped the wrong way would give {wrong_way_error(state):.4f}."
-        )
+    print(tables(distances), end="\n\n")
     print("Wrote", style.save(draw(distances), "finite-size"))
 
 

@@ -1,29 +1,27 @@
-"""The gas nears the theory as it grows."""
+"""What the gas tends to as it gets finer."""
 
-import math
-
+import numpy as np
 import pytest
 
-import fleagas as fg
-from validation.compare import compare
-from validation.finite_size import CHAIN, distance
+from validation.finite_size import QUANTITIES, Case, Distance, distance, limit
+
+S, I, V2 = (QUANTITIES.index(name) for name in ("S", "I", "v₂"))  # noqa: E741
 
 
-@pytest.mark.parametrize(
-    ("state", "rule", "per_seed", "fields"),
-    [
-        (fg.Neel(), "crossing", (400, 20), ("entropy", "mutual_information", "speed_1", "speed_2")),
-        (fg.Neel(math.pi / 3), "cascade", (50, 3), ("early_entropy", "entropy")),
-    ],
-    ids=["crossing", "cascade"],
-)
-def test_the_distance_falls_with_size(state, rule, per_seed, fields):
-    small, large = (distance(state, rule, *run) for run in zip((100, 800), per_seed, strict=True))
-    for field in fields:
-        before, after = getattr(small, field), getattr(large, field)
-        assert abs(before.value) - abs(after.value) > 2 * math.hypot(before.error, after.error), field
+def test_the_crossing_rule_nears_the_theory_and_the_cascade_keeps_slow_two_strings():
+    coarse, fine, cascade = (
+        distance(Case("Néel", *run)) for run in (("crossing", 4, 64), ("crossing", 32, 6), ("cascade", 16, 4))
+    )
+    assert (abs(fine.value[[S, I]]) < 0.45 * abs(coarse.value[[S, I]])).all()
+    assert abs(fine.value[1:]).max() < 0.015
+    assert cascade.value[V2] + 3 * cascade.error[V2] < -0.03
 
 
-def test_the_crossing_rule_is_within_two_percent_at_1600():
-    result = compare(fg.Scenario(CHAIN, fg.Neel(), (-1600, 0), (0, 1600), t_max=1600, frames=10), 120)
-    assert abs(result.excess("entropy_a1") / result.theory.entropy_a1)[3:].max() < 0.02
+@pytest.mark.parametrize("power", [0.5, 0.7, 1])
+@pytest.mark.parametrize("true", [0, -0.007])
+def test_the_extrapolation_spans_a_known_limit(power, true):
+    finenesses = np.array([32.0, 64, 128, 256])
+    found = limit(
+        finenesses, [Distance(np.array([true - 0.1 * f**-power]), np.array([1e-4])) for f in finenesses]
+    )
+    assert abs(found.value[0] - true) < found.error[0] < 0.003
