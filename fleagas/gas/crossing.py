@@ -6,10 +6,10 @@ v_bare · t plus its jumps, counted by net crossings, which is the dressing equa
 
 from numba import uint32, uint64
 
-from fleagas.arrays import FloatArray
+from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas.particles import Gas, drift, exchange, jumps, tally_wrong
 from fleagas.gas.stop import Flag
-from fleagas.jit import hot
+from fleagas.jit import hot, inlined
 
 
 @hot
@@ -17,7 +17,7 @@ def advance(gas: Gas, table: FloatArray, step: float, tally: bool, stop: Flag) -
     """Move the gas by one step, and return the number of exchanges.
 
     Bond k joins slots k and k + 1. Rounds take the odd and the even bonds in turn: the bonds of a round
-    share no particle, so the processor overlaps their work, and the lists grow without a branch.
+    share no particle, so the processor overlaps their work.
     """
     drift(gas, step)
     particles, x, crossed, following = gas.particles, gas.position, gas.bonds[0], gas.bonds[1]
@@ -41,13 +41,33 @@ def advance(gas: Gas, table: FloatArray, step: float, tally: bool, stop: Flag) -
         rounds += 1
 
         if rounds >= 2:  # from here on, only the bonds beside an exchange can be
-            found, seen = uint64(0), uint64(0)
-            for entry in range(count):
-                k = uint64(crossed[entry])
-                following[found] = k - one
-                found += uint64((x[k - one] > x[k]) & (k - one != seen))
-                seen = k + one
-                following[found] = seen
-                found += uint64(x[seen] > x[seen + one])
-            crossed, following, count = following, crossed, found
+            count = _beside(x, crossed, count, following)
+            crossed, following = following, crossed
     return int(exchanges)
+
+
+@inlined
+def _beside(x: FloatArray, crossed: IntArray, count: int, following: IntArray) -> int:
+    """List the bonds beside the first `count` of `crossed` that are out of order, and count them.
+
+    In a crowded round the outcome is random, so the list grows without a branch. Most rounds are one long
+    string sliding past its neighbors. There a branch is predicted, and the next round need not wait for it.
+    """
+    one, found, seen = uint64(1), uint64(0), uint64(0)
+    if count <= 2:
+        for entry in range(count):
+            k = uint64(crossed[entry])
+            if x[k - one] > x[k] and k - one != seen:
+                following[found], found = k - one, found + one
+            seen = k + one
+            if x[seen] > x[seen + one]:
+                following[found], found = seen, found + one
+        return found
+    for entry in range(count):
+        k = uint64(crossed[entry])
+        following[found] = k - one
+        found += uint64((x[k - one] > x[k]) & (k - one != seen))
+        seen = k + one
+        following[found] = seen
+        found += uint64(x[seen] > x[seen + one])
+    return found

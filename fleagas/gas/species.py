@@ -14,8 +14,7 @@ from fleagas.models.base import Macrostate, Model, string_column
 from fleagas.models.states import State
 
 CELLS = 512
-"""The rapidities of a result take this many values, so that a scattering is a look-up. The error is of
-order 1/CELLS²."""
+"""Cells over the rapidities of a result, so that a scattering is a look-up. The error goes as 1/CELLS²."""
 TAIL = 1e-3
 """On the real line, the cells may miss this share of a state's entropy, and of its particles."""
 MAX_GROWTH = 4
@@ -50,7 +49,7 @@ class Species:
 @remembered(megabytes=20)
 def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Species:
     bulks = [model.macrostate(state) for state in states]
-    strings = string_column(max(bulk.strings for bulk in bulks))
+    strings, nodes = string_column(max(bulk.strings for bulk in bulks)), model.grid.nodes
     count, reach = _cells(bulks, cells)
     middles = 2 * np.arange(count) + 1 - count
     rapidity, edge = model.max_rapidity * reach * middles / count, model.max_rapidity * reach
@@ -69,9 +68,7 @@ def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Spec
         births[own] = density = _in_cells(bulk, bulk.density, count, edge)
         unflipped = 0.5 - flipped @ births[state].sum(axis=1) if model.unbounded else bulk.unflipped
         unsampled[state] = unflipped - bulk.polarization
-        rank[own] = CubicSpline(model.grid.nodes, bulk.velocities, axis=1)(
-            rapidity.clip(*model.grid.nodes[[0, -1]]) if model.unbounded else rapidity
-        )
+        rank[own] = CubicSpline(nodes, bulk.velocities, axis=1)(rapidity.clip(nodes[0], nodes[-1]))
         if bulk.paired:
             entropy[own] = _in_cells(bulk, bulk.entropy, count, edge) / np.maximum(density, 1e-30)
             births[state, :, rapidity < 0] = 0
