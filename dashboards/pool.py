@@ -215,7 +215,8 @@ class Pool:
                 work.failure, news = work.failure or explain(error, work), True
         with self._queue:
             self._running.remove(rank)
-            self._queue.notify_all()
+            if rank != Rank.MORE:  # or else this thread takes whatever has become ready
+                self._queue.notify_all()
             if not news:
                 return
             if work.key and not work.failure:

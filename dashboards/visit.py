@@ -219,8 +219,8 @@ class Visit:
         return job.result
 
     def _interval(self) -> float:
-        """The seconds between two updates of a gas's curves: all visitors together get about 4 a second."""
-        return max(0.25, self._pool.running / 4)
+        """The seconds between two updates of a gas's curves: all visitors together get about 8 a second."""
+        return max(0.25, self._pool.running / 8)
 
     def _follow(self) -> Feed | None:
         """Catch up with the curves of the present settings, or of the nearest that run."""
