@@ -8,6 +8,7 @@ function sentence({ state, count: done, target, error, of, limit }) {
   if (state === "failed") return "Nothing is running. Change a setting.";
   if (state === "compiling") return "Compiling the simulation, on the first start only…";
   if (state === "solving" && !done) return "Solving for the steady state…";
+  if (state === "solving" && done === target) return "Solving for the exact curves…";
   const gases = `${state === "done" ? "" : `${count(done)} of `}${count(target)} gases`;
   const noise = error === null ? "" : ` Noise in ${of}: ${Number((100 * error).toPrecision(2))}%.`;
   return `${{ done: "Averaged", paused: "Stopped at" }[state] ?? "Averaging"} ${gases}.${noise}`;
