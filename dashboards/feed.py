@@ -7,6 +7,7 @@ from collections.abc import Generator, Hashable
 import xarray as xr
 
 import fleagas as fg
+from dashboards.fermions import quantum_curves, solvable
 from dashboards.pool import Pool
 from dashboards.views.view import Results
 from dashboards.work import Rank, Run
@@ -33,6 +34,7 @@ class Feed:
         self.theory: xr.Dataset | None = None
         self.exact = False
         """Whether the theory has its full accuracy."""
+        self.quantum: xr.Dataset | None = None
         self.error = math.nan
         self.failure: str | None = None
         self.edition = object()
@@ -40,6 +42,8 @@ class Feed:
         self._quantities: tuple[str, ...] = ()
         self._gas: xr.Dataset | None = None
         self._taken_at = 0.0
+        self._free = solvable(run.recipe.scenario) if slot == "curves" else None  # a pin shows no rings
+        self._rings_due = False
 
     @property
     def count(self) -> int:
@@ -47,12 +51,12 @@ class Feed:
 
     @property
     def finished(self) -> bool:
-        return self.exact and self.count >= self.run.target
+        return self.exact and not self._rings_due and self.count >= self.run.target
 
     def held(self, slot: str) -> "Feed":
         """A copy whose gas stays as it is."""
         copy = Feed(self.run, slot)
-        vars(copy).update(vars(self), _slot=slot, paused=True)
+        vars(copy).update(vars(self), _slot=slot, paused=True, _free=None)
         return copy
 
     def results(self) -> Results | None:
@@ -61,7 +65,8 @@ class Feed:
             return None
         if self.count and self._gas is None:
             self._gas = self.tally.dataset()
-        return Results(self.run.recipe.scenario, self.theory, self._gas, self.tally.ensemble.bulks)
+        scenario, bulks = self.run.recipe.scenario, self.tally.ensemble.bulks
+        return Results(scenario, self.theory, self._gas, bulks, quantum=self.quantum)
 
     def follow(self, pool: Pool, visitor: Hashable, quantities: tuple[str, ...], interval: float) -> None:
         """Keep the work going. Take first and last results at once, and the others once in an interval."""
@@ -69,12 +74,14 @@ class Feed:
         pool.want(visitor, f"{self._slot} gas", None if self.paused and tally else run)
         self.failure = run.failure
         if tally is None:  # the theory would only wait for the same steady states
-            pool.want(visitor, f"{self._slot} theory", None)
+            for part in ("theory", "quantum"):
+                pool.want(visitor, f"{self._slot} {part}", None)
             return
         solve = exact_curves, run.recipe.scenario, quantities
         job = pool.ask(visitor, f"{self._slot} theory", *solve, rank=Rank.THEORY, since=self.since)
         self.failure = self.failure or job.failure
         exact, theory = job.finished, job.result  # in this order, since the job may end in between
+        self._follow_quantum(pool, visitor, quantities)
         if self.paused and self.tally:
             tally = self.tally
 
@@ -90,8 +97,19 @@ class Feed:
             self._take(tally, theory)
 
     def leave(self, pool: Pool, visitor: Hashable) -> None:
-        for part in ("gas", "theory"):
+        for part in ("gas", "theory", "quantum"):
             pool.want(visitor, f"{self._slot} {part}", None)
+
+    def _follow_quantum(self, pool: Pool, visitor: Hashable, quantities: tuple[str, ...]) -> None:
+        slot, self._rings_due = f"{self._slot} quantum", False
+        if self._free is None or "entropy_a1" not in quantities:
+            pool.want(visitor, slot, None)
+            return
+        job = pool.ask(visitor, slot, quantum_curves, self._free)
+        self.failure = self.failure or job.failure
+        self._rings_due, quantum = not job.finished, job.result
+        if quantum is not self.quantum:
+            self.edition, self.quantum = object(), quantum
 
     def _take(self, tally: Tally, theory: xr.Dataset | None) -> None:
         if tally is not self.tally or theory is not self.theory:

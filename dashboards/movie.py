@@ -74,6 +74,7 @@ def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
         "junction": len(bulks) > 1,
         "edges": list(scenario.edges),
         "hasStrings": model.max_string > 1,
+        "otherParity": model.max_string if model.forked else None,
         "maxRapidity": model.max_rapidity,
         "fineness": shot.fineness,
         "rodLength": model.diameter / shot.fineness if isinstance(model, HardRods) else 0,

@@ -17,6 +17,7 @@ from scipy import fft
 import fleagas
 from fleagas import checks, results
 from fleagas.arrays import ComplexArray, IntArray
+from fleagas.cache import one_blas_thread
 from fleagas.models.base import level_entropy
 from fleagas.models.chain import XXZ
 from fleagas.models.states import Blocks, CellState, State, untilted
@@ -38,25 +39,31 @@ def free_fermions(scenario: Scenario) -> xr.Dataset:
     xarray.Dataset
         `entropy_a1`, `entropy_a2` and `mutual_information` on `t`.
     """
-    curves = zip(results.ENTANGLEMENT, np.transpose(list(entropies(scenario))), strict=True)
+    _check(scenario)
+    return labeled(scenario, list(entropies(scenario)))
+
+
+def labeled(scenario: Scenario, frames: list[tuple[float, float, float]]) -> xr.Dataset:
+    """The first frames of `entropies`, as a result."""
+    curves = zip(results.ENTANGLEMENT, np.transpose(frames), strict=True)
     return xr.Dataset(
         {name: ("t", curve, {"long_name": results.LONG_NAMES[name]}) for name, curve in curves},
-        {"t": results.times(scenario)},
+        {"t": results.times(scenario)[: len(frames)]},
         {"scenario": json.dumps(to_plain(scenario)), "method": "quantum", "version": fleagas.__version__},
     )
 
 
 def entropies(scenario: Scenario) -> Iterator[tuple[float, float, float]]:
-    """S₁, S₂ and I, frame by frame."""
-    _check(scenario)
+    """S₁, S₂ and I, frame by frame, of a scenario that is on sites."""
     cells = np.array([_cell_correlations(state) for state in scenario.blocks])
     edges = np.rint(scenario.edges).astype(int)
     first, second = (np.arange(*_nearest_sites(interval)) for interval in (scenario.a1, scenario.a2))
     for t in results.times(scenario):
-        correlations = Correlations(cells, edges, t)
-        one, two = correlations.between(first, first), correlations.between(second, second)
-        across = correlations.between(first, second)
-        s1, s2, s12 = map(_entropy, (one, two, np.block([[one, across], [across.conj().T, two]])))
+        with one_blas_thread:
+            correlations = Correlations(cells, edges, t)
+            one, two = correlations.between(first, first), correlations.between(second, second)
+            across = correlations.between(first, second)
+            s1, s2, s12 = map(_entropy, (one, two, np.block([[one, across], [across.conj().T, two]])))
         yield s1, s2, max(s1 + s2 - s12, 0.0)
 
 
@@ -123,7 +130,7 @@ def _cell_correlations(state: State) -> ComplexArray:
     cell = untilted(state) if isinstance(state, CellState) else None
     if cell is None:
         allowed = "pure and Gaussian: Neel, Dimer, Ferro or a Cell, with no tilt"
-        raise checks.refusal("each state of free_fermions", state, allowed)
+        raise checks.Refusal("each state of free_fermions", state, allowed)
     full, *orbital, _ = cell
     return abs(full) ** 2 * np.eye(2) + np.outer(orbital, np.conj(orbital))
 
@@ -142,9 +149,9 @@ def _nearest_edges(edges: tuple[float, ...]) -> tuple[int, ...]:
 
 def _check(scenario: Scenario) -> None:
     if not isinstance(scenario, Scenario):
-        raise checks.refusal("scenario", scenario, "a Scenario")
+        raise checks.Refusal("scenario", scenario, "a Scenario")
     if scenario.model != XXZ(0):
-        raise checks.refusal("model", scenario.model, "XXZ(delta=0), where the chain is free fermions")
+        raise checks.Refusal("model", scenario.model, "XXZ(delta=0), where the chain is free fermions")
     nearest = on_sites(scenario)
     for field, rule in [
         ("a1", "whole numbers, so that it ends on sites"),
@@ -154,6 +161,6 @@ def _check(scenario: Scenario) -> None:
         given, allowed = getattr(scenario, field), getattr(nearest, field)
         if not np.allclose(given, allowed, rtol=0, atol=1e-9):
             listed = ", ".join(f"{x:.0f}" for x in allowed)
-            raise checks.refusal(field, list(given), f"{rule} (the nearest are [{listed}])")
+            raise checks.Refusal(field, list(given), f"{rule} (the nearest are [{listed}])")
     sites = round(sum(end - start for start, end in (nearest.a1, nearest.a2)))
     checks.whole_number("the number of sites in a1 and a2 together", sites, 2, MAX_SITES)

@@ -59,7 +59,7 @@ const PARTICLE = {
     const speed = (value) => value.toFixed(2).replace("-", "−");
     const where = movie.inBulk(selected) ? "" : " in its own half";
     return [
-      { label: movie.hasStrings ? `${movie.string[selected]}-string` : "rod", color },
+      { label: movie.name(selected), color },
       { label: `bare ${speed(bare)}`, color: "ink", kind: "bare" },
       { label: `dressed ${speed(dressed)}${where}`, color: "ink", kind: "exact" },
     ];

@@ -30,13 +30,20 @@ export class Movie {
 
   /** The name of a particle's color. */
   color(particle) {
-    return `string-${Math.min(this.string[particle], 4)}`;
+    return this.string[particle] === this.otherParity ? "parity" : `string-${Math.min(this.string[particle], 4)}`;
+  }
+
+  name(particle) {
+    if (!this.hasStrings) return "rod";
+    return this.string[particle] === this.otherParity ? "other parity" : `${this.string[particle]}-string`;
   }
 
   /** The entries of a legend for those colors. */
   kinds() {
     const strings = ["1", "2", "3", "4+"].map((label, k) => ({ label, color: `string-${k + 1}` }));
-    return this.hasStrings ? [{ label: "string" }, ...strings] : [{ ...strings[0], label: "rods" }];
+    if (!this.hasStrings) return [{ ...strings[0], label: "rods" }];
+    if (!this.otherParity) return [{ label: "string" }, ...strings];
+    return [{ label: "string" }, ...strings.slice(0, this.otherParity - 1), { label: "other parity", color: "parity" }];
   }
 
   /** Every pair as [particle, partner], under the name of what splits it: a1, a2, both (shared) or none. */

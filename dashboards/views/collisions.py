@@ -5,6 +5,7 @@ from dataclasses import replace
 from dashboards.views.view import Options, Results, View
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
+from fleagas.models.chain import XXZ
 from fleagas.results import MOTION
 from fleagas.theory.predict import predict_only
 
@@ -28,12 +29,17 @@ def charts(results: Results, options: Options) -> list[Chart]:
     if results.scenario.model.max_string == 1:
         reason = "Among hard rods a faster bare velocity is a faster dressed one, so no collision is wrong."
         wrong_shift = replace(wrong_shift, series=[], absent=reason)
+    if results.scenario.model == XXZ(0):
+        reason = "At Δ = 0 the particles are free. They pass without a jump, so no collision is wrong."
+        wrong_shift = replace(wrong_shift, series=[], absent=reason)
     return [velocity, shift, wrong_shift]
 
 
 def note(results: Results, options: Options) -> str:
     if _in_the_middle(results, options):
         return "The middle block soon mixes with its neighbors, so only the theory gives its velocities."
+    if results.scenario.model == XXZ(0):
+        return "Free particles never jump, so each keeps its bare velocity."
     text = "The gas is measured over the second half of the run."
     if results.scenario.model.max_string > 2:
         text += " Longer strings are rarer and slower to settle, so they are noisy and fall short."

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dashboards import fermions
 from dashboards.views.collisions import motion_chart
 from dashboards.views.view import Options, Results, View
 from fleagas.charts import catalog
@@ -30,7 +31,7 @@ def charts(results: Results, options: Options) -> list[Chart]:
         ]
 
     def timed(quantity: str) -> Chart:
-        chart = catalog.measured(quantity, (results.theory, results.gas), scenario)
+        chart = catalog.measured(quantity, (results.theory, results.gas, results.quantum), scenario)
         chart = catalog.with_guides(chart, scenario) if options.guides else chart
         return catalog.rescaled(chart, scenario.a1[1] - scenario.a1[0]) if options.scaled else chart
 
@@ -61,6 +62,12 @@ def note(results: Results, options: Options) -> str:
         return "Every spin points along z, so nothing moves: there are no particles, and no entanglement."
     if exact.max() < 1e-9:
         return "In the exact limit, no particle reaches the intervals in this time."
+    if fermions.free(results.scenario):
+        return (
+            "Three methods, one curve: the gas (dots), its exact limit (line) and the quantum spins (rings)."
+            * (results.quantum is not None)
+            + fermions.remark(results.scenario)
+        ).strip()
     gaps = np.abs(measured - exact)
     noise = np.array([gas[f"{name}_err"].values for name in names]).flat[gaps.argmax()]
     if not gaps.max() > 4 * noise:

@@ -2,34 +2,70 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from dashboards import fermions
 from dashboards.views.view import Options, Results, View
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
-from fleagas.quantum import quantum_entropies
+from fleagas.quantum import Quench, known_quench
+from fleagas.results import ENTANGLEMENT
 
-UNKNOWN = "The true quantum curve is known here only at Δ = 2, for the dimer and for Néel at θ = 0 or π/3."
+UNKNOWN = (
+    "The true quantum curve is known here for any pure state at Δ = 0. Elsewhere it is known for Néel at "
+    "Δ = ½, 1 and 2, for the dimer at Δ = ½ and 2, and for Néel with θ = π/3 at Δ = 2."
+)
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
-    """Of a junction, the first half whose curve is known."""
-    for bulk in results.bulks:
-        if (known := quantum_entropies().get((bulk.model, bulk.state))) and (rate := bulk.production_rate):
-            break
-    else:
+    scenario, found = results.scenario, (results.theory, results.gas, results.quantum)
+    if fermions.free(scenario):
+        curves = [catalog.measured(quantity, found, scenario) for quantity in ("entropy", "information")]
+        if fermions.solvable(scenario) is None:
+            return [*curves, replace(catalog.OFFSET, absent=fermions.remark(scenario).strip())]
+        return [*curves, catalog.offset(results.quantum)]
+    if (known := _first_known(results)) is None:
         return [replace(chart, absent=UNKNOWN) for chart in (catalog.CUT_ENTROPY, catalog.GROWTH_RATE)]
-    where = (
-        "" if len(results.bulks) == 1 else f", in the {'left' if bulk is results.bulks[0] else 'right'} half"
-    )
-    return [replace(chart, title=chart.title + where) for chart in catalog.across_a_cut(*known, rate)]
+    quench, rate, where = known
+    drawn = catalog.across_a_cut(quench.t, quench.entropy, rate)
+    return [replace(chart, title=chart.title + where) for chart in drawn]
 
 
 def note(results: Results, options: Options) -> str:
-    if charts(results, options)[0].absent:
+    if fermions.free(results.scenario):
+        return _free_note(results) + fermions.remark(results.scenario)
+    if (known := _first_known(results)) is None:
         return ""
+    quench, rate, _ = known
+    before, last = quench.last_slopes
+    verdict = (
+        "and is still coming closer"
+        if abs(last - rate) < abs(before - rate)
+        else "and is moving away from it: these times cannot tell whether it returns"
+    )
     return (
-        "The quantum curve is a tensor-network calculation, which reaches only short times. It has a "
-        "constant offset that hydrodynamics does not describe, so compare the slopes."
+        f"Compare slopes, since the quantum curve has an offset. This tensor-network calculation ends at "
+        f"t = {quench.t[-1]:g}. There its slope is {last:.3f}, which is {abs(last / rate - 1):.0%} "
+        f"{'above' if last > rate else 'below'} the predicted {rate:.3f}, {verdict}."
     )
 
 
-VIEW = View("Quantum", (), charts, note)
+def _free_note(results: Results) -> str:
+    text = "At Δ = 0 the spins are free fermions, so the quantum chain is solved at full size."
+    if gaps := [np.abs(one.y).max() for one in catalog.offset(results.quantum).series]:
+        text += f" It is within {max(gaps):.2f} of the lines: quasiparticles give only what grows with size."
+    return text
+
+
+def _first_known(results: Results) -> tuple[Quench, float, str] | None:
+    """The first block with a quantum curve: that curve, the predicted rate, and words for its place."""
+    places = {1: [""], 2: [", in the left half", ", in the right half"]}.get(
+        len(results.bulks), [f", in the {place} block" for place in ("left", "middle", "right")]
+    )
+    for bulk, place in zip(results.bulks, places, strict=False):
+        if (quench := known_quench(bulk.model, bulk.state)) and bulk.production_rate:
+            return quench, bulk.production_rate, place
+    return None
+
+
+VIEW = View("Quantum", (), charts, note, ENTANGLEMENT)

@@ -23,6 +23,8 @@ class Results(NamedTuple):
     bulks: tuple[Macrostate, ...]
     label: str = ""
     """What sets pinned results apart."""
+    quantum: xr.Dataset | None = None
+    """The quantum chain's curves at Δ = 0, as far as they have come."""
 
     def in_full(self) -> "Results":
         """For a file: the page's theory holds only what is shown, and may be a first pass."""

@@ -128,6 +128,15 @@ GROWTH_RATE = Chart(
     TIME,
     "rate dS/dt",
 )
+OFFSET = Chart(
+    "offset",
+    "What the quasiparticles miss",
+    "The true quantum value less the exact limit. It stays small however long the intervals are.",
+    TIME,
+    "quantum − exact",
+    natural_range=10,
+    time_unit=1.0,
+)
 MAPS = _by_key(
     Map(
         "cut_entropy",
@@ -238,6 +247,13 @@ def across_a_cut(t: FloatArray, entropy: FloatArray, rate: float) -> tuple[Chart
 
     slope = (t[1:] + t[:-1]) / 2, np.diff(entropy) / np.diff(t)
     return both(CUT_ENTROPY, rate * ends, t, entropy), both(GROWTH_RATE, np.full(2, rate), *slope)
+
+
+def offset(quantum: xr.Dataset | None) -> Chart:
+    """S and I of the quantum chain less those of the theory, which the result holds as NAME_offset."""
+    known = [] if quantum is None else [quantum]
+    series = [one for name, look in CURVES.items() for one in _series(known, f"{name}_offset", *look)]
+    return replace(OFFSET, series=series)
 
 
 def in_spacetime(quantity: str, result: xr.Dataset, scenario: Scenario | None = None) -> Map:

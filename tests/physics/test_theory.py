@@ -78,10 +78,9 @@ def test_a_tilted_state_creeps_up_to_its_final_entropy():
     assert 10 * ACCURACY < missing[2] < missing[1] < missing[0] / 2
 
 
-@pytest.mark.parametrize("case", quantum_entropies(), ids=lambda case: str(case[1]))
-def test_the_quantum_growth_rate_nears_the_production_rate_from_above(case):
-    (model, state), (t, entropy) = case, quantum_entropies()[case]
-    earlier, last = (
-        np.diff(np.interp(t[-1] - [4, 2, 0], t, entropy)) / 2 / model.macrostate(state).production_rate
-    )
-    assert 1 < last < min(earlier, 1.1)
+@pytest.mark.parametrize("case", quantum_entropies(), ids=lambda case: f"{case[0].delta}-{case[1]}")
+def test_the_quantum_growth_rate_falls_to_near_the_production_rate(case):
+    model, state = case
+    earlier, last = quantum_entropies()[case].last_slopes / model.macrostate(state).production_rate
+    below = case == (fg.XXZ(0.5), fg.Neel())
+    assert 0.97 < last < earlier < 1 if below else 1 < last < min(earlier, 1.1)

@@ -86,7 +86,7 @@ class XXZ(Model):
 
     def check(self, state: State) -> None:
         if not isinstance(state, CellState | Thermal):
-            raise checks.refusal("state", state, "a state of the chain: Neel, Dimer, Ferro, Cell or Thermal")
+            raise checks.Refusal("state", state, "a state of the chain: Neel, Dimer, Ferro, Cell or Thermal")
         if reason := self._tilt(state):
             raise checks.Refusal("state", state, f"untilted at delta = {self.delta:.4g}", hint=reason)
 
