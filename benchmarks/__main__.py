@@ -3,7 +3,18 @@
 import subprocess
 import sys
 
-for name in ("gas", "scaling", "accuracy", "library", "theory", "page", "cluster", "load", "explore"):
+for name in (
+    "gas",
+    "scaling",
+    "accuracy",
+    "library",
+    "theory",
+    "regimes",
+    "page",
+    "cluster",
+    "load",
+    "explore",
+):
     print(f"\n## {name.capitalize()}\n", flush=True)
     # A process each, so that none inherits another's caches or memory.
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -8,6 +8,7 @@ eigenvalues ν of its part of C.
 import json
 import math
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -59,7 +60,7 @@ def entropies(scenario: Scenario) -> Iterator[tuple[float, float, float]]:
     edges = np.rint(scenario.edges).astype(int)
     first, second = (np.arange(*_nearest_sites(interval)) for interval in (scenario.a1, scenario.a2))
     for t in results.times(scenario):
-        with one_blas_thread:
+        with one_blas_thread if len(first) + len(second) <= MAX_SITES / 2 else nullcontext():
             correlations = Correlations(cells, edges, t)
             one, two = correlations.between(first, first), correlations.between(second, second)
             across = correlations.between(first, second)
