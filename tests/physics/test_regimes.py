@@ -92,7 +92,7 @@ def test_homogeneous_state(row):
 
 def scenario_of(row):
     state = fg.Blocks([from_plain(state) for state in row["states"]], row["edges"])
-    return fg.Scenario(fg.XXZ(row["delta"]), state, row["a1"], row["a2"], t_max=2, frames=10)
+    return fg.Scenario(fg.XXZ(row["delta"]), state, row["a1"], row["a2"], t_max=2, frames=20)
 
 
 @pytest.mark.parametrize("row", GAPLESS_ROWS, ids=lambda row: f"{row['delta']:.3f}")

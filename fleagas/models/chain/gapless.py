@@ -95,15 +95,20 @@ def _hot_kinds(p: int, field: float) -> FloatArray:
 
 @cache
 def _line(chain: Gapless) -> RealLine:
-    """Each panel ends three times as far out as it starts, but is at most about 2 wide."""
-    cell, panels = (
-        chain.gamma / 2,
-        [Panel(end=1, nodes=36, terms=7, most=9), Panel(end=3, nodes=32, terms=5, most=10)],
-    )
+    """Each panel ends three times as far out as it starts, but is at most about 2 wide.
+
+    The tails all move at nearly one speed, and so make a steep front. That takes more terms than their weight
+    asks for, above all at Δ = 0, where the speeds differ only as e^{−4|λ|} and one rung costs little.
+    """
+    cell, more = chain.gamma / 2, 4 * (chain.p == 2)
+    panels = [
+        Panel(end=1, nodes=36, terms=7 + more, most=9),
+        Panel(end=3, nodes=32, terms=6 + more, most=10 + more),
+    ]
     while (start := panels[-1].end * cell) < REACH:
         end = panels[-1].end + max(round(min(2 * start, 2) / cell), 1)
-        sizes = (20, 6, 12) if start < 1.5 else (14, 5, 10) if start < 2 else (10, 4 if start < 3.3 else 2, 8)
-        panels.append(Panel(end, *sizes))
+        nodes, terms = (20, 7) if start < 2 else (16, 6) if start < 3.3 else (10, 3)
+        panels.append(Panel(end, nodes, terms + more, most=min(terms + 5 + more, nodes - 2)))
     return RealLine(chain.gamma, tuple(panels), chain.division)
 
 
