@@ -74,7 +74,7 @@ export class Chart {
     const [x, y, color, alpha] = ["x", "y", "color", "alpha"].map(field);
     plot.patches({ source: bands, xs: x, ys: y, fill_color: color, fill_alpha: 0.22, line_color: null });
     plot.segment({ source: bars, x0: x, x1: x, y0: field("low"), y1: field("high"), line_color: color, line_alpha: 0.45 });
-    plot.scatter({ source: dots, x, y, size: field("size"), color, fill_alpha: field("fill"), line_alpha: field("ring") });
+    plot.scatter({ source: dots, x, y, size: field("size"), color, fill_alpha: field("fill"), line_alpha: field("ring"), line_width: 1.3 });
     const stroke = { line_color: color, line_alpha: alpha, line_width: field("width"), line_dash: field("dash") };
     plot.multi_line({ source: lines, xs: x, ys: y, ...stroke });
 
@@ -168,7 +168,7 @@ export class Chart {
         continue;
       }
       // Dots are paler than lines and grow less, so that the exact line shows through them at any size.
-      const look = { size: (ring ? 6 : one.pinned ? 2.6 : 4.2) * zoom ** 0.4, fill: ring ? 0 : 0.62 * alpha, ring: ring ? alpha : 0 };
+      const look = { size: (ring ? 8.5 : one.pinned ? 2.6 : 4.2) * zoom ** 0.4, fill: ring ? 0 : 0.62 * alpha, ring: ring ? alpha : 0 };
       const points = measured(one, sigmas).map((point) => ({ ...shared, ...point, ...look }));
       rows.dots.push(...points);
       if (one.error && withBars) rows.bars.push(...points);

@@ -131,7 +131,7 @@ GROWTH_RATE = Chart(
 OFFSET = Chart(
     "offset",
     "What the quasiparticles miss",
-    "The true quantum value less the exact limit. It stays small however long the intervals are.",
+    "The true quantum value less the exact limit. It does not grow in proportion to the intervals.",
     TIME,
     "quantum − exact",
     natural_range=10,
