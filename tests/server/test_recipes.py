@@ -4,9 +4,11 @@ import os
 import re
 import shutil
 import subprocess
+import tomllib
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
 
 from dashboards.server.options import Options
 from drivers.serving import ROOT
@@ -68,3 +70,15 @@ def test_make_serve_reads_the_file_and_does_without_the_pins_wheels(tmp_path, wh
     ended = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert re.search(said, ended.stdout)
     assert ended.returncode == status
+
+
+def test_the_pins_are_within_the_ranges_and_the_ranges_leave_out_what_is_known_to_fail():
+    """.ci/check-lowest tries the lower bounds themselves."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    ranges = map(Requirement, project["dependencies"] + project["optional-dependencies"]["dask"])
+    ranges = {one.name: one.specifier for one in ranges}
+    files = (ROOT / "requirements.txt").read_text() + (ROOT / "requirements-dask.txt").read_text()
+    pins = dict(re.findall(r"(\S+)==(\S+)", files))
+    assert [name for name, allowed in ranges.items() if pins[name] not in allowed] == []
+    too_old = {"typer": "0.17.0", "panel": "1.9.0"}
+    assert [name for name, version in too_old.items() if version in ranges[name]] == []
