@@ -12,6 +12,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -119,6 +120,15 @@ async def students(url: str, lesson: Lesson) -> None:
     await asyncio.gather(*(student(url, lesson, 2 + n, lesson.period * n / count) for n in range(count)))
 
 
+def resident(server: psutil.Process) -> int:
+    """The memory of the server, and of the process that draws images if that runs."""
+    total = 0
+    for process in (server, *server.children()):
+        with suppress(psutil.NoSuchProcess):
+            total += process.memory_info().rss
+    return total
+
+
 def teach(plan: Lesson) -> list[Row]:
     with Server() as server, chromium() as browser, ThreadPoolExecutor(1) as thread:
         process, page, lesson = psutil.Process(server.process.pid), browser.new_page(), replace(plan)
@@ -130,7 +140,7 @@ def teach(plan: Lesson) -> list[Row]:
         page.evaluate(TIME_FRAMES)
         times, changes, memory = lesson.changes(lesson.period / 2), moves(1), 0
         while not others.done():
-            memory = max(memory, process.memory_info().rss)
+            memory = max(memory, resident(process))
             if times and lesson.now > times[0]:
                 [(key, text)] = next(changes).items()
                 page.fill(f"#{key}", text)
@@ -188,7 +198,7 @@ def settle(process: psutil.Process, seconds: float) -> tuple[int, float]:
         used.append(sum(process.cpu_times()[:2]))
     busy = np.flatnonzero(np.subtract(used[5:], used[:-5]) >= 0.02 * 5)
     idle_from = 0 if busy.size == 0 else math.inf if busy[-1] == len(used) - 6 else busy[-1] + 1
-    return process.memory_info().rss, idle_from
+    return resident(process), idle_from
 
 
 def wear(visits: int, rest: float) -> list[Row]:

@@ -77,4 +77,6 @@ def _numbers(values: FloatArray) -> list[float | None]:
     """Six digits, which keep a reply short."""
     with np.errstate(all="ignore"):
         scale = 10 ** np.clip(5 - np.floor(np.log10(np.abs(values, dtype=float))), 0, 22)
-        return np.where(np.isfinite(values), np.rint(values * scale) / scale, None).tolist()  # type: ignore[call-overload]
+        rounded = (np.rint(values * scale) / scale).astype(object)
+    rounded[~np.isfinite(values)] = None
+    return rounded.tolist()
