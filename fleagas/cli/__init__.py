@@ -278,13 +278,12 @@ def plot(
 
 @app.command()
 def figures(
-    name: Annotated[str | None, Argument(metavar="[NAME]", help="Print this one as a scenario file.")] = None,
+    name: Annotated[str | None, Argument(metavar="NAME", help="Print this one as a scenario file.")] = None,
 ) -> None:
     """List the named figures, or print one as a scenario file to edit.
 
     \b
     Examples:
-      fleagas figures
       fleagas figures neel-dimer > mine.toml
     """
     from fleagas.presets import PRESETS

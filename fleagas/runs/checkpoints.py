@@ -161,7 +161,7 @@ class Checkpoint:
             asked = results.recipe_of(result)
             asked = replace(asked, realizations=None) if recipe.timeout else asked
         else:
-            raise self._refusal("it holds no running sums")
+            raise self._refusal("it holds no running sums (`fleagas merge` of it alone can be extended)")
         if difference := scenarios.difference(asked, recipe):
             raise self._refusal(f"it holds another run, with {difference}")
         if "seed" in attributes and asked.seed != recipe.seed:

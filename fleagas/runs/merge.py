@@ -75,6 +75,8 @@ def merged(sources: Iterable[Source]) -> tuple[xr.Dataset, files.Groups]:
 
     pools = [pool for place in itertools.product(*grid.values()) if (pool := points[place].pool)]
     gases = [pool.result().assign_attrs(stopped_by="merged") for pool in pools]
+    for gas in gases:
+        gas.attrs.pop("seed", None)
     if grid:
         return stacks.stacked(gases, grid), {}
     weights = pools[0].weights()

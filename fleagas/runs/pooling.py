@@ -20,7 +20,7 @@ from fleagas.files.scenarios import LATER_KEYS
 from fleagas.results import ENTANGLEMENT, MOTION, PROFILES, THEORY
 from fleagas.scenario import to_plain
 
-_OF_ONE_RUN = ("seed", "batch_size", "target_realizations", "target_error", "timeout", "format", "swept")
+_OF_ONE_RUN = ("batch_size", "target_realizations", "target_error", "timeout", "format", "swept")
 """The attributes that a pool does not inherit."""
 _IDENTITY = ("scenario", "requested_step", *LATER_KEYS)
 """Checked before pooling, and equal but for rounding."""

@@ -69,10 +69,9 @@ def _without_record(point: xr.Dataset) -> xr.Dataset:
     attributes = {
         "scenario": json.dumps(to_plain(recipe.scenario)),
         "requested_step": recipe.step,
-        **{name: getattr(recipe, name) for name in ("seed", "rule", "realizations", *scenarios.LATER_KEYS)},
+        **{name: getattr(recipe, name) for name in ("rule", "realizations", *scenarios.LATER_KEYS)},
     }
-    if "runs" in point:
-        attributes["runs"] = point["runs"].item()
+    attributes |= {"runs": point["runs"].item()} if "runs" in point else {"seed": recipe.seed}
     if len(recipe.scenario.sides) == 1 and "side" in point.dims:
         point = point.isel(side=0, drop=True)
     point = point.drop_vars(RECORD, errors="ignore").assign_attrs(attributes)

@@ -81,8 +81,8 @@ class Tally:
         if not self.earlier:
             return self._own().assign_attrs(attributes)
         own, pooled = self._own().attrs, self._pool(self.earlier).result()
-        if any(run.seed != self.seed for run in self.earlier.runs):
-            del own["seed"]
+        if "seed" not in self.earlier.attributes:
+            del own["seed"]  # a merge has none
         return pooled.assign_attrs(own | pooled.attrs | attributes)
 
     def weights(self) -> xr.Dataset | None:

@@ -218,7 +218,7 @@ def test_tls_takes_the_settings_of_dask(command, folder, gas):
 
 def test_saving_asks_nothing_of_a_default_client(folder, monkeypatch, gas):
     """Its scheduler may be the reason that a run has to be saved."""
-    with distributed.LocalCluster(**IN_PROCESS) as local, distributed.Client(local):
+    with distributed.LocalCluster(**IN_PROCESS, protocol="tcp://") as local, distributed.Client(local):
         monkeypatch.setattr(distributed.Lock, "acquire", lambda *_, **__: pytest.fail("asked for a lock"))
         fg.save("gas.nc", gas)
     assert xr.load_dataset("gas.nc").realizations == 100

@@ -93,6 +93,12 @@ def test_a_merged_file_is_extended_with_numbers_that_no_seed_reaches(command, jo
     assert fg.merge(["all.nc", fg.simulate(scenario, 5, seed=0)]).realizations == 65
 
 
+def test_a_merge_of_one_makes_a_plain_result_extensible(folder, scenario, gas):
+    fg.save("one.nc", fg.merge([gas]))
+    fg.simulate(scenario, 101, checkpoint="one.nc")
+    assert listed(fg.simulate(scenario, 102, checkpoint="one.nc")) == [(3, 0, 100), (3, 1, 2)]
+
+
 @pytest.mark.parametrize(
     ("changes", "options", "message"),
     [
