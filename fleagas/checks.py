@@ -49,9 +49,6 @@ class Refusal(ValueError):
         return f"{label} must be {self.allowed}{span}, not {reprlib.repr(self.value)}{hint}"
 
 
-refusal = Refusal
-
-
 def scalar(value: Any) -> Any:
     """A scalar of NumPy, xarray or pandas as Python's own, and anything else unchanged."""
     if getattr(value, "ndim", None) != 0:

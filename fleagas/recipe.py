@@ -30,7 +30,7 @@ class Recipe:
 
     def __post_init__(self) -> None:
         if not isinstance(self.scenario, Scenario):
-            raise checks.refusal("scenario", self.scenario, "a Scenario")
+            raise checks.Refusal("scenario", self.scenario, "a Scenario")
         checks.keep_whole_number(self, "seed", 0, MAX_SEED)
         checks.keep_choice(self, "rule", RULES)
         if self.rule == "cascade" and not self.scenario.model.forward_jumps:

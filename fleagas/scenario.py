@@ -70,7 +70,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
-            raise checks.refusal("model", self.model, "XXZ(delta) or HardRods(diameter)")
+            raise checks.Refusal("model", self.model, "XXZ(delta) or HardRods(diameter)")
         for state in self.blocks:
             self.model.check(state)
         for field in ("a1", "a2"):
@@ -115,10 +115,10 @@ def _interval(field: str, value: Any) -> Interval:
     try:
         start, end = value
     except (TypeError, ValueError):
-        raise checks.refusal(field, value, "a pair (start, end)") from None
+        raise checks.Refusal(field, value, "a pair (start, end)") from None
     start, end = (checks.number(f"each end of {field}", x, -MAX_LENGTH, MAX_LENGTH) for x in (start, end))
     if start >= end:
-        raise checks.refusal(field, value, "a pair (start, end) with start < end")
+        raise checks.Refusal(field, value, "a pair (start, end) with start < end")
     return start, end
 
 

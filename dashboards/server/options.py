@@ -51,7 +51,7 @@ def _prefix(text: str) -> str:
     # It becomes a part of Tornado's patterns, so it must mean the same as a regular expression.
     parts = [part for part in text.split("/") if part]
     if not all(re.fullmatch(r"[A-Za-z0-9_~-]+", part) for part in parts):
-        raise checks.refusal(
+        raise checks.Refusal(
             "FLEAGAS_PREFIX", text, "a path of letters, digits, _, ~ and -, such as /fleagas"
         )
     return "".join(f"/{part}" for part in parts)
@@ -60,7 +60,7 @@ def _prefix(text: str) -> str:
 def _origin(text: str) -> str:
     found = re.fullmatch(r"(?:https?://)?([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d{1,5})?/?", text.lower())
     if not found:
-        raise checks.refusal("FLEAGAS_ORIGINS", text, "host names, such as lab.example.org,lab:8080")
+        raise checks.Refusal("FLEAGAS_ORIGINS", text, "host names, such as lab.example.org,lab:8080")
     return without_default_port("".join(found.groups("")))
 
 

@@ -26,7 +26,7 @@ def parse_angle(text: str) -> float:
         if abs(size) < 1e300:
             return _times_pi(size / 180) if match["degrees"] else _times_pi(size) if match["pi"] else size
     point = "written with a decimal point, and " if "," in text else ""
-    raise checks.refusal("theta", text, point + "an angle such as 0.5, pi/3 or 60 deg")
+    raise checks.Refusal("theta", text, point + "an angle such as 0.5, pi/3 or 60 deg")
 
 
 def format_angle(radians: float) -> str | None:

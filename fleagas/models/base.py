@@ -274,7 +274,7 @@ class Macrostate:
         allowed = np.isfinite(rapidity) if any_number else np.abs(rapidity) <= edge
         if not allowed.all():
             rule = "finite" if any_number else f"from {-edge:g} to {edge:g}"
-            raise checks.refusal("rapidity", rapidity[~allowed][0], rule)
+            raise checks.Refusal("rapidity", rapidity[~allowed][0], rule)
         if model.periodic:
             rapidity = (rapidity + edge) % (2 * edge) - edge
         elif model.unbounded:

@@ -42,10 +42,10 @@ class HardRods(Model):
 
     def check(self, state: State) -> None:
         if not isinstance(state, Rods):
-            raise checks.refusal("state", state, "Rods(density) for hard rods")
+            raise checks.Refusal("state", state, "Rods(density) for hard rods")
         if state.density * self.diameter > MAX_PACKING:
             limit = f"at most {MAX_PACKING / self.diameter:.10g} for rods of diameter {self.diameter:g}"
-            raise checks.refusal("density", state.density, limit)
+            raise checks.Refusal("density", state.density, limit)
 
     def macrostate(self, state: State) -> Macrostate:
         self.check(state)

@@ -67,7 +67,7 @@ class Cell:
             values = ()
         finite = all(isinstance(value, Complex) and cmath.isfinite(value) for value in values)
         if len(values) != 4 or not finite or not any(values):
-            raise checks.refusal("amplitudes", self.amplitudes, "four finite numbers that are not all zero")
+            raise checks.Refusal("amplitudes", self.amplitudes, "four finite numbers that are not all zero")
         object.__setattr__(self, "amplitudes", tuple(map(complex, values)))
 
 
@@ -146,7 +146,7 @@ class Blocks:
         edges = _listed("edges", self.edges, wanted)
         edges = tuple(checks.number("each of edges", edge, -MAX_LENGTH, MAX_LENGTH) for edge in edges)
         if len(edges) != len(states) - 1:
-            raise checks.refusal("edges", list(edges), wanted)
+            raise checks.Refusal("edges", list(edges), wanted)
         for earlier, later in pairwise(edges):
             if later <= earlier:
                 raise ValueError(
@@ -163,17 +163,17 @@ def as_row(state: State | Junction | Blocks) -> Blocks:
     if isinstance(state, Blocks):
         return state
     if not isinstance(state, State):
-        raise checks.refusal("state", state, "a state such as Neel(), a Junction or Blocks")
+        raise checks.Refusal("state", state, "a state such as Neel(), a Junction or Blocks")
     return Blocks((state,))
 
 
 def _check_state(field: str, value: Any) -> None:
     if not isinstance(value, State):
-        raise checks.refusal(field, value, "one state, such as Neel() or Dimer()")
+        raise checks.Refusal(field, value, "one state, such as Neel() or Dimer()")
 
 
 def _listed(field: str, values: Any, allowed: str) -> tuple[Any, ...]:
     try:
         return tuple(values)
     except TypeError:
-        raise checks.refusal(field, values, allowed) from None
+        raise checks.Refusal(field, values, allowed) from None

@@ -91,7 +91,7 @@ def spacetime_only(scenario: Scenario, x: ArrayLike | None = None, rough: bool =
 
 def _check(scenario: Scenario) -> None:
     if not isinstance(scenario, Scenario):
-        raise checks.refusal("scenario", scenario, "a Scenario")
+        raise checks.Refusal("scenario", scenario, "a Scenario")
 
 
 def _row(scenario: Scenario, accuracy: float) -> Row:
