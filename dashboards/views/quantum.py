@@ -39,14 +39,14 @@ def note(results: Results, options: Options) -> str:
     quench, rate, _ = known
     before, last = quench.last_slopes
     verdict = (
-        "and is still coming closer"
+        "and still closing in"
         if abs(last - rate) < abs(before - rate)
-        else "and is moving away from it: these times cannot tell whether it returns"
+        else "and moving away: these times cannot tell if it returns"
     )
     return (
-        f"Compare slopes, since the quantum curve has an offset. This tensor-network calculation ends at "
-        f"t = {quench.t[-1]:g}. There its slope is {last:.3f}, which is {abs(last / rate - 1):.0%} "
-        f"{'above' if last > rate else 'below'} the predicted {rate:.3f}, {verdict}."
+        f"Compare slopes, not heights. At t = {quench.t[-1]:g} the quantum slope is {last:.3f}, "
+        f"{abs(last / rate - 1):.0%} {'above' if last > rate else 'below'} the predicted {rate:.3f}, "
+        f"{verdict}."
     )
 
 

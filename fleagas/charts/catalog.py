@@ -117,7 +117,8 @@ MACROSTATE = _by_key(
 CUT_ENTROPY = Chart(
     "cut_entropy",
     "Entropy across one cut",
-    "The true entropy between two halves of an infinite chain, beside the quasiparticles' straight line.",
+    "The true entropy between two halves of an infinite chain, beside the quasiparticles' straight line. "
+    "It is a tensor-network calculation, which reaches only short times, and has an offset.",
     TIME,
     "entropy S",
 )

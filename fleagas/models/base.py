@@ -22,6 +22,8 @@ from fleagas.models.states import CellState, State
 
 SERIES_TOLERANCE = 1e-8
 """How accurately a homogeneous state is dressed."""
+SETTLED_RAPIDITY = 5.0
+"""At Δ = 1, a velocity further out depends on strings that are too long to be kept."""
 
 
 class Grid(NamedTuple):
@@ -270,14 +272,16 @@ class Macrostate:
         model = self.model
         string = checks.whole_number("string", string, 1, model.max_string)
         rapidity, edge = np.asarray(rapidity, dtype=float), model.max_rapidity
-        any_number = model.periodic or model.unbounded
+        any_number = model.periodic or model.forked
+        if model.unbounded:
+            edge = SETTLED_RAPIDITY
         allowed = np.isfinite(rapidity) if any_number else np.abs(rapidity) <= edge
         if not allowed.all():
             rule = "finite" if any_number else f"from {-edge:g} to {edge:g}"
             raise checks.Refusal("rapidity", rapidity[~allowed][0], rule)
         if model.periodic:
             rapidity = (rapidity + edge) % (2 * edge) - edge
-        elif model.unbounded:
+        elif model.forked:  # the velocities have reached their limits
             rapidity = np.clip(rapidity, *model.grid.nodes[[0, -1]])
         steady = self if string <= self.strings else self.keeping(string)
         return CubicSpline(model.grid.nodes, steady.velocities[string - 1])(rapidity)

@@ -42,9 +42,9 @@ def test_every_view_draws_in_every_regime(delta):
 @pytest.mark.parametrize(
     ("delta", "state", "words"),
     [
-        (0.5, fg.Neel(), "3% below the predicted 0.396, and is moving away"),
-        (0.5, fg.Dimer(), "4% above the predicted 0.320, and is still coming closer"),
-        (1, fg.Neel(1), "6% above the predicted 0.416, and is still coming closer"),
+        (0.5, fg.Neel(), "3% below the predicted 0.396, and moving away"),
+        (0.5, fg.Dimer(), "4% above the predicted 0.320, and still closing in"),
+        (1, fg.Neel(1), "6% above the predicted 0.416, and still closing in"),
     ],
 )
 def test_the_quantum_view_says_where_the_slopes_differ(delta, state, words):

@@ -205,6 +205,13 @@ def test_neel_at_1_lies_between_its_neighbors():
     assert at.production_rate == approx(np.median([one.production_rate for one in (below, at, above)]), abs=0)
 
 
+def test_velocities_at_1_are_given_as_far_as_they_have_settled():
+    vacuum = fg.XXZ(1).macrostate(UP)
+    assert vacuum.velocity(1, [-5, 0.5]) == approx([-5 / 25.25, 1], abs=1e-5)
+    with pytest.raises(ValueError, match="from -5 to 5"):
+        vacuum.velocity(1, 20)
+
+
 def test_a_rotation_at_1_only_turns_the_magnetization():
     chain, cell = fg.XXZ(1), np.array([1, 0.3, 0.2j, -0.5])
     turn = expm(1j * (0.7 * SX + 1.1 * SY))

@@ -41,8 +41,13 @@ class XXZ(Model):
     @cached_property
     def regime(self) -> Regime:
         if self.delta > 1:
-            return Gapped(math.acosh(self.delta))
+            return Gapped(self.eta)
         return Heisenberg() if self.delta == 1 else Gapless(STOPS.index(self.delta) + 2)
+
+    @property
+    def eta(self) -> float:
+        """Δ = cosh η, for Δ ≥ 1."""
+        return math.acosh(self.delta)
 
     @property
     def periodic(self) -> bool:
