@@ -11,7 +11,7 @@ from fleagas.cache import remembered
 from fleagas.models.base import Grid
 from fleagas.models.chain.cells import CellQuench
 from fleagas.models.chain.line import Panel, RealLine
-from fleagas.models.chain.regime import TOLERANCE, Regime, Solution
+from fleagas.models.chain.regime import Regime, Solution
 from fleagas.models.chain.thermal import ThermalOnLine, hot_strings
 from fleagas.models.ladder import Ladder
 from fleagas.models.states import CellState, Thermal
@@ -53,10 +53,6 @@ class Heisenberg(Regime):
         if isinstance(state, Thermal):
             return ThermalOnLine(state, ladder, hot_strings, 64, self.coupling, 0.25 - math.log(2))
         return CellQuench(state.amplitudes, 1.0, 1j * self.grid.nodes, rational=True)
-
-    def entropy_tolerance(self, state: CellState | Thermal, strings: int) -> float:
-        """After the Néel quench string n holds an entropy of about n^−2.6, so the last digit is given up."""
-        return TOLERANCE if isinstance(state, Thermal) or strings < 96 else 5e-4
 
 
 @cache

@@ -9,8 +9,6 @@ from fleagas.models.base import Grid
 from fleagas.models.ladder import Ladder
 from fleagas.models.states import CellState, Thermal
 
-TOLERANCE = 4e-5
-"""On what longer strings would add to the energy, the entropy and the velocities of strings 1 and 2."""
 STRING_COUNTS = (6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
 
 
@@ -57,6 +55,3 @@ class Regime(ABC):
 
     @abstractmethod
     def solve(self, state: CellState | Thermal, ladder: Ladder) -> Solution: ...
-
-    def entropy_tolerance(self, state: CellState | Thermal, strings: int) -> float:
-        return TOLERANCE

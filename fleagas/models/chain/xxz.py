@@ -15,7 +15,7 @@ from fleagas.models.base import SERIES_TOLERANCE, Grid, Macrostate, Model, strin
 from fleagas.models.chain.gapless import Gapless
 from fleagas.models.chain.gapped import Gapped
 from fleagas.models.chain.heisenberg import Heisenberg
-from fleagas.models.chain.regime import TOLERANCE, Regime
+from fleagas.models.chain.regime import Regime
 from fleagas.models.ladder import Dressing, Ladder
 from fleagas.models.states import Cell, CellState, State, Thermal, untilted
 
@@ -23,6 +23,8 @@ GAPPED = (1.02, 20.0)
 STOPS = (0.0, 0.5, *(math.cos(math.pi / p) for p in range(4, 13)), 1.0)
 """The values of Δ that work below the gapped range: cos(π/p) for p = 2 to 12, and 1."""
 NEAR_A_STOP = 5e-4
+TOLERANCE = 4e-5
+"""On what longer strings would add to the energy, the entropy and the velocities of strings 1 and 2."""
 
 
 @dataclass(frozen=True)
@@ -187,7 +189,7 @@ def _macrostate(chain: XXZ, state: CellState | Thermal) -> Macrostate:
     fewer = keeping(first)
     for strings in more or [first]:
         steady = keeping(strings) if more else fewer
-        fault = _fault(steady, fewer, chain.regime.entropy_tolerance(state, strings))
+        fault = _fault(steady, fewer)
         if fault is None:
             return steady
         fewer = steady
@@ -199,7 +201,7 @@ def _macrostate(chain: XXZ, state: CellState | Thermal) -> Macrostate:
     )
 
 
-def _fault(steady: Macrostate, fewer: Macrostate, entropy_tolerance: float) -> str | None:
+def _fault(steady: Macrostate, fewer: Macrostate) -> str | None:
     """What is wrong with a solve, judged by the sum rules and by the same solve with fewer strings."""
     if not np.all(steady.total_density > 0):
         return "its density of levels is not positive"
@@ -214,7 +216,7 @@ def _fault(steady: Macrostate, fewer: Macrostate, entropy_tolerance: float) -> s
         if not velocity < TOLERANCE * (ratio**3 - 1):
             return f"its velocities still change by {velocity:.1e}"
         entropy = abs(steady.entropy_density - fewer.entropy_density)
-        if not entropy < entropy_tolerance * (ratio**3 - 1):
+        if not entropy < TOLERANCE * (ratio**3 - 1):
             return f"its entropy still changes by {entropy:.1e}"
         may_miss = 2 * (fewer.unflipped - steady.unflipped) / (ratio - 1)
     if not -TOLERANCE < missing < TOLERANCE + may_miss:
