@@ -25,7 +25,7 @@ from markupsafe import Markup, escape
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
-from dashboards.lessons import lessons
+from dashboards.lessons import glossary, lessons, tour
 from dashboards.pool import shared_pool
 from dashboards.settings import PARAMETERS, Settings, Slider, gallery
 from dashboards.visit import Visit
@@ -167,6 +167,8 @@ def _shell(compiling: bool) -> Markup:
             texts=defaults.texts(),
             relevant=defaults.relevant(),
             lessons=lessons(),
+            tour=tour(),
+            glossary=glossary(),
             gallery=gallery(),
             max_file_bytes=MAX_BYTES,
         )

@@ -64,6 +64,11 @@ class Tab:
     def problems(self):
         return self["#problems:not([hidden]) li"].all_inner_texts()
 
+    @property
+    def cards(self):
+        """The names of the cards that are shown."""
+        return self[".card:visible"].evaluate_all("(all) => all.map((card) => card.dataset.chart ?? card.id)")
+
     def picture(self, card="stage"):
         return self[f"#{card} .plot canvas"].evaluate("(canvas) => canvas.toDataURL()")
 

@@ -38,10 +38,12 @@ export class Clock {
     return this.fraction * this.duration;
   }
 
-  /** With reduced motion, a still picture from mid-run takes the place of the animation. */
+  /** With reduced motion, a still picture takes the place of the animation. */
   rewind() {
     this.#setPlaying(!this.#calm);
-    this.#moveTo(this.#calm ? 0.5 : 0);
+    const [first, last] = this.#span;
+    const still = last - first < 1 ? first + 0.85 * (last - first) : 0.5;
+    this.#moveTo(this.#calm ? still : first);
   }
 
   scrub(fraction) {

@@ -1,4 +1,4 @@
-// The card beside the worldlines: all particles at this moment, or the jumps of one.
+// The card beside the worldlines: all particles at this moment, the jumps of one, or the count of split pairs.
 
 import { showLegend } from "./legend.js";
 import { shadeIntervals } from "./spacetime.js";
@@ -23,7 +23,7 @@ const MOMENT = {
     surface.axes("position x", movie.hasStrings ? "rapidity λ" : "bare velocity");
 
     if (!movie.particles.length) return [{ label: "There are no particles." }];
-    if (!intervals) return [{ label: movie.paired ? "Only one half has pairs." : "These particles have no partners." }];
+    if (!intervals) return [{ label: movie.paired ? "Not every block has pairs." : "These particles have no partners." }];
     const shared = pairs.shared.length;
     return [
       { label: `A₁ splits ${pairs.a1.length + shared}`, color: "a1" },
@@ -57,12 +57,30 @@ const PARTICLE = {
     surface.axes("time t", "sum of jumps");
 
     const speed = (value) => value.toFixed(2).replace("-", "−");
-    const where = movie.inBulk(selected) ? "" : " in its own half";
+    const where = movie.inBulk(selected) ? "" : " in its own block";
     return [
       { label: movie.name(selected), color },
       { label: `bare ${speed(bare)}`, color: "ink", kind: "bare" },
       { label: `dressed ${speed(dressed)}${where}`, color: "ink", kind: "exact" },
     ];
+  },
+};
+
+const COUNT = {
+  title: "Split pairs so far",
+  help: "How many pairs each interval splits in this one realization, as time passes.",
+
+  draw(surface, { movie, frame, intervals, look }) {
+    const counts = movie.splitCounts(intervals);
+    const now = Math.floor(frame);
+    surface.begin(look, { x: [0, movie.duration], y: [0, 1.1 * Math.max(...counts.flat(), 3)] });
+    surface.axes("time t", "split pairs");
+    return [["A₁", "a1"], ["A₂", "a2"]].map(([name, color], index) => {
+      const steps = counts.slice(0, now + 1).flatMap((count, k) => [k, Math.min(k + 1, frame)].map((at) => [movie.timeOf(at), count[index]]));
+      surface.line(color, { width: (0.26 - 0.1 * index) * look.em }, steps);
+      surface.dot(color, ...steps.at(-1), 0.38 - 0.1 * index);
+      return { label: `${name} splits ${counts[now][index]}`, color };
+    });
   },
 };
 
@@ -80,10 +98,12 @@ export class Closeup {
   draw(scene) {
     if (!this.#surface.canvas.clientHeight) return;
     const following = scene.selected !== null;
-    const view = following ? PARTICLE : MOMENT;
+    const view = following ? PARTICLE : scene.counting && scene.intervals ? COUNT : MOMENT;
     this.#figure.querySelector(`[value=${following ? "particle" : "moment"}]`).checked = true;
     if (view !== this.#view) {
       this.#view = view;
+      this.#figure.querySelector(".segments").hidden = view === COUNT;
+      Object.assign(this.#figure.querySelector("h2"), { textContent: view.title, hidden: view !== COUNT });
       this.#figure.querySelector("#another").hidden = !following;
       this.#surface.canvas.ariaLabel = this.#figure.querySelector(".help").textContent = view.help;
     }

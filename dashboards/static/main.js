@@ -5,8 +5,10 @@ import { Chart } from "./chart.js";
 import { Connection } from "./connection.js";
 import { Controls } from "./controls.js";
 import { Explore } from "./explore.js";
+import "./glossary.js";
 import { Lessons } from "./lessons.js";
 import { Player } from "./player.js";
+import { Present } from "./present.js";
 import { imagesArrived, offerImages, save } from "./saving.js";
 import { showConnection, showProblems, showStatus } from "./status.js";
 import { readLook } from "./surface.js";
@@ -20,11 +22,14 @@ const root = document.documentElement;
 const known = { controls: null, pins: [], plots: null, status: null };
 let lastChange = 0;
 let linkProblems = [];
+/** The visitor's own pins, while a lesson shows one of its own. */
+let pinsAside = null;
 let look = readLook();
 
 const connection = new Connection({ onReply: receive, onTrouble: showConnection });
 const controls = new Controls((texts) => change({ change: texts }));
-const lessons = new Lessons({ onStep: (link) => load(new URLSearchParams(link)), onLeave: writeAddress });
+const lessons = new Lessons({ go, onShow: stageLesson, onLeave: writeAddress });
+const present = new Present(lessons, restyle);
 const player = new Player({
   onTake: (take) => connection.send({ take }),
   onTime: (time) => [...charts, explore].forEach((plots) => plots.showTime(time)),
@@ -49,9 +54,9 @@ function change(request) {
   document.body.dataset.state = "asking";
 }
 
-function load(keys) {
-  change({ load: Object.fromEntries(keys) });
-  player.rewind();
+function go(search) {
+  history.pushState(null, "", search);
+  follow(search);
 }
 
 /** Follow a link. The keys of a lesson and the theme are the browser's, and the rest are the server's. */
@@ -60,8 +65,23 @@ function follow(search) {
   const [lesson, step] = [keys.get("lesson"), keys.get("lesson_step") ?? "1"];
   ["lesson", "lesson_step", "theme"].forEach((key) => keys.delete(key));
   const link = lessons.open(lesson, step);
-  load([...new URLSearchParams(link ?? ""), ...keys]);
+  change({ load: Object.fromEntries([...new URLSearchParams(link ?? ""), ...keys]) });
+  player.rewind();
   if (lesson !== null && !link) linkProblems = [`There is no lesson '${lesson.slice(0, 40)}' with a step ${step.slice(0, 9)}`];
+}
+
+/** Give a lesson's step its cards, its cue and its pin. */
+function stageLesson() {
+  const pin = lessons.step?.pin;
+  present.followLesson();
+  player.direct(lessons.step);
+  markEvidence();
+  if (pin || pinsAside) connection.send({ pins: pin ? [pin] : pinsAside });
+  pinsAside = pin ? (pinsAside ?? known.pins.filter((link) => link !== pin)) : null;
+}
+
+function markEvidence() {
+  charts.forEach((chart, index) => chart.mark(lessons.markIn(known.plots?.charts[index]?.key)));
 }
 
 function writeAddress() {
@@ -83,8 +103,10 @@ function receive({ id, movie, file, problems, ...parts }) {
     controls.show(parts.controls);
     explore.open(parts.controls.texts.view === "explore");
     player.update({ intervals: parts.controls.intervals, edges: parts.controls.edges });
+    lessons.refresh(parts.controls.texts);
     writeAddress();
   }
+  if (parts.controls || parts.plots) markEvidence();
   showStatus(known.status);
   controls.showFinest(known.status.finest);
   all(".chart .plot").forEach((plot) => plot.classList.toggle("stale", !known.status.freshPlots));
@@ -139,10 +161,6 @@ onClick("#open", () => $("#file").click());
 onClick(".menu > :is(a, button)", (item) => item.parentElement.hidePopover());
 onClick("#sheet", (button) => toggle(button, "ariaExpanded"));
 onClick("#help", (button) => root.classList.toggle("helping", toggle(button)));
-onClick("#present", (button) => {
-  root.classList.toggle("present", toggle(button));
-  restyle();
-});
 onClick("#theme", () => {
   root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
   localStorage.setItem("fleagas-theme", root.dataset.theme);
@@ -156,8 +174,7 @@ for (const link of all("a[data-load]")) {
   link.addEventListener("click", (event) => {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    history.pushState(null, "", link.search);
-    follow(link.search);
+    go(link.search);
   });
 }
 addEventListener("popstate", () => follow(location.search));

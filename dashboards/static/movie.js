@@ -2,6 +2,7 @@
 
 export class Movie {
   #paths;
+  #counted = {};
 
   constructor({ paths, ...rest }) {
     Object.assign(this, rest);
@@ -59,10 +60,20 @@ export class Movie {
     return pairs;
   }
 
+  /** For each frame, how many pairs each interval splits. */
+  splitCounts(intervals) {
+    if (this.#counted.intervals !== intervals) {
+      const split = Array.from({ length: this.frames + 1 }, (_, frame) => this.pairs(frame, intervals));
+      this.#counted = { intervals, counts: split.map(({ a1, a2, shared }) => [a1, a2].map((own) => own.length + shared.length)) };
+    }
+    return this.#counted.counts;
+  }
+
   /** Whether a particle's dressed straight line stays clear of the junction's light cone, where it would bend. */
   inBulk(particle) {
     const [start, end] = this.#expected(particle);
-    return !this.junction || (start < 0 ? end < this.cone[0] * this.duration : end > this.cone[1] * this.duration);
+    const [left, right] = [this.edges[0], this.edges.at(-1)];
+    return !this.junction || (start < left && end < left + this.cone[0] * this.duration) || (start > right && end > right + this.cone[1] * this.duration);
   }
 
   /**

@@ -2,6 +2,7 @@
 
 import { Clock } from "./clock.js";
 import { Closeup } from "./closeup.js";
+import { CUES } from "./cues.js";
 import { listenForDrags } from "./dragging.js";
 import { Movie } from "./movie.js";
 import { Spacetime } from "./spacetime.js";
@@ -18,6 +19,8 @@ export class Player {
   /** The next realization, which waits until this one has played. */
   #upNext = null;
   #examplesShown = 0;
+  /** The step of a lesson that is being shown, if any. */
+  #step = null;
 
   /** `onTake` asks for a realization by number, and `onIntervals` and `onEdges` report a drag. */
   constructor({ onTake, onIntervals, onEdges, onTime }) {
@@ -59,13 +62,31 @@ export class Player {
 
   /** Whether this very realization is being looked at, so that it plays again in place of a new one. */
   get #studied() {
-    return this.#scene.selected !== null || this.viewport.zoomed;
+    return this.#scene.selected !== null || this.viewport.zoomed || Boolean(this.#scene.featured);
   }
 
   /** Start from the whole picture at the quench. */
   rewind() {
     this.update({ selected: null });
     this.viewport.reset();
+    this.#followCue();
+    this.clock.rewind();
+  }
+
+  /** Single out what a lesson talks about. While the student is predicting, the picture gives no answer away. */
+  direct(step) {
+    const cued = step?.cue !== this.#step?.cue;
+    this.#step = step;
+    this.update({ predicting: Boolean(step?.predicting) });
+    if (cued) this.#followCue();
+  }
+
+  #followCue() {
+    const { movie } = this.#scene;
+    const { zoom, ...parts } = (movie && CUES[this.#step?.cue]?.(movie, this.#step)) ?? {};
+    this.update({ featured: null, counting: false, plain: false, ...parts });
+    if (!zoom) return;
+    this.viewport.centerOn(movie, ...zoom);
     this.clock.rewind();
   }
 
@@ -86,6 +107,7 @@ export class Player {
     this.update({ movie });
     this.update({ selected: following ? this.#example(0) : null });
     this.clock.setDuration(movie.duration);
+    this.#followCue();
     document.querySelectorAll(":is(#stage, #closeup) .placeholder").forEach((text) => (text.hidden = true));
   }
 

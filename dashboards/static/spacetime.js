@@ -46,15 +46,16 @@ export class Spacetime {
     this.viewport = new Viewport(this.surface, onZoom);
   }
 
-  draw(scene) {
-    const { movie, frame, intervals, edges, pairs, selected, featured, look } = scene;
+  draw(given) {
+    const scene = given.plain ? { ...given, intervals: null, pairs: { a1: [], a2: [], shared: [] } } : given;
+    const { movie, frame, intervals, edges, pairs, selected, featured, plain, look } = scene;
     const { surface } = this;
-    const ranges = { ...this.viewport.ranges(movie), headroom: intervals ? HEADROOM : 1 };
+    const ranges = { ...this.viewport.ranges(movie), headroom: given.intervals ? HEADROOM : 1 };
     if (!surface.begin(look, ranges)) return;
     this.#prepare(movie, look, ranges);
     const now = surface.y(movie.timeOf(frame));
     const present = surface.top - 1 <= now && now <= surface.bottom + 1;
-    const quiet = selected !== null ? 0.35 : featured ? 0.22 : 1;
+    const quiet = featured ? 0.3 : selected === null ? 1 : this.#sparse ? 0.65 : 0.35;
     const split = [...pairs.a1, ...pairs.a2, ...pairs.shared].flat();
     const history = (alpha) => {
       surface.pen.globalAlpha = alpha;
@@ -72,7 +73,7 @@ export class Spacetime {
       else drawHairlines(surface, movie, split, frame, 0.85);
     }, Math.min(Math.max(now, surface.top), surface.bottom));
     surface.clipped(() => {
-      if (!featured) this.#lightCone(movie, 0.75 * quiet);
+      if (!plain) this.#lightCone(movie, 0.75 * quiet);
       if (selected !== null) this.#velocities(scene);
     }, surface.top);
     surface.clipped(() => {
@@ -109,9 +110,11 @@ export class Spacetime {
     else drawHairlines(this.#history, movie, particles, movie.frames);
   }
 
-  #lightCone({ cone, duration }, alpha) {
-    const [left, right] = cone.map((speed) => [speed * duration, duration]);
-    this.surface.line("ink", { dash: [6, 4], width: 1.1, alpha }, [left, [0, 0], right]);
+  /** It opens from the outermost edges of a row of blocks. */
+  #lightCone({ cone, edges, duration }, alpha) {
+    [edges[0] ?? 0, edges.at(-1) ?? 0].forEach((start, side) => {
+      this.surface.line("ink", { dash: [6, 4], width: 1.1, alpha }, [[start, 0], [start + cone[side] * duration, duration]]);
+    });
   }
 
   /** The widest arc is the tallest, so that they nest. */
@@ -132,16 +135,16 @@ export class Spacetime {
 
   #heads({ movie, frame, selected, featured }, split, quiet) {
     const { surface } = this;
-    const [time, length] = [movie.timeOf(frame), (movie.rodLength ?? 0) * surface.xScale];
+    const [time, length] = [movie.timeOf(frame), movie.rodLength * surface.xScale];
     const chosen = featured ?? (selected === null ? [] : [selected, movie.partner[selected]]);
     for (const particle of this.#inSight) {
       const [color, x] = [movie.color(particle), movie.position(particle, frame)];
       const [size, alpha] = chosen.includes(particle) ? [0.33, 1]
         : this.#sparse ? [split.has(particle) ? 0.26 : 0.2, quiet]
         : split.has(particle) ? [0.15, quiet] : [0.1, 0.6 * quiet];
-      const height = 0.5 * surface.look.em;
-      const rod = [surface.x(x) - length / 2, surface.y(time) - height / 2, length, height, 2];
-      if (length > height) surface.fill(color, 0.75 * alpha, (pen) => pen.roundRect(...rod));
+      const height = Math.min(0.5 * surface.look.em, 0.7 * length);
+      const rod = [surface.x(x) - length / 2, surface.y(time) - height / 2, length, height, 1];
+      if (length > 5) surface.fill(color, 0.75 * alpha, (pen) => pen.roundRect(...rod));
       else surface.dot(color, x, time, size, alpha);
     }
   }
@@ -182,13 +185,13 @@ export class Spacetime {
     if (to - from > height) surface.write(name, (from + to) / 2, 0.54 * height, { color: "card", weight: 700 });
   }
 
-  #legend({ movie, intervals, selected, featured, predicting, look }, split) {
+  #legend({ movie, intervals, selected, plain, predicting, look }, split) {
     const entries = movie.kinds();
     if (this.#sparse) entries.push({ label: "jump", color: "soft", kind: "guide" });
     if (selected !== null) {
       entries.push({ label: "bare", color: "ink", kind: "bare" });
       if (!predicting) entries.push({ label: "dressed", color: "ink", kind: "exact" });
-    } else if (!featured) {
+    } else if (!plain) {
       entries.push({ label: "light cone", color: "ink", kind: "bare" });
       if (intervals) entries.push({ label: split > MOST_ARCS ? "some split pairs" : "split pairs", color: "soft", kind: "arc" });
     }

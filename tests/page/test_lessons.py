@@ -25,14 +25,18 @@ def checks(lesson, number, answer):
 
 
 def scenario_of(lesson, number):
+    return recipe_of(lesson, number).scenario
+
+
+def recipe_of(lesson, number):
     settings = Settings(dict(parse_qsl(LESSONS[lesson].steps[number - 1].link)))
     assert not settings.problems
-    return settings.recipe().scenario
+    return settings.recipe()
 
 
 @cache
-def both(scenario, realizations=600):
-    return fg.predict(scenario), fg.simulate(scenario, realizations=realizations, seed=1)
+def both(scenario, realizations=600, **options):
+    return fg.predict(scenario), fg.simulate(scenario, realizations=realizations, seed=1, **options)
 
 
 def velocity_line(result, at):
@@ -96,6 +100,7 @@ def test_a_larger_anisotropy_entangles_less(scenario):
     assert round(float(both(before)[0].entropy_a1[-1])) == 26
     assert [round(float(result.entropy_a1[-1])) for result in both(scenario)] == [8, 8]
     (then,), (now,) = before.bulks(), scenario.bulks()
+    assert now.particle_density > 1.05 * then.particle_density  # so more pairs are split
     assert 1 < now.max_velocity / then.max_velocity < 1.15
     filling_at_5, filling_at_2 = (bulk.filling[0] @ bulk.model.grid.weights / np.pi for bulk in (now, then))
     assert filling_at_5 > max(filling_at_2, 0.9)
@@ -159,28 +164,30 @@ def test_a_wider_gap_delays_and_lowers_the_peak(scenario):
 
 
 @checks("limits", 1, "No, a gap remains")
-def test_a_short_interval_is_off_by_more_than_noise(scenario):
-    theory, gas = both(scenario, 4000)
-    assert round(10 * scenario.bulks()[0].particle_density) == 4
-    assert gap(theory, gas) > 0.1 > 10 * gas.entropy_a1_err.max() / theory.entropy_a1.max()
+def test_a_few_fleas_are_off_by_more_than_noise(scenario):
+    fineness = recipe_of("limits", 1).fineness
+    theory, gas = both(scenario, 4000, births="even", fineness=fineness)
+    assert round(100 * fineness * scenario.bulks()[0].particle_density) == 4
+    assert gap(theory, gas) == pytest.approx(1 / 3, abs=0.03)
+    assert gas.entropy_a1_err.max() < 0.001 * theory.entropy_a1.max()
 
 
 @checks("limits", 2, "It shrinks")
-def test_the_gap_shrinks_with_size(scenario):
-    small, large = both(scenario_of("limits", 1), 4000), both(scenario, 200)
-    np.testing.assert_allclose(large[0].entropy_a1, 40 * small[0].entropy_a1.values)
-    assert 0.01 < gap(*large) < 0.04 < gap(*small) / 2
+def test_the_gap_shrinks_with_fineness(scenario):
+    assert (scenario, recipe_of("limits", 2).fineness) == (scenario_of("limits", 1), 16)
+    gaps = np.array([gap(*both(scenario, 160 // f, births="even", fineness=f)) for f in (1, 4, 16)])
+    assert gaps[-1] < 0.02
+    assert gaps[1:] / gaps[:-1] == pytest.approx([0.5, 0.5], abs=0.1)
 
 
 @checks("limits", 3, "They fall further short")
-def test_longer_strings_settle_more_slowly(scenario):
-    def reached(scenario):
-        exact, measured = (result.velocity for result in both(scenario))
-        return ((exact * measured).sum("rapidity") / (exact**2).sum("rapidity")).values
+def test_longer_strings_need_a_finer_gas(scenario):
+    def reached(count, fineness):
+        exact, measured = (one.velocity for one in both(scenario, count, births="even", fineness=fineness))
+        return ((exact * measured).sum("rapidity") / (exact**2).sum("rapidity")).values[:2]
 
-    short, long = reached(scenario), reached(replace(scenario, t_max=200))
-    assert short[1] < 0.9 < short[0] < 1.1
-    assert short[1] + 0.05 < long[1] < 1
+    assert reached(1000, recipe_of("limits", 3).fineness) == pytest.approx([1, 0.7], abs=0.05)
+    assert reached(100, 4) == pytest.approx([1, 1], abs=0.03)
 
 
 @checks("limits", 4, "Only its late slope")

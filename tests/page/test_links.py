@@ -78,7 +78,7 @@ def test_every_figure_of_the_paper_is_one_click(tab):
 def test_every_lesson_step_asks_before_it_shows(tab):
     tab.open("realizations=64")
     tab["[popovertarget=lessons-menu]"].click()
-    tab["#lessons-menu a"].first.click()
+    tab["[data-begins=rods]"].click()
     for name, lesson in lessons().items():
         for number, step in enumerate(lesson.steps, 1):
             wait_for_link(tab, step.link)

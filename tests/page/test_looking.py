@@ -72,3 +72,22 @@ def test_every_card_fills_the_window_and_comes_back(tab):
         expect(tab["#settings"]).to_be_hidden()
         tab.page.keyboard.press("Escape")
         assert card.bounding_box() == pytest.approx(before)
+
+
+def test_present_shows_one_or_two_large_cards_and_outlives_a_reload(new_tab):
+    tab = new_tab(size=(1024, 768)).open(QUERY)
+    tab["#present"].click()
+    assert tab.settle().cards == ["stage", "entropy"]
+    for plot in tab[".plot:visible"].all():
+        assert min(plot.bounding_box()[side] for side in ("width", "height")) > 400
+    tab.page.keyboard.press("PageDown")
+    assert tab.cards == ["stage", "information"]
+    tab["#card-picker [value=stage]"].click()
+    tab.page.reload()
+    assert tab.settle().cards == ["information"]
+    tab.choose("view", "profiles")
+    assert tab.settle().cards == ["energy"]
+    tab["#present-settings"].click()
+    expect(tab.slider("delta")).to_be_visible()
+    tab.page.keyboard.press("Escape")
+    assert len(tab.settle().cards) == 5
