@@ -66,20 +66,25 @@ function read(passage) {
 
 /** The passages whose text is new. */
 const changed = new Set();
+let due = false;
+function soon() {
+  if (!due) requestAnimationFrame(readChanged);
+  due = true;
+}
 function readChanged() {
+  due = false;
   for (const passage of found.keys()) if (!passage.isConnected) forget(passage);
   changed.forEach((passage) => passage?.isConnected && read(passage));
   changed.clear();
 }
 const rewriting = new MutationObserver((mutations) => {
-  const idle = changed.size === 0;
   for (const { target, addedNodes } of mutations) {
     for (const node of [target, ...[...addedNodes].flatMap((added) => [...textsOf(added)])]) {
       const passage = passageOf(node);
       if (passage) changed.add(passage);
     }
   }
-  if (idle && changed.size) requestAnimationFrame(readChanged);
+  if (changed.size) soon();
 });
 
 let timer = null;
@@ -149,7 +154,7 @@ addEventListener("wheel", hide, { passive: true });
 addEventListener("touchmove", hide, { passive: true });
 
 for (const text of textsOf(document.body)) changed.add(passageOf(text));
-(window.requestIdleCallback ?? setTimeout)(readChanged, { timeout: 1500 });
+soon();
 rewriting.observe(document.body, { subtree: true, childList: true, characterData: true });
 
 // The menu that holds this button closes first.

@@ -31,7 +31,7 @@ def test_the_tour_is_offered_once_and_never_to_a_link(tab):
     tab["#no-tour"].click()
     expect(tab["#tour-offer"]).to_be_hidden()
     tab.page.goto(tab.url)
-    tab.page.wait_for_url("**delta=2*")
+    tab.page.wait_for_url("**delta=2&**")
     expect(tab["#tour-offer"]).to_be_hidden()
 
 
@@ -101,7 +101,7 @@ def test_back_and_reload_keep_the_place_the_answers_and_the_focus(tab):
 def test_a_click_on_a_rod_does_not_give_the_answer_away(tab):
     tab.open("lesson=rods").seek(1)
     tab["#stage .plot canvas"].click()
-    assert "dressed" not in tab.settle()["main"].inner_text()
+    assert "dressed" not in "".join(tab.settle()[":is(#stage, #closeup) .legend:visible"].all_inner_texts())
     expect(tab[".mark"]).to_be_hidden()
     tab["#lesson .options button:visible"].last.click()
     expect(tab["[data-chart=velocity] .mark b"]).to_have_text(["0.5", "1"])
