@@ -102,10 +102,9 @@ def test_a_click_on_a_rod_does_not_give_the_answer_away(tab):
     tab.open("lesson=rods").seek(1)
     tab["#stage .plot canvas"].click()
     assert "dressed" not in "".join(tab.settle()[":is(#stage, #closeup) .legend:visible"].all_inner_texts())
-    expect(tab[".mark"]).to_be_hidden()
+    expect(tab["[data-x]:visible"]).to_have_count(0)
     tab["#lesson .options button:visible"].last.click()
-    expect(tab["[data-chart=velocity] .mark b"]).to_have_text(["0.5", "1"])
-    expect(tab[".mark"]).to_be_visible()
+    expect(tab["[data-chart=velocity] [data-x='0.5'][data-y='1']"]).to_be_visible()
 
 
 def test_a_step_pins_the_curve_that_it_compares_with(tab):
@@ -114,7 +113,7 @@ def test_a_step_pins_the_curve_that_it_compares_with(tab):
     expect(tab["[data-chart=entropy] .legend"]).to_contain_text("Δ = 2", timeout=60_000)
     assert [round(line[-1]) for line in tab.lines("entropy", pinned=True).values()] == [26]
     tab["#next-step"].click()
-    assert tab.settle().lines("entropy", pinned=True) == {}
+    assert tab.settle().lines("energy", pinned=True) == {}
 
 
 def test_on_a_phone_each_question_is_seen_with_its_evidence(new_tab):
@@ -129,7 +128,7 @@ def test_on_a_phone_each_question_is_seen_with_its_evidence(new_tab):
         tab["#next-step"].tap()
 
 
-@pytest.mark.parametrize("forward, back", [("PageDown", "PageUp"), ("ArrowRight", "ArrowLeft")])
+@pytest.mark.parametrize(("forward", "back"), [("PageDown", "PageUp"), ("ArrowRight", "ArrowLeft")])
 def test_a_remote_uncovers_the_answer_and_then_moves_on(new_tab, forward, back):
     tab = new_tab(size=(1024, 768)).open("lesson=rods")
     tab["#present"].click()
