@@ -43,8 +43,8 @@ PLAIN_SCRIPTS = ("browser.js", "theme.js")
 
 PATIENCE = 3.0
 """A request is answered after this many seconds even without news, to show that both ends are alive."""
-GRACE = 0.12
-"""A solve that ends within this many seconds gets one reply in place of two, each of which costs a redraw."""
+GRACE = 0.15
+"""Particles, gas and theory that come within this many seconds get one reply, since each costs a redraw."""
 
 
 class Link(JSComponent):
@@ -95,14 +95,19 @@ class Link(JSComponent):
         while True:
             self._woken.clear()
             self._news |= self._visit.news()
-            solving = self._news.get("status", {}).get("state") == "solving"
-            left = asked + (GRACE if solving else 0 if self._news else PATIENCE) - time.monotonic()
+            filling = "status" in self._news and _filling(self._news["status"])
+            left = asked + (GRACE if filling else 0 if self._news else PATIENCE) - time.monotonic()
             if left <= 0:
                 break
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(self._woken.wait(), min(left, self._visit.pace))
         news, self._news = self._news, {}
         self._send_msg(json.dumps({"id": number, **news}, separators=(",", ":")))
+
+
+def _filling(status: dict[str, Any]) -> bool:
+    state = status["state"]
+    return state == "solving" or (state == "running" and not (status["count"] and status["freshMovie"]))
 
 
 def build(document: Document) -> None:

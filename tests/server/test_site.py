@@ -3,6 +3,7 @@
 import asyncio
 import base64
 import inspect
+import json
 import random
 import signal
 import subprocess
@@ -108,6 +109,25 @@ def test_the_private_method_that_link_overrides_still_only_adds_the_busy_indicat
     assert set(panels.__code__.co_names) - left_out == set(ours.__code__.co_names)
     for caller in (JSComponent._comm_event, JSComponent._event_coroutine):
         assert "_process_bokeh_event" in inspect.getsource(caller)
+
+
+def test_what_comes_soon_after_a_change_comes_in_one_reply(monkeypatch):
+    pool, replies = Pool(Limits(workers=1)), []
+    pool.warm_up().result()
+    monkeypatch.setattr(page, "shared_pool", lambda: pool)
+    monkeypatch.setattr(page, "GRACE", 60)
+    monkeypatch.setattr(page.Link, "_send_msg", lambda _, text: replies.append(json.loads(text)))
+
+    async def talk():
+        link = page.Link()
+        link._handle_msg(json.dumps({"id": 1, "load": SMALL}))
+        await link._answering
+        link.hang_up(None)
+
+    run(talk())
+    [reply] = replies
+    assert "movie" in reply
+    assert {one["kind"] for one in reply["plots"]["charts"][0]["series"]} == {"gas", "exact"}
 
 
 def test_building_the_page_starts_no_work(monkeypatch):
