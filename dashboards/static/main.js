@@ -7,6 +7,7 @@ import { Controls } from "./controls.js";
 import { Explore } from "./explore.js";
 import "./glossary.js";
 import { Lessons } from "./lessons.js";
+import { inThisBrowser, inThisTab } from "./memory.js";
 import { Player } from "./player.js";
 import { Present } from "./present.js";
 import { imagesArrived, offerImages, save } from "./saving.js";
@@ -163,7 +164,7 @@ onClick("#sheet", (button) => toggle(button, "ariaExpanded"));
 onClick("#help", (button) => root.classList.toggle("helping", toggle(button)));
 onClick("#theme", () => {
   root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
-  localStorage.setItem("fleagas-theme", root.dataset.theme);
+  inThisBrowser.set("theme", root.dataset.theme);
   restyle();
 });
 $("#file").addEventListener("change", ({ target }) => {
@@ -184,8 +185,11 @@ restyle();
 follow(location.search);
 
 // Pins are not in the address, so the tab keeps them through a reload, and through a login after one.
-const kept = JSON.parse(sessionStorage.getItem("fleagas-pins"));
-if (kept?.search === location.search && kept.pins.length) connection.send({ pins: kept.pins });
-const keepPins = () => known.status && sessionStorage.setItem("fleagas-pins", JSON.stringify({ search: location.search, pins: known.pins }));
+const kept = inThisTab.get("pins");
+if (kept?.search === location.search && kept.pins.length) {
+  if (pinsAside) pinsAside = kept.pins;
+  else connection.send({ pins: kept.pins });
+}
+const keepPins = () => known.status && inThisTab.set("pins", { search: location.search, pins: pinsAside ?? known.pins });
 addEventListener("pagehide", keepPins);
 document.addEventListener("visibilitychange", keepPins); // a browser may discard a hidden tab without a word
