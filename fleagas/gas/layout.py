@@ -84,21 +84,19 @@ class Layout:
         if self.fits:
             return
         recipe, largest = self.recipe, largest_fineness(self.recipe)
-        asked = (
-            f"length = {2 * self.half_length / recipe.fineness:,.0f} and t_max = {recipe.scenario.t_max:,g}"
+        length = 2 * self.half_length / recipe.fineness
+        problem = (
+            f"length = {length:,.0f} and t_max = {recipe.scenario.t_max:,g} ask for {self.particles:,.0f} "
+            f"particles. At most {MAX_PARTICLES:,.0f} are allowed, and particles × t_max × fineness up to "
+            f"{MAX_WORK:.0e}: shorten length or t_max, or bring a1, a2 and any edges nearer to 0"
         )
-        limits = (
-            f"{self.particles:,.0f} particles. At most {MAX_PARTICLES:,.0f} are allowed, and particles × "
-            f"t_max × fineness up to {MAX_WORK:.0e}"
-        )
-        if largest is not None and recipe.fineness != 1:
-            hint = f"The largest fineness that fits is {largest:g}: {asked} would take {limits}"
-            raise checks.Refusal("fineness", recipe.fineness, "a number", MIN_FINENESS, largest, hint)
-        coarser = "" if largest is None else f". The largest fineness that fits is {largest:g}"
-        raise ValueError(
-            f"{asked} ask for {limits}: shorten length or t_max, or bring a1, a2 and any edges nearer to 0"
-            + coarser
-        )
+        if largest is None:
+            raise ValueError(problem)
+        problem += f". The largest fineness that fits is {largest:g}"
+        if recipe.fineness == 1:  # it was probably not asked for, so it is not what is wrong
+            raise ValueError(problem)
+        hint = f"At that fineness, {problem}"
+        raise checks.Refusal("fineness", recipe.fineness, "a number", MIN_FINENESS, largest, hint)
 
 
 def largest_fineness(recipe: Recipe, admits: Callable[[Layout], bool] = lambda _: True) -> float | None:
