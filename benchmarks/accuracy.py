@@ -5,12 +5,13 @@ the largest over S₁, S₂, I and all times. They and the time of a realization
 the fineness, and each method gets the fineness and the count, of at least two, that take it least time.
 
 All have the automatic length. The pseudocode's gap and noise are those of the cascade rule, which makes the
-same collisions. Between measurements a quantity is a power of the fineness, and beyond them a fitted one.
+same collisions. Between measurements a quantity is a power of the fineness. Beyond them the gap and the noise
+fall as 1/√f, which flatters the pseudocode, and the time keeps the power that was measured.
 """
 
 import time
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,21 +47,28 @@ def measure(method: Method, fineness: int) -> tuple[float, float, float]:
     ensemble = Ensemble(SCENARIO, method.rule, step, method.births, fineness)
     ensemble.run(1, 0, 0)  # compiles
     start = time.process_time()
-    gas = fg.simulate(SCENARIO, count, 1, method.rule, step=step, births=method.births, fineness=fineness)
+    options: dict[str, Any] = {"step": step, "births": method.births, "fineness": fineness}
+    halves = [fg.simulate(SCENARIO, count // 2, seed, method.rule, **options) for seed in (1, 2)]
     seconds = (time.process_time() - start) / count
     if method.rule == "cascade":
         seconds = pseudocode(ensemble, max(64 // fineness**3, 1))
 
     theory = fg.predict(SCENARIO)
-    gaps = np.array([(gas[name] - theory[name]) / theory[name].max() for name in results.ENTANGLEMENT])
-    errors = np.array([gas[f"{name}_err"] / theory[name].max() for name in results.ENTANGLEMENT])
-    # Noise adds its square to that of the gap.
-    return float(np.sqrt(np.max(gaps**2 - errors**2))), float(errors.max() * np.sqrt(count)), seconds
+    peaks = {name: theory[name].max() for name in results.ENTANGLEMENT}
+    one, other = (np.ravel([(gas[name] - theory[name]) / peaks[name] for name in peaks]) for gas in halves)
+    errors = np.array([[gas[f"{name}_err"] / peaks[name] for name in peaks] for gas in halves])
+    noise = float(np.sqrt(np.mean(errors**2, axis=0).max() * (count // 2)))
+    # The largest of many noisy values is too large. So each half says where the other's gap is read.
+    gap = (abs(one[abs(other).argmax()]) + abs(other[abs(one).argmax()])) / 2
+    return float(gap), noise, seconds
 
 
-def at_candidates(finenesses: list[int], values: FloatArray) -> FloatArray:
-    x, y, wanted = np.log(finenesses), np.log(values), np.log(CANDIDATES)
-    return np.exp(np.interp(wanted, x, y) + np.polyfit(x, y, 1)[0] * np.maximum(wanted - x[-1], 0))
+def at_candidates(finenesses: list[int], measured: list[tuple[float, float, float]]) -> list[FloatArray]:
+    """The gap, the noise and the seconds at every candidate fineness."""
+    x, logs, wanted = np.log(finenesses), np.log(measured).T, np.log(CANDIDATES)
+    powers = -0.5, -0.5, np.polyfit(x, logs[2], 1)[0]
+    beyond = np.maximum(wanted - x[-1], 0)
+    return [np.exp(np.interp(wanted, x, y) + power * beyond) for y, power in zip(logs, powers, strict=True)]
 
 
 def main() -> None:
@@ -71,7 +79,7 @@ def main() -> None:
         for fineness in method.counts:
             rows.append(measure(method, fineness))
             print("| {} | {} | {:.1%} | {:.1%} | {:.3g} |".format(name, fineness, *rows[-1]), flush=True)
-        curves[name] = [at_candidates(list(method.counts), values) for values in np.transpose(rows)]
+        curves[name] = at_candidates(list(method.counts), rows)
 
     print("\n| Within | Method | Fineness | Realizations | CPU seconds | Against the pseudocode |")
     print("|--:|---|--:|--:|--:|--:|")

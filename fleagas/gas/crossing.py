@@ -4,6 +4,7 @@ Each exchange lowers a quadratic form that is bounded below, so the sorting ends
 v_bare · t plus its jumps, counted by net crossings, which is the dressing equation itself.
 """
 
+import numpy as np
 from numba import uint32, uint64
 
 from fleagas.arrays import FloatArray, IntArray
@@ -47,7 +48,7 @@ def advance(gas: Gas, table: FloatArray, step: float, tally: bool, stop: Flag) -
 
 
 @inlined
-def _beside(x: FloatArray, crossed: IntArray, count: int, following: IntArray) -> int:
+def _beside(x: FloatArray, crossed: IntArray, count: np.uint64, following: IntArray) -> np.uint64:
     """List the bonds beside the first `count` of `crossed` that are out of order, and count them.
 
     In a crowded round the outcome is random, so the list grows without a branch. Most rounds are one long

@@ -1,6 +1,7 @@
 """Particles: what one knows, and how two scatter."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from llvmlite import ir
@@ -82,7 +83,7 @@ def tally_wrong(left: Any, right: Any, forward: float, backward: float) -> None:
 
 
 @intrinsic
-def exchange(_: Any, left: Any, right: Any) -> Any:
+def _exchange(_: Any, left: Any, right: Any) -> Any:
     """Swap two records whole. Numba has no value for a record, only a reference to one."""
 
     def generate(_context: Any, builder: ir.IRBuilder, _signature: Any, records: Any) -> None:
@@ -93,6 +94,9 @@ def exchange(_: Any, left: Any, right: Any) -> Any:
             builder.store(value, place, align=8)
 
     return types.void(left, right), generate
+
+
+exchange = cast(Callable[[Any, Any], None], _exchange)
 
 
 @hot

@@ -159,14 +159,13 @@ def follow(gas: Gas, course: Course, numbers: IntArray, paths: FloatArray, stop:
     One that the ends have dropped is at NaN.
     """
     where, last_seen = np.empty(len(gas.labels)), np.empty(len(gas.labels))
+    tally = bool(0)  # a literal False would compile the rule a second time
     for frame in range(course.frames + 1):
         where.fill(np.nan)
         measure.locate(gas, where)
         for column, number in enumerate(numbers):
             paths[frame, column] = where[number]
         for step in range(course.steps_per_frame * (frame < course.frames)):
-            gas = _step(
-                gas, course, frame * course.steps_per_frame + step + 1, last_seen, np.bool_(False), stop
-            )
+            gas = _step(gas, course, frame * course.steps_per_frame + step + 1, last_seen, tally, stop)
             if stop[0]:
                 return
