@@ -73,7 +73,7 @@ def merged(sources: Iterable[Source]) -> tuple[xr.Dataset, files.Groups]:
     if not points:
         raise checks.Refusal("results", [], "at least one result or path")
 
-    pools = [pool for place in itertools.product(*grid.values()) if (pool := points[place].pool)]
+    pools = list(filter(None, (points[place].pool for place in itertools.product(*grid.values()))))
     gases = [pool.result().assign_attrs(stopped_by="merged") for pool in pools]
     for gas in gases:
         gas.attrs.pop("seed", None)
