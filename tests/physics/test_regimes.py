@@ -13,6 +13,7 @@ from scipy.special import entr
 import fleagas as fg
 from fleagas.models.base import string_column
 from fleagas.models.chain import STOPS
+from fleagas.models.chain.xxz import TOLERANCE
 from fleagas.results import ENTANGLEMENT, spin_sign
 from fleagas.scenario import from_plain
 from fleagas.theory.entanglement import curves
@@ -207,7 +208,7 @@ def test_neel_at_1_lies_between_its_neighbors():
 
 def test_velocities_at_1_are_given_as_far_as_they_have_settled():
     vacuum = fg.XXZ(1).macrostate(UP)
-    assert vacuum.velocity(1, [-5, 0.5]) == approx([-5 / 25.25, 1], abs=1e-5)
+    assert vacuum.velocity(1, [-5, 0.5]) == approx([-5 / 25.25, 1], abs=TOLERANCE)
     with pytest.raises(ValueError, match="from -5 to 5"):
         vacuum.velocity(1, 20)
 

@@ -80,9 +80,9 @@ class GaplessQuench(CellQuench):
         All spins up are the vacuum, and all spins down fill both of those kinds.
         """
         if spin := self.spin[2]:
-            holes = np.ones((strings, 2 * len(self._positive)))
-            holes[-2:] = spin > 0
-            return holes
+            polarized = np.ones((strings, 2 * len(self._positive)))
+            polarized[-2:] = spin > 0
+            return polarized
         holes = super().holes(strings - 1)
         root = np.sqrt(1 - holes[-1])
         return np.vstack([holes[:-1], 1 - root, root])

@@ -20,8 +20,8 @@ from fleagas.models.states import CellState, Thermal
 PANELS = (
     Panel(end=1, nodes=36, terms=8, most=9),
     Panel(end=3, nodes=32, terms=6, most=10),
-    Panel(end=9, nodes=20, terms=6, most=10),
-    Panel(end=27, nodes=12, terms=5, most=9),
+    Panel(end=9, nodes=20, terms=7, most=12),
+    Panel(end=27, nodes=16, terms=6, most=11),
     Panel(end=81, nodes=10, terms=4, most=8),
     Panel(end=243, nodes=8, terms=4, most=7),
     Panel(end=729, nodes=8, terms=3, most=7),
