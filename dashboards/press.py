@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import gc
 import json
 import os
 import pickle
@@ -19,6 +20,8 @@ from fleagas.charts.chart import Chart, Map
 
 def image(plot: Chart | Map, caption: list[str], ending: str) -> dict[str, str]:
     """A file, as a reply holds it."""
+    with contextlib.suppress(AttributeError, OSError):
+        os.nice(5 - os.nice(0))  # not before: a whole class may be waiting for `figures`
     from fleagas.charts import paper
 
     content = paper.render(paper.sheet([plot], width=4.6, height=2.3, caption=caption), ending)
@@ -43,10 +46,11 @@ def figures(outlines: dict[str, Map]) -> dict[str, Any]:
         drawn.opts(
             backend="bokeh", responsive=True, toolbar=None, tools=[], default_tools=[], hover_tooltips=None
         )
-        drawn.opts(backend="bokeh", colorbar_position="top", clabel="", colorbar_opts={"height": 8}, border=0)
+        drawn.opts(backend="bokeh", colorbar_position="top", clabel="", border=0)
         root = pn.pane.HoloViews(drawn, sizing_mode="stretch_both", margin=0).get_root()
         plot = root.select_one({"type": Plot})
         plot.update(background_fill_color=None, border_fill_color=None, min_border_right=12)
+        plot.above[0].update(background_fill_color=None, height=8)
         return plot
 
     signed = figure(Map("signed", "", x_label="x", y_label="y", z_label="z"), -1.0)
@@ -61,8 +65,7 @@ TASKS: dict[str, Callable[..., Any]] = {"image": image, "figures": figures}
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server
-    with contextlib.suppress(AttributeError, OSError):
-        os.nice(5)
+    gc.set_threshold(100_000)  # or a fifth of the imports' time goes into collections that find nothing
     files, sys.stdout = sys.stdout.buffer, sys.stderr  # so that no library's message gets into a file
 
     with contextlib.suppress(EOFError, BrokenPipeError):

@@ -45,11 +45,11 @@ class Explorer:
             self._choose(settings)
         if (figures := self._figures) and figures.done():
             self._figures = None
-            try:
-                yield Part("figures", True, figures.result().copy)
-            except Exception as error:
+            if isinstance(error := figures.exception(), Exception):
                 self._failure = explain(error, "the figures of the maps")
                 _figures.cache_clear()  # the next change tries again
+            else:
+                yield Part("figures", True, figures.result)
         for name, card in self._cards.items():
             absent = card.plot.absent or self._failure
             if absent:
@@ -112,6 +112,8 @@ class _Card:
         if absent or grid is None:
             return words
         x, y = (axis._asdict() for axis in subject.axes(grid))
+        if (high := np.nanmax(plot.z)) - np.nanmin(plot.z) < 1e-9:
+            words["label"] += f" is {round(high, 9):z.4g} everywhere".replace("-", "−")
         return words | {
             "x": x | {"ends": plot.x[[0, -1]].tolist()},
             "y": y | {"ends": plot.y[[0, -1]].tolist()},

@@ -115,8 +115,9 @@ def over_spacetime(scenario: fg.Scenario) -> Iterator[Grid | None]:
 
 
 def _row_by_row(draft: _Draft, at: Callable[[float, bool], Values]) -> Iterator[Grid | None]:
-    for stride, rough in ((6, True), (2, True), (1, False)):
-        for row in _every(stride, len(draft.y)):
+    coarse, finer, every = (_every(stride, len(draft.y)) for stride in (6, 2, 1))
+    for rows, rough in ((coarse, True), (sorted({*finer} - {*coarse}), True), (every, False)):
+        for row in rows:
             draft.put(row, at(float(draft.y[row]), rough), exact=not rough)
             yield None
         yield draft.grid()

@@ -142,9 +142,11 @@ class States(Subject):
 
     def axes(self, grid: Grid) -> tuple[Axis, Axis]:
         thetas = [text.replace("pi", "π") for _, text in PARAMETERS["theta"].labelled_stops()]
+        # Spins that point down stay down, or a click would undo a domain wall.
+        down = isinstance(self.state, fg.Neel | fg.Ferro) and math.cos(self.state.theta) < -1e-9
         return (
             Axis("Δ", _texts(DELTAS), "delta", DELTAS.tolist()),
-            Axis("θ", thetas, "theta" + self.suffix, THETAS.tolist()),
+            Axis("θ", thetas, "theta" + self.suffix, (math.pi - THETAS if down else THETAS).tolist()),
         )
 
     def filled(self, grid: Grid) -> Map:

@@ -50,7 +50,7 @@ class MapCard {
     const waiting = !map.cells && !map.absent;
     this.#part(".plot").classList.toggle("outdated", waiting);
     this.#part(".quantity").textContent = map.absent ? "" : map.label;
-    this.#part("h2").title = this.#part(".help").textContent = `${map.help} Click to ${map.action}.`;
+    this.#part("h2").title = this.#part(":scope > .help").textContent = `${map.help} Click to ${map.action}.`;
     this.#cells.ariaLabel = `${map.title}. The arrow keys read its values. Press Enter to ${map.action}.`;
     if (waiting && this.#map?.cells) return;
     this.#map = map;
@@ -64,7 +64,7 @@ class MapCard {
     const plot = this.#view.model;
     restyleAxes([...plot.below, ...plot.left], look);
     const [bar] = plot.above;
-    bar.setv({ ...textStyle("major_label", look), background_fill_color: null, major_tick_line_color: null, padding: 2, label_standoff: 2 });
+    bar.setv({ ...textStyle("major_label", look), major_tick_line_color: null, padding: 2, label_standoff: 2 });
     bar.ticker.desired_num_ticks = 4;
   }
 
@@ -108,7 +108,7 @@ class MapCard {
   /** Lay what takes the pointer and the keys over the cells of the figure. */
   #cover() {
     const { left, top, width, height } = this.#view.frame.bbox;
-    Object.assign(this.#cells.style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
+    Object.assign(this.#part(".frame").style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
   }
 
   /** The present setting, as shares of the two axes. Along time it is the clock's, and it may have no x. */

@@ -77,6 +77,9 @@ def test_the_pointer_and_the_keyboard_read_the_exact_theory(tab):
     expected = [whole["x"].values[120], 40, whole["energy"].values[40, 120]]
     assert [float(text) for text in reading(tab, "spacetime")] == pytest.approx(expected, rel=1e-3)
 
+    box, pointer = tab["#spacetime-map .readout"].bounding_box(), spot(tab, "spacetime", 0.6, 0.66)
+    assert not box["y"] < pointer[1] < box["y"] + box["height"]
+
     refined(tab, "distance")
     tab.page.keyboard.press("Tab")
     tab["#distance-map .cells"].focus()
@@ -112,6 +115,8 @@ def test_a_map_that_does_not_apply_says_why_and_the_plots_come_back(tab):
     opened(tab, "model=rods&spacetime_map=density")
     expect(tab["#states-map .placeholder"]).to_contain_text("no Δ and no θ")
     expect(tab["#distance-map .placeholder"]).to_contain_text("no entangled pairs")
+    tab["#help"].click()
+    expect(tab["#spacetime-map > .help"]).to_contain_text("Click to go to that time.")
     tab.choose("spacetime_map", "magnetization")
     expect(tab["#spacetime-map .placeholder"]).to_contain_text("no spin")
     tab.choose("view", "profiles")

@@ -43,6 +43,7 @@ def test_the_ring_is_on_the_block_that_has_a_tilt(theta):
     states = subject("states", state="dimer", state_right="ferro", theta_right=theta, delta="3.25")
     assert states.outline.mark == pytest.approx((list(DELTAS).index(3) + 0.5, 20))
     assert (states.job[1], states.axes(None)[1].key) == (fg.Ferro, "theta_right")
+    assert np.cos(states.axes(None)[1].settings[20]) == pytest.approx(np.cos(states.state.theta))
 
 
 @pytest.mark.parametrize("texts", [*ROWS, {"a1_end": "10.3", "a2_start": "-20"}], ids=str)
