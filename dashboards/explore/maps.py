@@ -138,7 +138,7 @@ class States(Subject):
 
     @property
     def caption(self) -> list[str]:
-        return ["XXZ chain", "exact theory", "the Δ axis follows the stops of the page's slider"]
+        return ["XXZ chain", "exact theory", "the Δ axis is not linear"]
 
     def axes(self, grid: Grid) -> tuple[Axis, Axis]:
         thetas = [text.replace("pi", "π") for _, text in PARAMETERS["theta"].labelled_stops()]

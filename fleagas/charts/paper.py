@@ -92,7 +92,8 @@ def _draw(plot: Chart | Map, axes: Axes) -> None:
     if isinstance(plot, Chart):
         drawn.opts(backend="matplotlib", show_legend=False, xlim=plot.x_range(), ylim=plot.y_range())
     else:
-        drawn.opts(backend="matplotlib", clabel=typeset(plot.z_label), colorbar=False)
+        for element in drawn.traverse(specs=[hv.Image, hv.QuadMesh]):  # a mark lies over them
+            element.opts(backend="matplotlib", colorbar=False)
     drawn.opts(backend="matplotlib", aspect="auto", show_frame=True, title="")
     hv.renderer("matplotlib").get_plot(drawn, fig=axes.figure, axis=axes)
     if isinstance(plot, Map):

@@ -12,6 +12,7 @@ import fleagas as fg
 from dashboards.explore.grids import DELTAS, THETAS
 from dashboards.explore.maps import subjects
 from dashboards.settings import Settings
+from fleagas.charts import paper
 
 SMALL = {"view": "explore", "delta": "4", "theta": "0", "t_max": "20", "a1_length": "10", "a2_length": "10"}
 ROWS = [{}, {"setup": "slab", "middle_start": "-5", "middle_end": "8"}, {"delta": "0.5"}]
@@ -87,6 +88,15 @@ def test_visitors_share_maps_whatever_does_not_decide_them():
 )
 def test_a_map_says_why_it_does_not_apply(name, texts, reason):
     assert reason in subject(name, **texts).outline.absent
+
+
+@pytest.mark.parametrize("name", ["states", "distance"])
+def test_a_marked_map_is_drawn_for_print_with_its_own_ticks_and_one_color_bar(name):
+    shown = subject(name)
+    plot = shown.filled(next(passes(shown)))
+    axes, bar = paper.sheet([plot], caption=shown.caption).axes
+    assert bar.get_ylim() == pytest.approx(plot.z_range())
+    assert {label for _, label in plot.y_ticks} <= {tick.get_text() for tick in axes.get_yticklabels()}
 
 
 def test_the_server_itself_never_imports_holoviews():
