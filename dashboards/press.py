@@ -50,7 +50,7 @@ def figures(outlines: dict[str, Map]) -> dict[str, Any]:
         root = pn.pane.HoloViews(drawn, sizing_mode="stretch_both", margin=0).get_root()
         plot = root.select_one({"type": Plot})
         plot.update(background_fill_color=None, border_fill_color=None, min_border_right=12)
-        plot.above[0].update(background_fill_color=None, height=8)
+        plot.above[0].update(background_fill_color=None, width="auto", height=8)
         return plot
 
     signed = figure(Map("signed", "", x_label="x", y_label="y", z_label="z"), -1.0)

@@ -107,6 +107,7 @@ def test_both_themes_suit_a_phone_and_axe(new_tab):
         assert [fault["id"] for fault in faults if fault["impact"] in ("serious", "critical")] == []
         tab["#theme"].click()
     assert len(colors) == 2
+    assert tab.page.evaluate(f"{FIGURES}.map((plot) => plot.above[0].width)") == ["auto"] * 3
     assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
     assert min(tab[f"#{name}-map .cells"].bounding_box()["width"] for name in MAPS) > 250
 
