@@ -44,7 +44,10 @@ def worded(error: Exception, linked: bool = False) -> str:
         value = float(value)
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
-    return replace(error, value=value).worded(label(key) + f" ({key} in the link)" * linked, limit)
+    allowed = error.allowed.replace("None or", "0 or")  # an automatic length, in the library and on the page
+    return replace(error, value=value, allowed=allowed).worded(
+        label(key) + f" ({key} in the link)" * linked, limit
+    )
 
 
 def offers(error: Exception) -> list[str]:

@@ -10,7 +10,7 @@ function sentence({ state, count: done, target, error, of, limit }) {
   if (state === "solving" && !done) return "Solving for the steady state…";
   if (state === "solving" && done === target) return "Solving for the exact curves…";
   const gases = `${state === "done" ? "" : `${count(done)} of `}${count(target)} gases`;
-  const noise = error === null ? "" : ` Noise in ${of}: ${Number((100 * error).toPrecision(2))}%.`;
+  const noise = !error ? "" : ` Noise in ${of}: ${Number((100 * error).toPrecision(2))}%.`;
   return `${{ done: "Averaged", paused: "Stopped at" }[state] ?? "Averaging"} ${gases}.${noise}`;
 }
 
@@ -41,6 +41,7 @@ export function showStatus(status) {
 export function showProblems(problems) {
   const item = (text) => Object.assign(document.createElement("li"), { textContent: text.replace(/(?<![.?])$/, ".") });
   $("#problems ul").replaceChildren(...problems.map(item));
+  $("#offers").replaceChildren();
   $("#problems").hidden = problems.length === 0;
 }
 

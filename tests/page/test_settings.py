@@ -7,6 +7,7 @@ import pytest
 
 import fleagas as fg
 from dashboards.settings import PARAMETERS, Settings, Slider, gallery, shown, texts_of, worded
+from fleagas.gas.layout import Layout
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
 
@@ -68,6 +69,12 @@ def test_a_refusal_of_the_library_names_the_block():
     with pytest.raises(ValueError, match="density") as refused:
         typed("density_right", "3", "model=rods").recipe()
     assert worded(refused.value).startswith("Density ρ (right) must be at most")
+
+
+def test_a_line_that_is_too_short_is_refused_in_the_words_of_the_page():
+    with pytest.raises(ValueError, match="length") as refused:
+        Layout(typed("length", "10").recipe())
+    assert worded(refused.value).startswith("Line length must be 0 or at least")
 
 
 def test_every_stop_reads_back_as_it_is_written():
