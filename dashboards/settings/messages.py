@@ -15,7 +15,7 @@ SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_leng
 
 def label(key: str) -> str:
     """What stands beside a control, as plain text."""
-    text = PARAMETERS[key].label.replace("$", "")
+    text = str(PARAMETERS[key].label).replace("$", "")
     for latex, glyph in GLYPHS.items():
         text = text.replace(latex, glyph)
     return f"“{text}”{_block(key)}" if text.endswith(" at") else text + _block(key)

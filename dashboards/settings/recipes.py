@@ -33,10 +33,15 @@ def recipe_of(values: Values) -> Recipe:
     scenario = fg.Scenario(
         model, _row(values, states), a1, a2, values.t_max, values.frames, values.length or None
     )
-    step = values.step if values.rule == "crossing" else DEFAULT_STEP
-    gas = {key: getattr(values, key) for key in GAS_KEYS}
-    rule = values.rule if model.forward_jumps else "crossing"
-    return Recipe(scenario, **gas | {"rule": rule, "step": step})
+    return Recipe(
+        scenario,
+        seed=values.seed,
+        rule=values.rule if model.forward_jumps else "crossing",
+        realizations=values.realizations,
+        step=values.step if values.rule == "crossing" else DEFAULT_STEP,
+        births=values.births,
+        fineness=values.fineness,
+    )
 
 
 def state_of(values: Values, suffix: str) -> State:
