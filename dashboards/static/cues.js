@@ -4,8 +4,9 @@
 const best = (items, merit) => items.reduce((one, other) => (merit(other) > merit(one) ? other : one), items[0]);
 const framesOf = (movie) => Array.from({ length: movie.frames }, (_, k) => k + 1);
 
-/** Every meeting of just two particles, as {frame, x, both}. */
+/** Every meeting of just two particles, as {frame, x, both}. In a crowd there are none. */
 function meetings(movie) {
+  if (movie.particles.length > 300) return [];
   return framesOf(movie).flatMap((frame) => {
     const jumpers = movie.particles.filter((particle) => movie.jump(particle, frame));
     const landing = (particle) => movie.position(particle, frame) - movie.jump(particle, frame);
@@ -15,6 +16,19 @@ function meetings(movie) {
       return both.length === 2 && both[0] === particle ? [{ frame, x: landing(particle), both }] : [];
     });
   });
+}
+
+/** The clearest of some meetings: head-on, with large jumps, and after a calm flight of both. */
+function closeLook(movie, candidates) {
+  const merit = ({ frame, x, both: [a, b] }) => {
+    const earlier = framesOf(movie).filter((k) => k < frame && (movie.jump(a, k) || movie.jump(b, k)));
+    const later = framesOf(movie).filter((k) => k > frame && [a, b].some((one) => Math.abs(movie.jump(one, k)) > 0.6 * Math.abs(movie.jump(one, frame))));
+    const calm = Math.min(frame - (earlier.at(-1) ?? 0), (later[0] ?? movie.frames) - frame, movie.frames / 8);
+    const leap = Math.min(...[a, b].map((one) => Math.abs(movie.jump(one, frame))), movie.halfWidth / 30);
+    return calm * leap * Math.abs(movie.bare[a] - movie.bare[b]) * (Math.abs(x) < 0.8 * movie.halfWidth);
+  };
+  const meeting = best(candidates, merit);
+  return meeting ? { plain: true, featured: meeting.both, zoom: [[meeting.x, movie.timeOf(meeting.frame)], 5] } : { plain: true };
 }
 
 export const CUES = {
@@ -35,15 +49,14 @@ export const CUES = {
     return particle === undefined ? {} : { plain: true, featured: [particle, movie.partner[particle]] };
   },
 
-  /** A head-on meeting, with no other jump of the two just before or after it. */
-  jump(movie) {
-    const merit = ({ frame, x, both: [a, b] }) => {
-      const others = framesOf(movie).filter((k) => k !== frame && (movie.jump(a, k) || movie.jump(b, k)));
-      const calm = Math.min(frame, movie.frames - frame, movie.frames / 8, ...others.map((k) => Math.abs(k - frame)));
-      return calm * Math.abs(movie.bare[a] - movie.bare[b]) * (Math.abs(x) < 0.8 * movie.halfWidth);
-    };
-    const meeting = best(meetings(movie), merit);
-    return meeting ? { plain: true, featured: meeting.both, zoom: [[meeting.x, movie.timeOf(meeting.frame)], 5] } : {};
+  /** A meeting in which both particles jump ahead. */
+  jump: (movie) => closeLook(movie, meetings(movie)),
+
+  /** One that sets a particle back, once the student has predicted. */
+  backward(movie, { predicting }) {
+    const setBack = (frame, a, b) => movie.jump(a, frame) * (movie.bare[a] - movie.bare[b]) < 0;
+    const backward = ({ frame, both: [a, b] }) => setBack(frame, a, b) || setBack(frame, b, a);
+    return predicting ? { plain: true } : closeLook(movie, meetings(movie).filter(backward));
   },
 
   /** The close-up counts the split pairs as time passes. */

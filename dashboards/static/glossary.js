@@ -88,6 +88,8 @@ const rewriting = new MutationObserver((mutations) => {
 });
 
 let timer = null;
+/** Where the pointer last was. A browser also reports a move when the page has changed under it. */
+let pointer = null;
 let shown = [];
 let described = null;
 
@@ -126,7 +128,7 @@ function pointedAt({ target, clientX: x, clientY: y }) {
 }
 
 document.addEventListener("pointermove", (event) => {
-  if (event.pointerType === "touch") return;
+  if (event.pointerType === "touch" || String(pointer) === String((pointer = [event.clientX, event.clientY]))) return;
   const [wanted, box] = event.buttons ? [[]] : pointedAt(event);
   clearTimeout(timer);
   if (wanted.length ? wanted[0] !== shown[0] : shown.length) timer = setTimeout(() => show(wanted, box), HOVER_MS);

@@ -75,16 +75,17 @@ export class Player {
 
   /** Single out what a lesson talks about. While the student is predicting, the picture gives no answer away. */
   direct(step) {
-    const cued = step?.cue !== this.#step?.cue;
+    const cued = step?.cue !== this.#step?.cue || step?.predicting !== this.#step?.predicting;
     this.#step = step;
     this.update({ predicting: Boolean(step?.predicting) });
     if (cued) this.#followCue();
   }
 
   #followCue() {
-    const { movie } = this.#scene;
+    const { movie, featured: wasClose } = this.#scene;
     const { zoom, ...parts } = (movie && CUES[this.#step?.cue]?.(movie, this.#step)) ?? {};
     this.update({ featured: null, counting: false, plain: false, ...parts });
+    if (!zoom && wasClose) this.viewport.reset();
     if (!zoom) return;
     this.viewport.centerOn(movie, ...zoom);
     this.clock.rewind();

@@ -47,7 +47,12 @@ def test_axe_finds_nothing_serious(new_tab, theme):
     expect(tab["html"]).to_have_attribute("data-theme", theme)
     tab["summary"].click()
     assert serious_faults(tab) == []
-    for button in ("#lesson .options button >> nth=9", "#dismiss", "#help", "[popovertarget=figures-menu]"):
+    for button in (
+        "#lesson .options button:visible >> nth=0",
+        "#dismiss",
+        "#help",
+        "[popovertarget=figures-menu]",
+    ):
         tab[button].click()
     assert serious_faults(tab) == []
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fleagas as fg
-from dashboards.lessons import lessons
+from dashboards.lessons import lessons, tour
 from dashboards.settings import Settings
 from fleagas.quantum import quantum_entropies
 from fleagas.theory.entanglement import guides
@@ -50,7 +50,7 @@ def gap(theory, gas):
 
 def test_each_step_has_a_check_and_offers_its_answer():
     steps = {(name, k + 1): step for name, lesson in LESSONS.items() for k, step in enumerate(lesson.steps)}
-    assert len(LESSONS) == 5
+    assert len(LESSONS) == 6
     assert set(steps) == CHECKED
     assert all(step.options.count(step.answer) == 1 for step in steps.values())
 
@@ -197,3 +197,39 @@ def test_the_quantum_curve_has_the_slope_and_an_offset(scenario):
     assert t[-1] == 7.5
     assert (entropy[-1] - entropy[-2]) / (t[-1] - t[-2]) == pytest.approx(rate, rel=0.02)
     assert entropy[-1] - rate * t[-1] == pytest.approx(0.7, abs=0.05)
+
+
+@checks("gapless", 1, "They are equal")
+def test_free_particles_are_not_dressed(scenario):
+    theory, gas = both(scenario, 200)
+    np.testing.assert_allclose(theory.velocity, theory.bare_velocity, atol=1e-6)
+    assert abs(gas.velocity - theory.bare_velocity).sel(string=1).max() < 0.03
+
+
+@checks("gapless", 2, "Within 2% of the peak")
+def test_three_methods_agree_for_free_particles(scenario):
+    scenario = replace(scenario, frames=10)
+    theory, gas = both(scenario, 200, births="even")
+    assert max(gap(theory, gas), gap(theory, fg.free_fermions(scenario))) < 0.02
+    assert scenario.bulks()[0].entropy_density == pytest.approx(np.log(2), abs=1e-3)
+
+
+@checks("gapless", 3, "It depends on who meets whom")
+def test_the_other_parity_throws_a_particle_back(scenario):
+    model, strings = scenario.model, np.array([1, 3])
+    assert (model.max_string, model.other_parity(strings).tolist()) == (3, [False, True])
+    rows = model.scattering(2, np.linspace(-2, 2, 9))
+    alike, unlike = (model.sign(m) * (rows[1 + model.rung(m)] - rows[model.rung(m) - 1]) for m in strings)
+    assert (alike > 0).all()
+    assert (unlike < 0).all()
+    assert fg.XXZ(1).forward_jumps
+
+
+@pytest.mark.parametrize("lesson", [*LESSONS.values(), tour()], ids=[*LESSONS, "tour"])
+def test_every_link_runs_as_it_is_written(lesson):
+    for step in lesson.steps:
+        assert 1 <= len(step.cards) <= 2
+        for link in filter(None, (step.link, step.pin)):
+            settings = Settings(dict(parse_qsl(link)))
+            assert not settings.problems
+            assert not step.control or step.control in settings.relevant()

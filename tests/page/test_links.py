@@ -84,12 +84,12 @@ def test_every_lesson_step_asks_before_it_shows(tab):
             wait_for_link(tab, step.link)
             assert (tab.link["lesson"], tab.link["lesson_step"]) == (name, str(number))
             shown = tab["#lesson section:visible"]
-            expect(tab[".veil"].first).to_be_visible()
+            expect(tab[".chart .veil"].first).to_be_visible()
             expect(shown.locator(".explanation")).to_be_hidden()
             shown.locator(".options button").first.click()
             verdict = "Yes." if step.answer == step.options[0] else "Not quite."
             expect(shown.locator(".explanation")).to_contain_text(verdict)
-            expect(tab[".veil"].first).to_be_hidden()
+            expect(tab[".chart .veil"].first).to_be_hidden()
             assert "$" not in shown.inner_text()
             tab["#next-step"].click()
     expect(tab["#lesson"]).to_be_hidden()

@@ -121,7 +121,7 @@ def test_on_a_phone_each_question_is_seen_with_its_evidence(new_tab):
     tab.page.goto(f"{tab.url}?lesson=rods")
     for step in (step for lesson in lessons().values() for step in lesson.steps):
         tab["#lesson .options button:visible"].first.tap()
-        plot = tab[f"[data-chart={step.cards[-1]}].evidence .plot"].bounding_box()
+        plot = tab[f":is([data-chart={step.cards[-1]}], #{step.cards[-1]}).evidence .plot"].bounding_box()
         words, sheet = (tab[part].bounding_box() for part in ("#lesson", "#sheet"))
         assert words["y"] + words["height"] <= plot["y"] < plot["y"] + plot["height"] <= sheet["y"]
         expect(tab[".asking > p:visible"]).to_be_in_viewport(ratio=1)
