@@ -113,7 +113,7 @@ export class Present {
     const { key, target } = event;
     const step = this.#lessons.step;
     if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented || !(this.#on || step?.touring)) return;
-    if (target.matches("[type=text], select") || $(".menu:popover-open")) return;
+    if (target.matches("[type=text], select") || $(":popover-open:not(#meaning)")) return;
     const by = PAGES[key] ?? (step && !target.matches("input, canvas.zoomed") ? ARROWS[key] : 0);
     if (root.classList.contains("blank")) root.classList.remove("blank");
     else if (by && !step) this.#leaf(by);

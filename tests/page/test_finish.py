@@ -82,7 +82,7 @@ def test_the_keyboard_reaches_every_control(tab):
         ":is(button:enabled, select, summary, input:not([type=radio]), :checked:not(option)):visible"
     ]
     inputs.evaluate_all("(all) => all.forEach((one) => (one.onfocus = () => (one.dataset.reached = '')))")
-    for _ in range(inputs.count() + 10):
+    for _ in range(inputs.count() + tab["[tabindex='0']:visible"].count() + 10):
         tab.page.keyboard.press("Tab")
     assert (
         inputs.evaluate_all(
