@@ -71,7 +71,7 @@ def test_terms_explain_themselves_on_hover_focus_and_tap(new_tab):
     tab.page.keyboard.press("Escape")
     expect(tip).to_have_count(0)
 
-    tab["#delta"].focus()
+    tab["#hamiltonian"].focus()
     tab.page.keyboard.press("Tab")
     expect(tip).to_contain_text(MEANINGS["anisotropy"])
 
