@@ -78,8 +78,8 @@ def described(
     chart = next((chart for chart in charts if chart.key == key and chart.series), None)
     if chart is None:
         raise ValueError("That plot has nothing to save")
-    measured = results.gas is not None and any(one.kind == "gas" for one in chart.series)
-    return chart, naming.caption(results.scenario, results.gas.attrs if measured else None)
+    gas = results.gas if any(one.kind == "gas" for one in chart.series) else None
+    return chart, naming.caption(results.scenario, None if gas is None else gas.attrs)
 
 
 class Press:

@@ -76,7 +76,10 @@ def profiles() -> Figure:
     scenario = PRESETS["profiles"].scenario
     theory = fg.predict(scenario)
     return sheet(
-        [_both_rules(name, scenario, theory, f"βh = 1 | 2: {name}") for name in ("energy", "magnetization")]
+        [
+            _both_rules(name, scenario, theory, f"From βh = 1 to 2: {name}")
+            for name in ("energy", "magnetization")
+        ]
     )
 
 

@@ -304,8 +304,8 @@ def _natural_range(key: str, scenario: Scenario | None) -> float:
     if key in SHOWN and scenario:
         return math.log(2) * min(scenario.t_max, *(end - start for start, end in (scenario.a1, scenario.a2)))
     delta = getattr(scenario and scenario.model, "delta", 0.0)
-    ranges = {"magnetization": 1.0, "density": 0.5, "energy": (1 + delta) / 2, **dict.fromkeys(MOTION, 2.0)}
-    return ranges.get(key, 0.0)
+    profiles = {"magnetization": 1.0, "density": 0.5, "energy": (1 + delta) / 2}
+    return (profiles | {"velocity": 2.0, "shift": 2.0, "wrong_shift": 0.1}).get(key, 0.0)
 
 
 def _series(

@@ -1,5 +1,6 @@
 """A plot as plain data: what is drawn, over which ranges, and with which legend."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -152,7 +153,7 @@ class Map:
         return (low, high + lacking) if abs(low) < 1e-9 else (low - lacking / 2, high + lacking / 2)
 
 
-def _extent(arrays: list[FloatArray]) -> tuple[float, float] | None:
+def _extent(arrays: Sequence[FloatArray]) -> tuple[float, float] | None:
     values = np.concatenate([np.zeros(0), *arrays])
     values = values[np.isfinite(values)]
     return (float(values.min()), float(values.max())) if values.size else None

@@ -7,7 +7,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import ColorBar
+from bokeh.models.annotations import ColorBar
 
 from fleagas.charts.chart import DOTTED, Chart, Kind, Map, Series
 from fleagas.charts.colors import rgb
@@ -27,9 +27,16 @@ def draw(plot: Chart | Map, theme: str = "light") -> hv.Overlay | hv.Element:
     """With values under the pointer. The size is left to the caller."""
     drawn = _curves(plot, theme) if isinstance(plot, Chart) else _map(plot, theme)
     drawn.opts(backend="matplotlib", title=plot.title)
-    return drawn.opts(
-        backend="bokeh", title=plot.title, active_tools=[], hooks=[partial(_dress, theme=theme)]
-    )
+    return styled(drawn, title=plot.title, active_tools=[], hooks=[partial(_dress, theme=theme)])
+
+
+def styled(drawn: Any, **options: Any) -> Any:
+    """Set Bokeh's options of a whole plot. `*` drops an overlay's, so its elements get them too."""
+    elements = {type(element): element for element in drawn} if isinstance(drawn, hv.Overlay) else {}
+    for kind, element in elements.items():
+        known = hv.Store.registry["bokeh"][kind].param
+        element.opts(backend="bokeh", **{name: value for name, value in options.items() if name in known})
+    return drawn.opts(backend="bokeh", **options)
 
 
 def line_style(kind: Kind, pinned: int = 0) -> dict[str, Any]:
@@ -49,13 +56,16 @@ def markers(chart: Chart) -> dict[str, str]:
 
 
 def _curves(chart: Chart, theme: str) -> hv.Overlay:
-    x = hv.Dimension(_name(chart.x_label), label=chart.x_label, range=chart.x_range())
-    y = hv.Dimension(chart.key, label=chart.y_label, range=chart.y_range())
+    x = hv.Dimension(_name(chart.x_label), label=chart.x_label, soft_range=chart.x_range())
+    # A soft range makes room for whatever a user lays over the plot, but would also let wild bins in.
+    y = hv.Dimension(
+        chart.key, label=chart.y_label, **{"range" if chart.error_bars else "soft_range": chart.y_range()}
+    )
     dots = [
         one for series in chart.series if series.kind in DOTTED for one in _dots(chart, series, x, y, theme)
     ]
     lines = [_line(chart, series, x, y, theme) for series in chart.series if series.kind not in DOTTED]
-    return hv.Overlay(dots + lines).opts(backend="bokeh", show_grid=True, legend_position="right")
+    return styled(hv.Overlay(dots + lines), show_grid=True, legend_position="right", padding=0)
 
 
 def _name(label: str) -> str:
@@ -126,7 +136,11 @@ def _map(plot: Map, theme: str) -> hv.Overlay | hv.Element:
     even = all(
         len(axis) > 1 and np.ptp(np.diff(axis)) < 1e-6 * np.ptp(axis) / len(axis) for axis in (plot.x, plot.y)
     )
-    colors = {"cmap": "RdBu_r" if plot.signed else "viridis", "colorbar": True, "clabel": plot.z_label}
+    colors: dict[str, Any] = {
+        "cmap": "RdBu_r" if plot.signed else "viridis",
+        "colorbar": True,
+        "clabel": plot.z_label,
+    }
     colors |= {
         name: list(ticks) for name, ticks in (("xticks", plot.x_ticks), ("yticks", plot.y_ticks)) if ticks
     }

@@ -80,7 +80,7 @@ def _drawn(results: list[xr.Dataset], quantity: str | None) -> Any:
 
 
 def _sized(panel: Chart | Map) -> Any:
-    return holo.draw(panel).opts(backend="bokeh", width=720, height=380)
+    return holo.styled(holo.draw(panel), width=720, height=380)
 
 
 def _sliders(sweep: xr.Dataset, quantity: str) -> list[Any]:

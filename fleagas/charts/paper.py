@@ -129,6 +129,7 @@ def _add_legend(figure: Figure, charts: list[Chart]) -> int:
 
 
 def _handle(key: Key, chart: Chart) -> Line2D:
+    style: dict[str, Any]
     if key.kind is None:
         lined = any(one.color == key.color and one.kind not in DOTTED for one in chart.series)
         style = {

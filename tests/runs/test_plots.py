@@ -109,6 +109,7 @@ def test_plots_combine_and_restyle_in_either_backend(gas, theory):
     both = (fg.plot(gas) * fg.plot(theory)).opts(hv.opts.Curve(line_width=5, backend="bokeh"))
     figure = hv.render(both, "bokeh")
     assert [one.glyph.line_width for one in figure.renderers if type(one.glyph).__name__ == "Line"] == [5] * 3
+    assert (figure.width, len(figure.right)) == (720, 1)  # the size and the legend's place survive
     assert any(type(tool).__name__ == "HoverTool" for tool in figure.tools)
     assert len(hv.render(both + fg.plot(theory, quantity="energy"), "matplotlib").axes) == 2
 

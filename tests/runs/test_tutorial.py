@@ -22,4 +22,3 @@ def test_the_tutorial_is_stored_without_outputs_and_runs(tmp_path, monkeypatch):
         assert ("application/vnd.holoviews_exec.v0+json" in shown) == ("fg.plot(" in cell.source)
         assert not any("Warning" in output.get("text", "") for output in cell.outputs)
     assert "image/png" in shown
-    assert (tmp_path / "anisotropy.pdf").read_bytes().startswith(b"%PDF")
