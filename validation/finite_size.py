@@ -21,6 +21,7 @@ from fleagas.gas.species import CELLS
 from fleagas.results import RAPIDITY_BINS
 from fleagas.runs.simulate import available_cores
 from validation import style
+from validation.compare import in_bins
 
 QUENCHES = {
     "Néel": (fg.XXZ(2), fg.Neel()),
@@ -63,7 +64,7 @@ class Distance(NamedTuple):
         cells = (
             f"{100 * value:+.2f} ± {max(100 * error, 0.01):.2f}" for value, error in zip(*self, strict=True)
         )
-        return " | ".join(cells).replace("-", "−")
+        return " | ".join(cells).replace("-0.00", "+0.00").replace("-", "−")
 
 
 def distance(case: Case) -> Distance:
@@ -71,16 +72,16 @@ def distance(case: Case) -> Distance:
     scenario = fg.Scenario(*QUENCHES[case.quench], t_max=100, frames=10, length=case.length)
     ensemble = Ensemble(scenario, case.rule, case.step, case.births, case.fineness, cells=case.cells)
     theory, bulk, groups = fg.predict(scenario), ensemble.bulks[0], min(case.count, GROUPS)
-    weights = bulk.density[:2] * bulk.model.grid.weights * bulk.model.reported
-    rightward = np.sign(bulk.model.grid.nodes)
-    exact_speeds = np.sum(weights * rightward * bulk.velocities[:2], axis=1) / weights.sum(axis=1)
+    rightward = np.repeat([-1, 1], RAPIDITY_BINS // 2)
+    currents, densities = (in_bins(bulk, bulk.density * factor)[:2] for factor in (bulk.velocities, 1))
+    exact_speeds = currents @ rightward / densities.sum(axis=1)
 
     def ratios(group: int) -> list[float]:
         sums = ensemble.run(case.fineness, group, case.count // groups)
         means, total, number = ensemble.estimates(sums, 2), ensemble.named(sums[0]), ensemble.named(sums[1])
         entropy = means["entropy_a1"][1:] / theory.entropy_a1.values[1:]
         mutual = means["mutual_information"][3] / theory.mutual_information.values[3]
-        distances = total["velocity"][0, :2] @ np.repeat([-1, 1], RAPIDITY_BINS // 2)
+        distances = total["velocity"][0, :2] @ rightward
         speeds = distances / number["velocity"][0, :2].sum(axis=1)
         return [entropy[0], entropy[2:].mean(), mutual, *speeds / exact_speeds]
 
