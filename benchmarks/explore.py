@@ -47,7 +47,8 @@ async def explorer(client: Client, delay: float, end: float) -> tuple[float, flo
 
 async def bystander(client: Client, end: float) -> tuple[list[float], list[float]]:
     """The seconds to the reply to a switch, and to the next realization for the animation."""
-    replies, movies = [], []
+    replies: list[float] = []
+    movies: list[float] = []
     while (asked := time.monotonic()) < end:
         await client.ask(change={"guides": str(len(replies) % 2 == 0)})
         replies.append(time.monotonic() - asked)
@@ -64,7 +65,6 @@ async def others(url: str, seated: threading.Event) -> list[Row]:
     async def arrive(number: int, client: Client) -> None:
         nonlocal waiting
         await client.__aenter__()
-        # Below Δ = 1 a tilt is set aside, as it is when a slider moves there.
         await client.ask(load={"seed": str(number)})
         await client.until(whole, change=next(moves(number)))
         waiting -= 1
@@ -77,15 +77,13 @@ async def others(url: str, seated: threading.Event) -> list[Row]:
     finally:
         seated.set()
     end = time.monotonic() + SECONDS
-    (replies, movies), *waits = await asyncio.gather(
-        bystander(clients[0], end),
-        *(explorer(clients[n], OPENING_SECONDS * n / VISITORS, end) for n in range(1, VISITORS)),
-    )
+    exploring = (explorer(clients[n], OPENING_SECONDS * n / VISITORS, end) for n in range(1, VISITORS))
+    (replies, movies), waits = await asyncio.gather(bystander(clients[0], end), asyncio.gather(*exploring))
     for client in clients:
         await client.__aexit__()
-    first, every = np.transpose(waits)
+    first, every = map(list, zip(*waits, strict=True))
     return [
-        ("A first map, for the visitor who waited longest", "10 s", _spread(first), bool(first.max() <= 10)),
+        ("A first map, for the visitor who waited longest", "10 s", _spread(first), max(first) <= 10),
         ("All three maps", "", _spread(every), None),
         ("Another visitor's reply, at worst", "", _spread(replies), None),
         ("Their next realization to animate", "1.5 s", _spread(movies), max(movies) <= 1.5),

@@ -48,7 +48,7 @@ def figures(outlines: dict[str, Map]) -> dict[str, Any]:
         )
         drawn.opts(backend="bokeh", colorbar_position="top", clabel="", border=0)
         root = pn.pane.HoloViews(drawn, sizing_mode="stretch_both", margin=0).get_root()
-        (plot,) = root.select({"type": Plot})
+        plot: Any = root.select_one({"type": Plot})
         plot.update(background_fill_color=None, border_fill_color=None, min_border_right=12)
         plot.above[0].update(background_fill_color=None, width="auto", height=8)
         return plot
