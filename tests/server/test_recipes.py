@@ -80,5 +80,5 @@ def test_the_pins_are_within_the_ranges_and_the_ranges_leave_out_what_is_known_t
     files = (ROOT / "requirements.txt").read_text() + (ROOT / "requirements-dask.txt").read_text()
     pins = dict(re.findall(r"(\S+)==(\S+)", files))
     assert [name for name, allowed in ranges.items() if pins[name] not in allowed] == []
-    too_old = {"typer": "0.17.0", "panel": "1.9.0"}
+    too_old = {"typer": "0.17.0", "panel": "1.9.0", "dask": "2025.1.0"}
     assert [name for name, version in too_old.items() if version in ranges[name]] == []
