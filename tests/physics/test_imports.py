@@ -11,6 +11,19 @@ import fleagas
 
 PACKAGE = Path(fleagas.__file__).parent
 KERNELS = ("particles", "crossing", "cascade", "measure", "realize")
+LAYERS = [
+    {"arrays", "cache", "checks", "jit"},
+    {"models"},
+    {"scenario"},
+    {"recipe", "results", "presets"},
+    {"theory", "gas", "quantum", "fermions"},
+    {"files"},
+    {"charts", "runs"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+"""A part imports itself and the layers before its own. The helpers of the first may import each other."""
+PARTS = {path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.glob("**/*.py")}
 
 
 def imported_by(pattern):
@@ -24,13 +37,23 @@ def imported_by(pattern):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def test_every_part_has_its_layer():
+    assert set().union(*LAYERS) == PARTS
+
+
+@pytest.mark.parametrize(("depth", "part"), [(i, p) for i, layer in enumerate(LAYERS) for p in sorted(layer)])
+def test_imports_point_to_earlier_layers(depth, part):
+    names = imported_by(f"{part}/**/*.py" if (PACKAGE / part).is_dir() else f"{part}.py")
+    used = {name.split(".")[1] for name in names if name.startswith("fleagas.")}
+    assert used <= {part}.union(*LAYERS[: max(depth, 1)])
+
+
 @pytest.mark.parametrize(
     ("pattern", "forbidden"),
     [
-        ("**/*.py", ("dashboards", "validation", "benchmarks")),
-        ("models/**/*.py", ("fleagas.theory", "fleagas.gas", "fleagas.runs", "fleagas.scenario", "numba")),
-        ("theory/*.py", ("fleagas.gas", "fleagas.runs")),
-        ("gas/*.py", ("fleagas.theory", "fleagas.runs", "fleagas.models.chain", "fleagas.models.rods")),
+        ("**/*.py", ("dashboards", "validation", "benchmarks", "drivers")),
+        ("models/**/*.py", ("numba", "fleagas.jit")),
+        ("gas/*.py", ("fleagas.models.chain", "fleagas.models.rods")),
         *((f"gas/{name}.py", ("fleagas.models", "fleagas.scenario")) for name in KERNELS),
     ],
 )
