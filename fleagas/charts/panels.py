@@ -17,7 +17,7 @@ from fleagas.charts import catalog, colors, naming
 from fleagas.charts.chart import Chart, Map
 from fleagas.files import results as files
 from fleagas.files import scenarios
-from fleagas.results import ENTANGLEMENT, MOTION, PROFILES
+from fleagas.results import ENTANGLEMENT, MOTION, PROFILES, axes_of
 from fleagas.scenario import Scenario, from_plain
 
 Source = xr.Dataset | str | os.PathLike[str]
@@ -93,7 +93,8 @@ def panels(results: list[xr.Dataset], quantity: str | None) -> Sequence[Chart | 
     quantity = chosen(results, quantity)
     names = catalog.SHOWN.get(quantity, (quantity,))
     variables = [result[names[0]] for result in results if names[0] in result]
-    if not all(set(variable.dims) & {*AXES} for variable in variables):
+    along = {"t", "x"} if _is_map(results[0]) else {*axes_of(names[0])[-1:]}
+    if not all(along & {*variable.dims} for variable in variables):
         raise ValueError(
             f"{names[0]} has no axis to draw it along: keep t, rapidity, zeta and x when you select"
         )

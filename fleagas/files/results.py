@@ -78,10 +78,16 @@ def joined(gas: xr.Dataset | None, theory: xr.Dataset | None) -> xr.Dataset:
     given = [data for data in (gas, theory) if data is not None]
     if not given or not all(isinstance(data, xr.Dataset) and "method" in data.attrs for data in given):
         raise ValueError("give a result of simulate, sweep or predict to save")
-    result, *others = (with_decimal_times(data.drop_encoding()) for data in given)
+    result, *others = (with_decimal_times(_without_levels(data).drop_encoding()) for data in given)
     if others:
         result = _beside(result, *others)
     return result.assign_attrs(format=_format(result))
+
+
+def _without_levels(data: xr.Dataset) -> xr.Dataset:
+    """Files have no index of several levels, as ``stack`` makes. Each level stays, as a coordinate."""
+    stacked = [name for name in data.dims if name in data.indexes and data.indexes[name].nlevels > 1]
+    return data.reset_index(stacked) if stacked else data
 
 
 def _beside(gas: xr.Dataset, theory: xr.Dataset) -> xr.Dataset:
@@ -125,8 +131,10 @@ def _along(data: xr.Dataset, axis: str) -> xr.Dataset:
 
 
 def _scenario(result: xr.Dataset) -> Any:
-    """Releases may spell one scenario in different ways."""
+    """Releases may spell one scenario in different ways, and a point of a sweep has it in its recipe."""
     try:
+        if "scenario" not in result.attrs:
+            return recipe_of(result).scenario
         return from_plain(json.loads(result.attrs["scenario"]))
     except (KeyError, TypeError, AttributeError, ValueError):
         return result.attrs.get("scenario")

@@ -1,5 +1,6 @@
 """A result as a CSV table, for other programs."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,8 @@ def csv_text(result: xr.Dataset) -> str:
             quantity = name.removesuffix(THEORY).removesuffix("_err")
             column = "theory" if name.endswith(THEORY) else method if name == quantity else "gas_err"
             quantities.setdefault(quantity, {})[column] = array.variable
-        elif not array.ndim:
-            notes[name] = array.item()
+        else:
+            notes |= _texts(name, array)
     if not quantities:
         raise ValueError("this result holds no numbers to save")
 
@@ -51,6 +52,13 @@ def _rows(
     }
     whole = {name: "Int64" for name in labels if name in cells and cells[name].dtype.kind == "i"}
     return pd.DataFrame(cells).astype(whole).assign(quantity=quantity)
+
+
+def _texts(name: str, array: xr.DataArray) -> dict[str, Any]:
+    """What a sweep records in words, such as its seeds, by names like ``runs[delta=2.0]``."""
+    places = itertools.product(*([f"{key}={x}" for x in array[key].values.tolist()] for key in array.dims))
+    names = (f"{name}[{', '.join(place)}]" if place else name for place in places)
+    return dict(zip(names, array.values.ravel().tolist(), strict=True))
 
 
 def _text(value: Any) -> Any:

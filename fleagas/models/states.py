@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Complex
@@ -142,7 +143,8 @@ class Blocks:
         checks.whole_number("the number of states", len(states), 1, MAX_BLOCKS)
         for state in states:
             _check_state("each of states", state)
-        wanted = f"a list of {len(states) - 1} rising numbers, one fewer than there are states"
+        count = "one number" if len(states) == 2 else f"{len(states) - 1} rising numbers"
+        wanted = f"a list of {count}, one fewer than there are states"
         edges = _listed("edges", self.edges, wanted)
         edges = tuple(checks.number("each of edges", edge, -MAX_LENGTH, MAX_LENGTH) for edge in edges)
         if len(edges) != len(states) - 1:
@@ -173,7 +175,6 @@ def _check_state(field: str, value: Any) -> None:
 
 
 def _listed(field: str, values: Any, allowed: str) -> tuple[Any, ...]:
-    try:
-        return tuple(values)
-    except TypeError:
-        raise checks.Refusal(field, values, allowed) from None
+    if not isinstance(values, Iterable) or isinstance(values, str) or getattr(values, "ndim", 1) != 1:
+        raise checks.Refusal(field, values, allowed)
+    return tuple(values)

@@ -152,6 +152,8 @@ class Checkpoint:
     def _continued(self, recipe: Recipe, result: xr.Dataset, groups: results.Groups) -> Recipe:
         """A merged file has no one seed, so any will do to ask for it."""
         attributes = result.attrs
+        if attributes["method"] != "gas":
+            raise self._refusal("it holds no gas")
         if "swept" in attributes:
             raise self._refusal("it holds a sweep, which `fleagas sweep` continues")
         if "checkpoint" in groups:

@@ -121,10 +121,19 @@ def _opened(source: Source, number: int) -> tuple[str, xr.Dataset, files.Groups]
 
 
 def _alike(first: xr.Dataset, second: xr.Dataset) -> bool:
-    """Whether the same axes are left, and the same values were selected from the others."""
+    """Whether the same axes are left, with the same times, and the same values selected from the others."""
     selected = [{name: c.item() for name, c in data.coords.items() if not c.ndim} for data in (first, second)]
     shared = first.keys() & second.keys()
-    return selected[0] == selected[1] and all({*first[name].dims} == {*second[name].dims} for name in shared)
+    if selected[0] != selected[1] or any({*first[name].dims} != {*second[name].dims} for name in shared):
+        return False
+    return _times(first) == _times(second) or not shared & {*ENTANGLEMENT}
+
+
+def _times(moments: xr.Dataset) -> set[float]:
+    """Those that were measured. A sweep, or the theory, may have added others to the axis."""
+    curves = (moments.variables[name] for name in ENTANGLEMENT if name in moments)
+    counts = next((curve.values[0] for curve in curves if curve.dims[1:] == ("t",)), None)
+    return set() if counts is None or "t" not in moments else set(moments.indexes["t"][counts > 0])
 
 
 def _described(grid: dict[str, list[Any]]) -> str:

@@ -1,6 +1,6 @@
 """The exact results for a scenario."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Set
 
 import numpy as np
 import xarray as xr
@@ -103,11 +103,14 @@ def _row(scenario: Scenario, accuracy: float) -> Row:
 def light_cones(scenario: Scenario) -> FloatArray:
     """Even positions that cover all that the edges disturb."""
     edges, reach = scenario.edges or (0.0,), 1.05 * results.light_speed(scenario) * scenario.t_max
-    return (edges[0] + edges[-1]) / 2 + ((edges[-1] - edges[0]) / 2 + reach) * np.linspace(-1, 1, MAP_POINTS)
+    start, end = edges[0] - reach, edges[-1] + reach
+    digits = 10 - int(np.log10(end - start))  # so that ``sel`` finds a position that is a short decimal
+    return np.array([round(x, digits) + 0.0 for x in np.linspace(start, end, MAP_POINTS).tolist()])
 
 
 def _positions(x: ArrayLike, scenario: Scenario) -> FloatArray:
-    given = np.atleast_1d(x if hasattr(x, "shape") else np.array(x, dtype=object))
+    listed = list(x) if isinstance(x, Iterator | Set) else x
+    given = np.atleast_1d(x if hasattr(x, "shape") else np.array(listed, dtype=object))
     most = MAX_MAP_POINTS // (scenario.frames + 1)
     if given.ndim != 1 or not 0 < len(given) <= most:
         raise ValueError(f"x must be a list of 1 to {most:,} positions, but it has the shape {given.shape}")

@@ -104,3 +104,9 @@ def test_no_refusal_rounds_its_cause_away():
 
 def test_a_limit_in_single_precision_is_that_limit():
     assert fg.Neel(np.float32(2 * np.pi)) == fg.Neel(float(np.float32(2 * np.pi))) == fg.Neel(2 * np.pi)
+
+
+@pytest.mark.parametrize("edges", ["0", 0, np.array(0), np.zeros((1, 1))])
+def test_edges_that_are_no_list_are_refused_as_that(edges):
+    with pytest.raises(ValueError, match="edges must be a list of one number"):
+        fg.Blocks([fg.Neel(), fg.Dimer()], edges)

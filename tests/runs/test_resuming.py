@@ -141,3 +141,9 @@ def test_a_plain_result_is_no_checkpoint(folder, scenario, gas):
     fg.save("plain.nc", gas)
     with pytest.raises(ValueError, match=r"cannot resume plain\.nc: it holds no running sums"):
         fg.simulate(scenario, 200, seed=3, checkpoint="plain.nc")
+
+
+def test_a_theory_is_not_resumed(folder, scenario, theory):
+    fg.save("theory.nc", theory=theory)
+    with pytest.raises(ValueError, match="it holds no gas"):
+        fg.simulate(scenario, 1, checkpoint="theory.nc")

@@ -102,3 +102,44 @@ def test_a_map_over_space_and_time(command, scenario, gas):
     assert rows.theory.tolist() == expected.energy.sel(t=30).values.tolist()
     with pytest.raises(ValueError, match="saved alone"):
         fg.save("both.nc", gas, expected)
+
+
+def test_the_table_of_a_merged_sweep_says_what_was_run(folder, scenario):
+    grids = [fg.sweep(scenario, {"delta": [3, 4]}, realizations=2, seed=seed) for seed in (5, 6)]
+    table(merged := fg.merge(grids))
+    text = Path("a.csv").read_text()
+    assert f"# runs[delta=4.0]: {merged.runs.sel(delta=4).item()}\n" in text
+    assert "# recipe[delta=3.0]: format = 1\n" in text
+
+
+def test_a_point_of_a_sweep_is_saved_beside_the_theory_of_its_scenario(folder, scenario, theory):
+    grid = fg.sweep(scenario, {"delta": [3, 4]}, realizations=2)
+    rows = table(grid.sel(delta=3), theory).query("quantity == 'entropy_a1'")
+    assert (set(rows.delta), rows.theory.tolist()) == ({3}, theory.entropy_a1.values.tolist())
+    with pytest.raises(ValueError, match="different scenarios"):
+        table(grid.sel(delta=4), theory)
+
+
+def test_stacked_axes_keep_their_labels(folder, gas):
+    fg.save("a.nc", gas.stack(kind=["side", "string"]))
+    stored = xr.load_dataset("a.nc").set_index(kind=["side", "string"]).unstack()
+    xr.testing.assert_equal(stored.velocity.transpose(*gas.velocity.dims), gas.velocity)
+
+
+def test_a_slice_of_the_times_is_merged_only_with_the_same_slice(scenario, gas):
+    other, early = fg.simulate(scenario, 2, seed=4), {"t": slice(0, 10)}
+    with pytest.raises(ValueError, match="different selections"):
+        fg.merge([gas.sel(early), other])
+    xr.testing.assert_equal(fg.merge([gas.sel(early), other.sel(early)]), fg.merge([gas, other]).sel(early))
+
+
+def test_the_positions_of_a_map_are_short_decimals_or_come_from_any_iterable():
+    rods = fg.Scenario(fg.HardRods(), fg.Blocks([fg.Rods(0)] * 2, [0.1]), t_max=100, frames=1)
+    x = fg.spacetime(rods).x.values.tolist()
+    assert x == [float(f"{position:.11g}") for position in x]
+    assert fg.spacetime(rods, map(float, "21")).x.values.tolist() == [2, 1]
+
+
+def test_a_map_that_lost_its_position_is_not_drawn_as_a_profile(scenario):
+    with pytest.raises(ValueError, match="no axis"):
+        fg.plot(fg.spacetime(scenario, [0]).sel(x=0, drop=True))
