@@ -74,7 +74,7 @@ const COUNT = {
     const counts = movie.splitCounts(intervals);
     const now = Math.floor(frame);
     surface.begin(look, { x: [0, movie.duration], y: [0, 1.1 * Math.max(...counts.flat(), 3)] });
-    surface.axes("time t", "split pairs");
+    surface.axes("time t", "split pairs", { counting: true });
     return [["A₁", "a1"], ["A₂", "a2"]].map(([name, color], index) => {
       const steps = counts.slice(0, now + 1).flatMap((count, k) => [k, Math.min(k + 1, frame)].map((at) => [movie.timeOf(at), count[index]]));
       surface.line(color, { width: (0.26 - 0.1 * index) * look.em }, steps);

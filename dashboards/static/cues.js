@@ -35,10 +35,12 @@ export const CUES = {
   /** Only the particles, with no intervals, arcs or light cone. */
   plain: () => ({ plain: true }),
 
-  /** The particle in sight whose bare velocity is nearest to the one that the step marks, and its jumps. */
+  /** A particle in sight that jumps often, with nearly the bare velocity that the step marks. */
   follow(movie, { mark: [bare] }) {
     const stays = (particle) => [0, movie.frames].every((frame) => Math.abs(movie.position(particle, frame)) < movie.halfWidth);
-    return { plain: true, selected: best(movie.particles.filter(stays), (one) => -Math.abs(movie.bare[one] - bare)) ?? null };
+    const jumps = (particle) => framesOf(movie).filter((frame) => movie.jump(particle, frame)).length;
+    const merit = (particle) => Math.min(jumps(particle), 4) / 20 - Math.abs(movie.bare[particle] - bare);
+    return { plain: true, selected: best(movie.particles.filter(stays), merit) ?? null };
   },
 
   /** A pair that is born near the middle, and parts briskly. */

@@ -40,6 +40,8 @@ export class Spacetime {
   #inSight = [];
   /** Whether so few particles are in sight that each can be followed. */
   #sparse = false;
+  /** The opacity of a hairline, which falls in a crowd so that its flow still shows. */
+  #ink = 1;
 
   /** `onZoom` is called when the part in sight has changed. */
   constructor(onZoom) {
@@ -70,7 +72,7 @@ export class Spacetime {
       if (featured) drawFlights(surface, movie, featured, frame, { width: 0.2 });
       else if (selected !== null) this.#selection(scene);
       else if (this.#sparse) drawFlights(surface, movie, split, frame, { width: 0.12 });
-      else drawHairlines(surface, movie, split, frame, 0.85);
+      else drawHairlines(surface, movie, split, frame, 0.85 * this.#ink);
     }, Math.min(Math.max(now, surface.top), surface.bottom));
     surface.clipped(() => {
       if (!plain) this.#lightCone(movie, 0.75 * quiet);
@@ -105,9 +107,10 @@ export class Spacetime {
     const { particles, atOnce } = inSight(this.surface, movie);
     this.#inSight = particles;
     this.#sparse = atOnce * ELBOW_ROOM < right - left;
+    this.#ink = Math.min((right - left) / (1.2 * atOnce), 1);
     this.#history.begin(look, { ...ranges, like: canvas });
     if (this.#sparse) drawFlights(this.#history, movie, particles, movie.frames, { width: 0.12 });
-    else drawHairlines(this.#history, movie, particles, movie.frames);
+    else drawHairlines(this.#history, movie, particles, movie.frames, this.#ink);
   }
 
   /** It opens from the outermost edges of a row of blocks. */

@@ -13,8 +13,8 @@ export function readLook() {
   };
 }
 
-function ticks([low, high], wanted) {
-  const rough = (high - low) / Math.max(wanted, 3);
+function ticks([low, high], wanted, finest = 0) {
+  const rough = Math.max((high - low) / Math.max(wanted, 3), finest);
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find((factor) => factor * decade >= 0.8 * rough);
   const first = Math.ceil(low / step - 1e-9);
@@ -116,7 +116,8 @@ export class Surface {
     this.pen.fillText(text, x, y);
   }
 
-  axes(xLabel, yLabel) {
+  /** `counting` keeps the vertical axis to whole numbers. */
+  axes(xLabel, yLabel, { counting = false } = {}) {
     const { pen, left, right, top, bottom } = this;
     const em = this.look.em;
     const { dataset } = this.canvas.closest(".card");
@@ -128,7 +129,7 @@ export class Surface {
         pen.rect(this.x(value), bottom, 0, 4);
         this.write(label(value), this.x(value), bottom + 0.9 * em);
       }
-      for (const value of ticks(this.ranges.y, (bottom - top) / (3 * em))) {
+      for (const value of ticks(this.ranges.y, (bottom - top) / (3 * em), counting ? 1 : 0)) {
         pen.rect(left - 4, this.y(value), 4, 0);
         this.write(label(value), left - 0.5 * em, this.y(value), { align: "right" });
       }
