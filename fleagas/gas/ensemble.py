@@ -124,7 +124,9 @@ class Ensemble:
         stop.check()
 
         labels = gas.labels[numbers]
-        paired = self.species.paired[self.line.states[labels["block"]]]
+        # The gapless chain's all-down state is full of particles, but they share no entanglement.
+        entangled = self.species.entropy.max(axis=(1, 2)) > 1e-9
+        paired = entangled[self.line.states[labels["block"]]]
         return Trace(
             paths / self.fineness,
             np.where(paired, np.searchsorted(numbers, numbers ^ 1), -1),

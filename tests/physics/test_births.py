@@ -193,3 +193,12 @@ def test_the_movie_of_a_row_is_in_the_scenario_s_units_and_keeps_pairs_whole(fin
     assert len(born) < 1.2 * MAX_PARTICLES
     inside = np.sum((born > 20) & (born < 200)) * movie["thinning"] / fineness
     assert inside == pytest.approx(180 * scenario.bulks()[-1].particle_density, rel=0.15, abs=2 / fineness)
+
+
+def test_a_movie_shows_no_partners_where_nothing_is_entangled():
+    def partners(right):
+        scenario = fg.Scenario(fg.XXZ(0), fg.Junction(fg.Ferro(np.pi), right), t_max=10)
+        return np.array(film(Shot.of(Recipe(scenario), 0, None))["partner"])
+
+    assert set(partners(fg.Ferro())) == {-1}
+    assert 0 < np.mean(partners(fg.Neel()) >= 0) < 1

@@ -159,16 +159,14 @@ UNKNOWN_CELL = "Below Δ = 1 the formula for a cell's steady state does not give
 def _working_delta(delta: float) -> float:
     with suppress(checks.Refusal):
         return checks.number("delta", delta, *GAPPED)
-    allowed, value = "cos(π/p) for p = 2 to 12, or 1, or a number", math.nan
+    hint = "It may also be 1, or cos(π/p) for p = 2 to 12"
     with suppress(checks.Refusal):
         value = checks.number("delta", delta, -sys.float_info.max, GAPPED[0])
-    if math.isnan(value):
-        raise checks.Refusal("delta", delta, allowed, *GAPPED)
-    nearest = sorted((*STOPS, GAPPED[0]), key=lambda stop: abs(stop - value))
-    if nearest[0] in STOPS and abs(nearest[0] - value) <= NEAR_A_STOP + 1e-12:
-        return nearest[0]
-    hint = "The nearest that work are {:.4g} and {:.4g}".format(*sorted(nearest[:2]))
-    raise checks.Refusal("delta", delta, allowed, *GAPPED, hint=hint)
+        nearest = sorted((*STOPS, GAPPED[0]), key=lambda stop: abs(stop - value))
+        if nearest[0] in STOPS and abs(nearest[0] - value) <= NEAR_A_STOP + 1e-12:
+            return nearest[0]
+        hint += ". The nearest that work are {:.4g} and {:.4g}".format(*sorted(nearest[:2]))
+    raise checks.Refusal("delta", delta, "a number", *GAPPED, hint=hint)
 
 
 @remembered(megabytes=8)
