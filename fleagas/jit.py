@@ -65,6 +65,14 @@ def part(function: F) -> F:
     return vectorized(function, no_cpython_wrapper=True)
 
 
+def ordered(function: F) -> F:
+    """A part that keeps the order of its arithmetic, for a loop that reads the next row only if there is one.
+
+    Such a loop runs as vectors or not by what lies next to the array in memory, and both must round alike.
+    """
+    return kernel(function, fastmath=False, no_cpython_wrapper=True)
+
+
 def inlined(function: F) -> F:
     """A formula that becomes a part of the loops that call it."""
     return kernel(function, inline="always")

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleagas.arrays import FloatArray
-from fleagas.jit import part, vectorized
+from fleagas.jit import ordered, part, vectorized
 from fleagas.theory.staircase import Cells, climb
 
 
@@ -126,7 +126,7 @@ def _respond(response: FloatArray, drive: FloatArray, kappa: FloatArray, product
             product[i] += kappa[i] * response[j, i] * drive[j]
 
 
-@part
+@ordered
 def _dress(equations: Equations, dressing: Dressing, sources: FloatArray) -> None:
     """Replace the sources s by the solution f: the bₙ on the way down, and the uₙ on the way up."""
     kappa, rungs, terms = equations.kappa, len(sources), equations.coupled
@@ -147,7 +147,7 @@ def _dress(equations: Equations, dressing: Dressing, sources: FloatArray) -> Non
                 sources[n, k] += equations.closure[k] * passed[k]
 
 
-@part
+@ordered
 def _correction(
     equations: Equations, dressing: Dressing, series: FloatArray, products: FloatArray, x: float, t: float
 ) -> FloatArray:
