@@ -258,3 +258,12 @@ def test_spacetime_conserves_energy_and_spin(delta):
         start, end = maps[name].values
         assert end.sum() / 4 == approx(start.sum() / 4, abs=0.02)
         assert np.abs(end - start).max() > 0.1
+
+
+def test_the_last_digits_do_not_depend_on_where_arrays_lie_in_memory():
+    scenario = fg.Scenario(fg.XXZ(1), fg.Junction(fg.Neel(), fg.Dimer()), (-20, 0), (0, 20), 30, 6)
+    clutter, found = [], set()
+    for size in np.random.default_rng(1).integers(1, 3000, 12):
+        clutter.append(np.empty(size))
+        found.add(predict_only(scenario, ["energy"]).energy.values.tobytes())
+    assert len(found) == 1
