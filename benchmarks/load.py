@@ -72,7 +72,7 @@ LESSONS = {"class": Lesson(30, 10, 2, seconds=80), "hall": Lesson(100, 30, 3, se
 
 def another(settings: Settings, dice: random.Random) -> dict[str, str]:
     """Move the slider of Δ, or of θ where there is one, to any other of its stops."""
-    key = dice.choice([key for key in ("delta", "theta") if key in settings.relevant()])
+    key = dice.choice(["delta", "theta"] if settings.delta >= 1 else ["delta"])
     stops = [text for _, text in PARAMETERS[key].labelled_stops()]
     return {key: dice.choice([stop for stop in stops if stop != settings.texts()[key]])}
 
