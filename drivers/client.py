@@ -30,6 +30,7 @@ class Client:
             f"ws{self.url.removeprefix('http')}/ws", headers=self.headers, request_timeout=60
         )
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self._socket.protocol.set_nodelay(True)  # as a browser does
         await self._read("ACK")
         await self._write("PULL-DOC-REQ", {})
         self._link = (await self._read("PULL-DOC-REPLY"))["doc"]["roots"][0]["id"]

@@ -29,6 +29,11 @@ HEALTH_SECONDS = 4.0
 
 
 class Socket(WSHandler):
+    def open(self, *args: Any, **kwargs: Any) -> Any:
+        """A message is three frames, and by default TCP holds the last two back for a round trip or 40 ms."""
+        self.set_nodelay(True)
+        return super().open(*args, **kwargs)
+
     def check_origin(self, origin: str) -> bool:
         """The server's own host, or a listed one. Bokeh would trust localhost:PORT and a list only."""
         allowed = self.settings["origins"] | {without_default_port(self.request.host)}
