@@ -40,8 +40,8 @@ class CellQuench:
         """cosh and sinh of shift + u. A column of shifts and a row of u need few of those slow functions."""
         if self._rational:
             return 1.0, shift + u
-        cosh, sinh = np.cosh(shift), np.sinh(shift)
-        return cosh * np.cosh(u) + sinh * np.sinh(u), sinh * np.cosh(u) + cosh * np.sinh(u)
+        cosh, sinh, cosh_u, sinh_u = np.cosh(shift), np.sinh(shift), np.cosh(u), np.sinh(u)
+        return cosh * cosh_u + sinh * sinh_u, sinh * cosh_u + cosh * sinh_u
 
     def _first_filling(self, shift: np.ndarray) -> ComplexArray:
         """ϑ₁ = 1/(1 + Y₁) at u + shift, where
