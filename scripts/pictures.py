@@ -32,6 +32,7 @@ def tour(tab: Tab) -> Iterator[int]:
     tab.page.mouse.up()
     yield 6
     tab.choose("closeup", "particle")
+    tab.page.mouse.move(0, 0)  # or the glossary would cover the plot
     for frame in range(48, 121, 4):
         tab.seek(frame / 120)
         yield 1

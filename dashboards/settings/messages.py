@@ -11,6 +11,7 @@ from fleagas.checks import Refusal
 
 GLYPHS = {r"\Delta": "Δ", r"\theta": "θ", r"\beta h": "βh", r"\beta": "β", r"\rho": "ρ", "_1": "₁", "_2": "₂"}
 SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_length": "ℓ₁", "a2_length": "ℓ₂"}
+SYMBOLS |= {"t_max": "duration"}
 
 
 def label(key: str) -> str:
@@ -26,6 +27,8 @@ def short(key: str, text: str) -> str:
     parameter, name = PARAMETERS[key], re.sub("_(middle|right)$", "", key)
     if isinstance(parameter, param.Selector):
         return next(title for title, value in parameter.names.items() if value == text) + _block(key)
+    if (words := label(key).strip("“”")).endswith(" at"):
+        return f"{words} {_typeset(text)}"
     return f"{SYMBOLS.get(name, name.replace('_', ' '))} = {_typeset(text)}{_block(key)}"
 
 

@@ -177,3 +177,11 @@ def test_the_arrows_of_a_cell_are_those_of_the_same_named_state():
     spins = shown(Settings({"state": "cell", "cell": cell, "state_right": "cell"}))["spins"]
     assert spins[""]["arrows"][:2] == [pytest.approx((0.4, 1)), pytest.approx((0.4 - math.pi, 1))]
     assert (spins[""]["bonded"], spins["_right"]["bonded"]) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("texts", "label"),
+    [({"a1_end": "-50"}, "A₁ ends at −50"), ({"delta": "3", "t_max": "80"}, "Δ = 3, duration = 80")],
+)
+def test_a_pin_is_named_in_the_words_of_the_controls(texts, label):
+    assert Settings(texts).unlike(Settings()) == label
