@@ -15,8 +15,10 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[1]
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-NO_CHROMIUM = "needs Chromium on PATH: apt-get install chromium"
+# The headless shell draws no browser around each tab, which saves a third of a test's time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
+NO_CHROMIUM = "needs Chromium on PATH: apt-get install chromium-headless-shell"
 
 
 def free_port():
@@ -114,7 +116,8 @@ def chromium():
     if not CHROMIUM:
         raise FileNotFoundError(f"This {NO_CHROMIUM}")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--no-proxy-server"])
+        flags = ["--no-proxy-server", "--disable-gpu"]
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
         try:
             yield browser
         finally:
