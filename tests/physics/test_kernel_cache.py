@@ -36,8 +36,10 @@ def test_a_file_cut_short_is_compiled_again_and_replaced(tmp_path, ending):
 
 def test_no_writable_place_is_no_error(tmp_path, monkeypatch):
     (tmp_path / "program.py").write_text(PROGRAM)
-    (tmp_path / "cache").touch()  # not even root can make a folder inside a file
-    monkeypatch.setenv("NUMBA_CACHE_LOCATOR_CLASSES", "UserProvidedCacheLocator")
+    for place in ("cache", "__pycache__"):
+        (tmp_path / place).touch()  # not even root can make a folder inside a file
+    for name in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "cache"))
     assert answer_and_hits(tmp_path) == ["42", "0"]
     assert not list(tmp_path.rglob("*.nbc"))
 
