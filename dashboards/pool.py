@@ -127,6 +127,11 @@ class Pool:
             return sum(isinstance(work, Run) and not work.finished for work in self._wanted())
 
     @property
+    def deserted(self) -> bool:
+        with self._queue:
+            return not self._seats
+
+    @property
     def can_film(self) -> bool:
         return Rank.PICTURE in self._compiled
 

@@ -14,6 +14,8 @@ from threadpoolctl import ThreadpoolController
 P = ParamSpec("P")
 T = TypeVar("T")
 
+_CLEARS: list[Callable[[], None]] = []
+
 
 class _OneBlasThread:
     """Holds BLAS to one thread while any solve runs: its matrices are small, and the callers are threads.
@@ -69,6 +71,14 @@ def remembered(megabytes: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
                     value = alive[key] = solve(*args, **kwargs)
             return value
 
-        return cachetools.cached(store, condition=threading.Condition())(on_one_thread)
+        cached = cachetools.cached(store, condition=threading.Condition())(on_one_thread)
+        _CLEARS.append(cached.cache_clear)
+        return cached
 
     return decorate
+
+
+def forget() -> None:
+    """Drop every remembered solve that nothing else holds."""
+    for clear in _CLEARS:
+        clear()

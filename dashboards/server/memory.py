@@ -10,6 +10,7 @@ import gc
 import platform
 
 from dashboards.pool import Pool
+from fleagas import cache
 
 _LIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 _M_ARENA_MAX = -8
@@ -30,6 +31,13 @@ async def sweep(pool: Pool) -> None:
     gc.freeze()
     while True:
         await asyncio.sleep(SWEEP_SECONDS)
-        gc.collect()
-        if _LIBC:
-            _LIBC.malloc_trim(0)
+        give_back(pool)
+
+
+def give_back(pool: Pool) -> None:
+    """Solves are quick to make again, so they go with the last visitor. The pool keeps its runs and maps."""
+    if pool.deserted:
+        cache.forget()
+    gc.collect()
+    if _LIBC:
+        _LIBC.malloc_trim(0)
