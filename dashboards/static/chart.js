@@ -122,22 +122,23 @@ export class Chart {
     this.#point = point;
   }
 
+  /** Called in every frame. Writing an attribute, even unchanged, would repaint a page that stands still. */
   showTime(time) {
     this.#showMark();
     const frame = this.#chart?.time_unit && this.#view?.frame;
     const pixel = frame ? frame.x_scale.compute(time / this.#chart.time_unit) : NaN;
-    this.cursor.hidden = !(pixel <= frame?.bbox?.right + 1);
-    if (this.cursor.hidden) return;
+    if (this.cursor.toggleAttribute("hidden", !(pixel <= frame?.bbox?.right + 1))) return;
     Object.assign(this.cursor.style, { translate: `${pixel}px`, top: `${frame.bbox.top}px`, height: `${frame.bbox.height}px` });
   }
 
   #showMark() {
     const frame = this.#point && this.#chart?.series.length && this.#view?.frame;
-    if (this.#marked.hidden !== !frame) this.#marked.hidden = !frame;
-    if (!frame) return;
+    if (this.#marked.toggleAttribute("hidden", !frame)) return;
     const [x, y] = this.#point;
     const [{ left, bottom }, right, top] = [frame.bbox, frame.x_scale.compute(x), frame.y_scale.compute(y)];
-    Object.assign(this.#marked.dataset, { x: spell(x), y: spell(y) });
+    for (const [key, text] of Object.entries({ x: spell(x), y: spell(y) })) {
+      if (this.#marked.dataset[key] !== text) this.#marked.dataset[key] = text;
+    }
     Object.assign(this.#marked.style, { left: `${left}px`, top: `${top}px`, width: `${right - left}px`, height: `${bottom - top}px` });
   }
 

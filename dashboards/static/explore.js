@@ -120,8 +120,8 @@ class MapCard {
   #placeMark() {
     const [x, y] = this.#mark();
     const [ring, level] = [this.#part(".ring"), this.#part(".level")];
-    level.hidden = !(y <= 1) || this.#map.x.key !== "";
-    ring.hidden = !(x <= 1 && y <= 1);
+    level.toggleAttribute("hidden", !(y <= 1) || this.#map.x.key !== "");
+    ring.toggleAttribute("hidden", !(x <= 1 && y <= 1));
     level.style.bottom = ring.style.bottom = `${100 * y}%`;
     ring.style.left = `${100 * x}%`;
   }

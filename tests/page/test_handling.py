@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import fleagas as fg
+from drivers.serving import until
 
 QUERY = "realizations=64&theta=0"
 
@@ -123,3 +124,23 @@ def test_reduced_motion_opens_on_a_still_picture(new_tab):
     tab = new_tab(reduced_motion="reduce").open(QUERY)
     expect(tab["#play"]).to_have_accessible_name("Play")
     assert tab.time == 75
+
+
+WRITES_IN_TEN_FRAMES = """async () => {
+  let writes = 0;
+  const watch = new MutationObserver((changes) => (writes += changes.length));
+  watch.observe(document, { subtree: true, attributes: true, childList: true, characterData: true });
+  for (let frame = 0; frame < 10; frame++) await new Promise(requestAnimationFrame);
+  watch.disconnect();
+  return writes;
+}"""
+
+
+@pytest.mark.parametrize("query", [QUERY, f"{QUERY}&view=explore", "lesson=rods"])
+def test_a_still_page_is_not_rewritten_in_every_frame(tab, query):
+    tab.open(query)
+    if "lesson" in query:
+        tab["#lesson .options button:visible"].first.click()
+    if "explore" in query:
+        tab.page.wait_for_selector(".map .cells:visible")
+    until(lambda: tab.page.evaluate(WRITES_IN_TEN_FRAMES) == 0)
