@@ -117,7 +117,7 @@ function receive({ id, movie, file, problems, ...parts }) {
 function showPlots() {
   charts.forEach((chart, index) => chart.show(known.plots.charts[index], look));
   all(".chart").forEach((card, index) => {
-    const gasAlone = known.plots.awaited && known.plots.charts[index].series.length > 0;
+    const gasAlone = known.plots.awaited && known.plots.charts[index]?.series.length > 0;
     card.querySelector(".awaited").hidden = !gasAlone;
   });
   $("#note").textContent = known.plots.note;

@@ -1,5 +1,7 @@
 """Reading the plots: values under the pointer, and pins that can be told apart."""
 
+import re
+
 import pytest
 
 
@@ -35,3 +37,14 @@ def test_each_pin_has_its_own_key(tab):
         tab.settle()
     keys = tab["[data-chart=information] .legend canvas"]
     assert len(set(keys.evaluate_all("(keys) => keys.map((key) => key.toDataURL())"))) == keys.count() == 6
+
+
+def test_a_view_with_spare_cards_says_that_it_awaits_the_theory(tab):
+    def relay(near):
+        far = near.connect_to_server()
+        far.on_message(lambda text: near.send(re.sub(r'(awaited\\": ?)false', r"\1true", text)))
+
+    tab.page.route_web_socket(re.compile("/app/ws"), relay)
+    tab.open("realizations=8&view=quantum")
+    assert 0 < tab[".chart:visible"].count() < tab[".chart"].count()
+    assert tab[".awaited:visible"].count() == tab[".chart:visible"].count()
