@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 
 def readout(tab, card):
@@ -47,4 +48,4 @@ def test_a_view_with_spare_cards_says_that_it_awaits_the_theory(tab):
     tab.page.route_web_socket(re.compile("/app/ws"), relay)
     tab.open("realizations=8&view=quantum")
     assert 0 < tab[".chart:visible"].count() < tab[".chart"].count()
-    assert tab[".awaited:visible"].count() == tab[".chart:visible"].count()
+    expect(tab[".awaited:visible"]).to_have_count(tab[".chart:visible"].count())
