@@ -120,6 +120,7 @@ export class Chart {
   /** Draw lines from both axes to a point [x, y], with its values at their ends. Null removes them. */
   mark(point) {
     this.#point = point;
+    if (point) Object.assign(this.#marked.dataset, { x: spell(point[0]), y: spell(point[1]) });
   }
 
   /** Called in every frame. Writing an attribute, even unchanged, would repaint a page that stands still. */
@@ -136,9 +137,6 @@ export class Chart {
     if (this.#marked.toggleAttribute("hidden", !frame)) return;
     const [x, y] = this.#point;
     const [{ left, bottom }, right, top] = [frame.bbox, frame.x_scale.compute(x), frame.y_scale.compute(y)];
-    for (const [key, text] of Object.entries({ x: spell(x), y: spell(y) })) {
-      if (this.#marked.dataset[key] !== text) this.#marked.dataset[key] = text;
-    }
     Object.assign(this.#marked.style, { left: `${left}px`, top: `${top}px`, width: `${right - left}px`, height: `${bottom - top}px` });
   }
 
