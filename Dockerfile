@@ -15,7 +15,7 @@ COPY dashboards dashboards
 RUN /opt/fleagas/bin/pip install --no-cache-dir --no-deps . \
     && /opt/fleagas/bin/pip check \
     && NUMBA_CACHE_DIR=/opt/fleagas/kernels /opt/fleagas/bin/python -I -c \
-        "from dashboards.pool import shared_pool; shared_pool().warm_up().result()" \
+        "from dashboards.work.pool import shared_pool; shared_pool().warm_up().result()" \
     && chmod -R a+rX /opt/fleagas/kernels
 
 FROM ${BASE}

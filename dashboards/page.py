@@ -26,9 +26,9 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from dashboards.lessons import glossary, lessons, tour
-from dashboards.pool import shared_pool
 from dashboards.settings import PARAMETERS, Settings, Slider, gallery
-from dashboards.visit import Visit
+from dashboards.visit.visit import Visit
+from dashboards.work.pool import shared_pool
 from fleagas.files.scenarios import MAX_BYTES
 
 STATIC = Path(__file__).with_name("static")

@@ -15,10 +15,10 @@ import numpy as np
 
 from dashboards.explore.grids import Grid
 from dashboards.explore.maps import Subject, subjects
-from dashboards.images import PRESS, Described
-from dashboards.pool import Pool
 from dashboards.settings import Settings
-from dashboards.work import explain
+from dashboards.visit.images import PRESS, Described
+from dashboards.work.jobs import explain
+from dashboards.work.pool import Pool
 
 
 class Part(NamedTuple):

@@ -23,9 +23,9 @@ def _end_on_signals() -> None:
 
 
 async def _serve(arguments: Sequence[str] | None) -> None:
-    from dashboards.pool import shared_pool
     from dashboards.server import memory
     from dashboards.server.options import Options
+    from dashboards.work.pool import shared_pool
 
     memory.share_one_heap()
     try:

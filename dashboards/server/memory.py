@@ -9,7 +9,7 @@ import ctypes
 import gc
 import platform
 
-from dashboards.pool import Pool
+from dashboards.work.pool import Pool
 from fleagas import cache
 
 _LIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None

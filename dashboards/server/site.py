@@ -16,9 +16,9 @@ from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError
 
 from dashboards import page
-from dashboards.pool import shared_pool
 from dashboards.server.login import Login, PasswordProvider
 from dashboards.server.options import Options, without_default_port
+from dashboards.work.pool import shared_pool
 from fleagas.files.scenarios import MAX_BYTES
 
 log = logging.getLogger("fleagas")

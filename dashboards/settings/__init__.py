@@ -3,10 +3,10 @@
 from dashboards.settings.chosen import Settings, alternatives
 from dashboards.settings.declared import PARAMETERS, Slider
 from dashboards.settings.figures import gallery
-from dashboards.settings.knock_on import realizations_at
 from dashboards.settings.messages import worded
 from dashboards.settings.recipes import texts_of
 from dashboards.settings.shown import shown
+from dashboards.settings.side_effects import realizations_at
 
 __all__ = [
     "PARAMETERS",

@@ -7,8 +7,8 @@ from urllib.parse import urlencode
 from dashboards.settings import messages
 from dashboards.settings.declared import EDGE_KEYS, INTERVAL_KEYS, PARAMETERS, RARE_KEYS, Values
 from dashboards.settings.figures import figure_texts
-from dashboards.settings.knock_on import knock_on, realizations_at
 from dashboards.settings.recipes import recipe_of
+from dashboards.settings.side_effects import apply_side_effects, realizations_at
 from dashboards.settings.text import parse, spell
 from fleagas import checks
 from fleagas.presets import PRESETS
@@ -41,7 +41,7 @@ class Settings(Values):
             ) != parameter.default:  # setting one costs far more than reading it
                 setattr(after, key, value)
         after._take(texts, linked=False)
-        knock_on(self, after, texts.keys() - after.problems.keys())
+        apply_side_effects(self, after, texts.keys() - after.problems.keys())
         with suppress(ValueError):
             if self._figure and after.recipe() == self.recipe():
                 after._figure = self._figure

@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from dashboards.movie import MAX_PARTICLES, Shot, film
+from dashboards.visit.movie import MAX_PARTICLES, Shot, film
 from fleagas.checks import Refusal
 from fleagas.gas.births import sample
 from fleagas.gas.ensemble import Ensemble

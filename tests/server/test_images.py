@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import fleagas as fg
-from dashboards import downloads, images, views
-from dashboards.limits import Limits
-from dashboards.pool import Pool
+from dashboards import views
 from dashboards.views.view import Options, Results
-from dashboards.visit import Visit
+from dashboards.visit import downloads, images
+from dashboards.visit.visit import Visit
+from dashboards.work.limits import Limits
+from dashboards.work.pool import Pool
 from drivers.serving import until
 from fleagas.recipe import Recipe
 

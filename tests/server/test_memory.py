@@ -1,9 +1,9 @@
 import weakref
 
 import fleagas as fg
-from dashboards.limits import Limits
-from dashboards.pool import Pool
 from dashboards.server.memory import give_back
+from dashboards.work.limits import Limits
+from dashboards.work.pool import Pool
 
 
 def test_solves_stay_while_anyone_visits_and_go_with_the_last():

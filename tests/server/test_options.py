@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from dashboards.limits import Limits
 from dashboards.server.options import Options
+from dashboards.work.limits import Limits
 from drivers.serving import ROOT, Server
 
 

@@ -11,14 +11,14 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from dashboards import feed
-from dashboards import pool as pool_module
-from dashboards.limits import Limits
-from dashboards.pool import Pool
 from dashboards.settings import Settings
 from dashboards.views import VIEWS
-from dashboards.visit import Visit
-from dashboards.work import Rank
+from dashboards.visit import feed
+from dashboards.visit.visit import Visit
+from dashboards.work import pool as pool_module
+from dashboards.work.jobs import Rank
+from dashboards.work.limits import Limits
+from dashboards.work.pool import Pool
 from drivers.client import done, drawn
 from drivers.serving import until
 from fleagas.gas.ensemble import Ensemble

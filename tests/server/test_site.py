@@ -15,9 +15,9 @@ from panel.custom import JSComponent
 from tornado.httpclient import HTTPClientError
 
 from dashboards import page
-from dashboards.limits import Limits
-from dashboards.pool import Pool
 from dashboards.server import site
+from dashboards.work.limits import Limits
+from dashboards.work.pool import Pool
 from drivers.client import Client, done, drawn, run
 from drivers.serving import ROOT, Server, get, until
 from fleagas.files.scenarios import MAX_BYTES

@@ -7,8 +7,8 @@ PROGRAM = """
 import gc
 from numba.core.registry import CPUDispatcher
 import fleagas as fg
-from dashboards import movie
-from dashboards.pool import shared_pool
+from dashboards.visit import movie
+from dashboards.work.pool import shared_pool
 from dashboards.settings import Settings
 from fleagas.gas.ensemble import Ensemble
 

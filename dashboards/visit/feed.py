@@ -8,9 +8,9 @@ import xarray as xr
 
 import fleagas as fg
 from dashboards.fermions import quantum_curves, solvable
-from dashboards.pool import Pool
 from dashboards.views.view import Results
-from dashboards.work import Rank, Run
+from dashboards.work.jobs import Rank, Run
+from dashboards.work.pool import Pool
 from fleagas.runs.tally import Tally
 from fleagas.theory.predict import predict_only
 

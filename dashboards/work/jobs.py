@@ -11,8 +11,8 @@ from enum import IntEnum
 from functools import partial
 from typing import Any
 
-from dashboards.limits import Limits
 from dashboards.settings import realizations_at, worded
+from dashboards.work.limits import Limits
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.layout import largest_fineness

@@ -6,10 +6,10 @@ from collections.abc import Hashable
 from dataclasses import replace
 from urllib.parse import parse_qsl
 
-from dashboards.feed import Feed
-from dashboards.pool import Pool
 from dashboards.settings import Settings
 from dashboards.views.view import Results
+from dashboards.visit.feed import Feed
+from dashboards.work.pool import Pool
 from fleagas.files import numbers
 
 MAX_PINS = 3

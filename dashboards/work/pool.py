@@ -20,9 +20,9 @@ from weakref import WeakValueDictionary
 
 import cachetools
 
-from dashboards.limits import Limits
-from dashboards.warming import WARM_UPS
-from dashboards.work import Job, Rank, Run, Step, Work, explain, log
+from dashboards.work.jobs import Job, Rank, Run, Step, Work, explain, log
+from dashboards.work.limits import Limits
+from dashboards.work.warming import WARM_UPS
 from fleagas.recipe import Recipe
 
 W = TypeVar("W", bound=Work)

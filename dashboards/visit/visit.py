@@ -13,15 +13,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from dashboards import downloads, movie, views
+from dashboards import views
 from dashboards.explore import Explorer
-from dashboards.feed import Feed
-from dashboards.images import Images, described
-from dashboards.pins import Pins
-from dashboards.pool import Pool
 from dashboards.settings import Settings, alternatives, shown, texts_of, worded
 from dashboards.views.view import Options, Results, to_json
-from dashboards.work import Job, Rank, Run, explain
+from dashboards.visit import downloads, movie
+from dashboards.visit.feed import Feed
+from dashboards.visit.images import Images, described
+from dashboards.visit.pins import Pins
+from dashboards.work.jobs import Job, Rank, Run, explain
+from dashboards.work.pool import Pool
 from fleagas import checks
 from fleagas.charts import naming
 from fleagas.files import scenarios

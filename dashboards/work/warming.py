@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import fleagas as fg
-from dashboards.work import Rank
+from dashboards.work.jobs import Rank
 from fleagas.gas.ensemble import Ensemble
 
 SCENARIO = fg.Scenario(fg.XXZ(4), fg.Junction(fg.Neel(), fg.Dimer()), t_max=1, frames=1)

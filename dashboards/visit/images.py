@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import Any
 
 from dashboards import views
-from dashboards.pool import Pool
 from dashboards.views.view import Options, Results
-from dashboards.work import Job, explain
+from dashboards.work.jobs import Job, explain
+from dashboards.work.pool import Pool
 from fleagas import checks
 from fleagas.charts import naming
 from fleagas.charts.chart import Chart, Map
@@ -91,16 +91,16 @@ class Press:
         self._idle = threading.Timer(0, int)
 
     def submit(self, task: str, *arguments: object) -> Future[Any]:
-        """Have it call one of `press.TASKS`."""
+        """Have it call one of `drawing.TASKS`."""
         return self._turns.submit(self._print, task, arguments)
 
     def _print(self, task: str, arguments: tuple[object, ...]) -> Any:
         self._idle.cancel()
         if not self._process or self._process.poll() is not None:
             self._stop()
-            command = [sys.executable, "-m", "dashboards.press"]
+            command = [sys.executable, "-m", "dashboards.work.drawing"]
             self._process = subprocess.Popen(
-                command, cwd=Path(__file__).parents[1], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+                command, cwd=Path(__file__).parents[2], stdin=subprocess.PIPE, stdout=subprocess.PIPE
             )
         assert self._process.stdin
         assert self._process.stdout

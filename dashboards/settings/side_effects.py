@@ -7,7 +7,7 @@ from dashboards.settings.declared import PARAMETERS, Values
 from dashboards.settings.recipes import intervals_of, overlap
 
 
-def knock_on(before: Values, after: Values, keys: Collection[str]) -> None:
+def apply_side_effects(before: Values, after: Values, keys: Collection[str]) -> None:
     """Change in `after` what follows from the change of `keys`."""
     _push_intervals(before, after, keys)
     _push_edges(before, after, keys)

@@ -1,0 +1,1 @@
+"""One visitor: the conversation with a browser, and what it has asked for."""
