@@ -24,8 +24,8 @@ from fleagas.gas import cascade, crossing
 from fleagas.gas.births import sample
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.particles import Gas
-from fleagas.gas.stop import Flag, Stop
 from fleagas.recipe import DEFAULT_STEP
+from fleagas.stop import Flag, Stop
 
 W = fg.Scenario(fg.XXZ(2), fg.Junction(fg.Neel(), fg.Dimer()), length=2000)
 W_STEPS = round(W.t_max / DEFAULT_STEP)

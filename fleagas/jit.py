@@ -1,14 +1,14 @@
-"""The one place for numba's flags, and for its cache."""
+"""The one place for numba's flags."""
 
-import hashlib
+import sys
+import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache
+
+from fleagas.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -17,36 +17,23 @@ F = TypeVar("F", bound=Callable[..., Any])
 # arithmetic is fixed, so a seed gives the same numbers on machines with different vector units.
 _FLAGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-
-class _ExpendableCache(FunctionCache):
-    """A cache only saves time. A damaged file or a full disk therefore means compiling, and not an error."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # damage surfaces as nearly any type, from pickle and from LLVM
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, compiled)
+quiet = threading.Event()
+"""Set it to compile without a word."""
 
 
 @cache
-def _edition(folder: Path) -> str:
-    """Numba renews a cached kernel when its own file changes, but not when a kernel that it calls does."""
-    sources = (path.read_bytes() for path in (Path(__file__), *sorted(folder.glob("*.py"))))
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:8]
+def _announce_compiling() -> None:
+    """Once, and only to a person: a terminal or a notebook would otherwise seem to hang."""
+    notebook = "ipykernel" in sys.modules
+    if not quiet.is_set() and (notebook or (sys.stderr and sys.stderr.isatty())):
+        words = "fleagas is compiling its kernels, which takes some seconds. Later runs reuse them."
+        print(words, file=sys.stdout if notebook else sys.stderr, flush=True)
 
 
 def kernel(function: F, **flags: Any) -> F:
-    """Compile a function. It may call the kernels of its own folder."""
-    function.__qualname__ += f"_{_edition(Path(function.__code__.co_filename).parent)}"
+    """Compile a function on its first use, or load it from the cache."""
     compiled = numba.njit(**_FLAGS, **flags)(function)
-    with suppress(RuntimeError):  # no writable place for the cache: compile in each process instead
-        compiled._cache = _ExpendableCache(function)
+    compiled._cache = KernelCache(function, _FLAGS | flags, _announce_compiling)
     return compiled
 
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from fleagas import results
 from fleagas.gas.ensemble import Ensemble
-from fleagas.gas.stop import Stop
 from fleagas.models.rods import HardRods
 from fleagas.recipe import Recipe
 from fleagas.scenario import Scenario
+from fleagas.stop import Stop
 
 FRAMES = 120
 MAX_PARTICLES = 3000

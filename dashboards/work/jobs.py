@@ -16,9 +16,9 @@ from dashboards.work.limits import Limits
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.layout import largest_fineness
-from fleagas.gas.stop import Stop
 from fleagas.recipe import Recipe
 from fleagas.runs.tally import Tally
+from fleagas.stop import Stop
 
 log = logging.getLogger("fleagas")
 

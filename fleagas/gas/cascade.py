@@ -11,8 +11,8 @@ from numba import int64, uint32
 
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas.particles import Gas, drift, exchange, jumps, tally_wrong
-from fleagas.gas.stop import Flag
 from fleagas.jit import hot, kernel
+from fleagas.stop import Flag
 
 
 class Queue(NamedTuple):

@@ -9,8 +9,8 @@ from numba import uint32, uint64
 
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas.particles import Gas, drift, exchange, jumps, tally_wrong
-from fleagas.gas.stop import Flag
 from fleagas.jit import hot, inlined
+from fleagas.stop import Flag
 
 
 @hot

@@ -8,8 +8,8 @@ from numba import uint32, uint64
 
 from fleagas.arrays import FloatArray
 from fleagas.gas.particles import Gas, drift, exchange, jumps, tally_wrong
-from fleagas.gas.stop import Flag
 from fleagas.jit import hot
+from fleagas.stop import Flag
 
 
 @hot

@@ -13,9 +13,9 @@ from fleagas.gas import realize
 from fleagas.gas.births import Line, sample
 from fleagas.gas.layout import Layout
 from fleagas.gas.species import CELLS, species
-from fleagas.gas.stop import Stop
 from fleagas.recipe import DEFAULT_STEP, Recipe
 from fleagas.scenario import Scenario
+from fleagas.stop import Stop
 
 BATCH_WORK = 1e7
 

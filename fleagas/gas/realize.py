@@ -9,9 +9,9 @@ from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas import cascade, crossing, deferring, measure
 from fleagas.gas.births import Line, Source, sample
 from fleagas.gas.particles import Gas, between
-from fleagas.gas.stop import Flag
 from fleagas.jit import kernel
 from fleagas.results import RAPIDITY_BINS
+from fleagas.stop import Flag
 
 
 class Course(NamedTuple):

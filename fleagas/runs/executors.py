@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import fleagas
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
-from fleagas.gas.stop import Stop
+from fleagas.stop import Stop
 
 if TYPE_CHECKING:
     from distributed import Client

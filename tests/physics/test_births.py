@@ -19,10 +19,10 @@ from fleagas.checks import Refusal
 from fleagas.gas.births import sample
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.layout import Layout, largest_fineness
-from fleagas.gas.stop import Stop
 from fleagas.recipe import BIRTHS, RULES, Recipe
 from fleagas.results import ENTANGLEMENT
 from fleagas.scenario import from_plain
+from fleagas.stop import Stop
 
 CHAIN = fg.XXZ(2)
 NEEL_DIMER = fg.Scenario(CHAIN, fg.Junction(fg.Neel(), fg.Dimer()))

@@ -12,7 +12,7 @@ from fleagas.gas import cascade, crossing, measure
 from fleagas.gas.births import Line, sample
 from fleagas.gas.particles import between
 from fleagas.gas.species import CELLS, species
-from fleagas.gas.stop import Stop
+from fleagas.stop import Stop
 
 CASES = {
     "neel-dimer": (fg.XXZ(2), (fg.Neel(), fg.Dimer())),

@@ -1,4 +1,4 @@
-"""Ending compiled work from another thread."""
+"""Ending long work from another thread."""
 
 from concurrent.futures import CancelledError
 
@@ -20,4 +20,4 @@ class Stop:
     def check(self) -> None:
         """A kernel that saw the flag has left its work half done."""
         if self.flag[0]:
-            raise CancelledError("the gas was stopped")
+            raise CancelledError("the work was stopped")
