@@ -1,4 +1,4 @@
-"""Programs, links and files of release 0.1.0, and runs that outlive an upgrade."""
+"""Programs, links and files of releases 0.1.0 and 0.2.0, and runs that outlive an upgrade."""
 
 import json
 import runpy
@@ -17,16 +17,21 @@ from fleagas.files import results, scenarios
 from fleagas.gas.ensemble import Ensemble
 from fleagas.results import ENTANGLEMENT, MOTION
 
-RELEASE = Path(__file__).parents[1] / "data" / "release"
-THEN = json.loads((RELEASE / "seen.json").read_text())
-LINKS = json.loads((RELEASE / "links.json").read_text())
+FIRST, SECOND = (Path(__file__).parents[1] / "data" / name for name in ("release", "release-0.2.0"))
+LINKS = json.loads((FIRST / "links.json").read_text()) | json.loads((SECOND / "links.json").read_text())
 ACCURACY = 2e-4
 """Of the entropies, in units of the longer interval. The other exact numbers are held to it as they are."""
 
 
 @pytest.fixture
 def stored(folder):
-    shutil.copytree(RELEASE, folder, dirs_exist_ok=True)
+    shutil.copytree(FIRST, folder, dirs_exist_ok=True)
+    return fg.load_scenario("stored.toml")
+
+
+@pytest.fixture
+def slab(folder):
+    shutil.copytree(SECOND, folder, dirs_exist_ok=True)
     return fg.load_scenario("stored.toml")
 
 
@@ -45,29 +50,32 @@ def parts(result):
     return [(run["continuation"], run["realizations"]) for run in json.loads(result.runs)]
 
 
-def test_a_program_sees_what_it_saw(folder):
-    pytest.importorskip("distributed")
-    runpy.run_path(RELEASE / "program.py")
-    now = json.loads(Path("seen.json").read_text())
-    for part in ("exit", "files", "points", "columns"):
-        assert now[part] == THEN[part]
-    for name, arguments in THEN["arguments"].items():
+@pytest.mark.parametrize("release", [FIRST, SECOND], ids=["0.1", "0.2"])
+def test_a_program_sees_what_it_saw(folder, release):
+    if release == FIRST:
+        pytest.importorskip("distributed")
+    (folder / "small.toml").unlink()
+    runpy.run_path(release / "program.py")
+    then, now = (json.loads((place / "seen.json").read_text()) for place in (release, folder))
+    for part in ("exit", "files", "points", "columns", "runs", "plots"):
+        assert now.get(part) == then.get(part)
+    for name, arguments in then["arguments"].items():
         assert now["arguments"][name][: len(arguments)] == arguments
         assert all(
             default != "<class 'inspect._empty'>" for *_, default in now["arguments"][name][len(arguments) :]
         )
-    for name, layout in THEN["layout"].items():
+    for name, layout in then["layout"].items():
         assert {key: now["layout"][name].get(key) for key in layout} == layout, name
 
-    for name, value in THEN["steady"].items():
+    for name, value in then["steady"].items():
         np.testing.assert_allclose(now["steady"][name], value, rtol=0, atol=ACCURACY, err_msg=name)
-    for case, variables in THEN["exact"].items():
+    for case, variables in then["exact"].items():
         for name, values in variables.items():
-            tolerance = ACCURACY * (20 if name in ENTANGLEMENT else 1)
+            tolerance = ACCURACY * (20 if name in (*ENTANGLEMENT, "cut_entropy") else 1)
             np.testing.assert_allclose(
                 now["exact"][case][name], values, 0, tolerance, err_msg=f"{case} {name}"
             )
-    for case, variables in THEN["gas"].items():
+    for case, variables in then["gas"].items():
         (old, old_error), (new, new_error) = (
             map(np.array, seen.values()) for seen in (variables, now["gas"][case])
         )
@@ -135,6 +143,43 @@ def test_a_half_done_sweep_goes_on(command, stored, upgrade):
     assert grid.realizations_done.values.tolist() == [1500, 1500]
     np.testing.assert_array_equal(grid.entropy_a1.sel(seed=3), finished.entropy_a1)
     assert fg.merge([grid]).realizations == 3000
+
+
+def test_a_scenario_file_of_format_2_keeps_its_meaning(slab):
+    row = fg.Blocks([fg.Dimer(), fg.Neel(), fg.Dimer()], [-2, 2])
+    assert slab == fg.Scenario(fg.XXZ(3), row, (-4, 0), (0, 4), 3, 6)
+    recipe = scenarios.load("stored.toml")
+    assert (recipe.births, recipe.fineness) == ("even", 2)
+
+
+@pytest.mark.parametrize("name", ["result.nc", "merged.nc", "map.nc", "quantum.nc", "unfinished.nc"])
+def test_a_result_of_format_2_opens_whole(slab, name):
+    old = xr.load_dataset(name)
+    fg.save("again.nc", results.read(name)[0])
+    xr.testing.assert_identical(xr.load_dataset("again.nc"), old)
+    assert len(fg.plot(name))
+
+
+def test_old_exact_results_are_computed_again(command, slab):
+    command("spacetime map.nc --x -6:6:5 -o new-map.nc")
+    command("free-fermions quantum.nc -o new-quantum.nc")
+    for name, tolerance in {"map.nc": 4 * ACCURACY, "quantum.nc": 1e-9}.items():
+        old = xr.load_dataset(name)
+        xr.testing.assert_allclose(xr.load_dataset(f"new-{name}")[list(old)], old, rtol=0, atol=tolerance)
+
+
+@pytest.mark.filterwarnings("ignore:.*only some")
+def test_old_runs_with_even_births_go_on_and_merge(command, slab):
+    command("run unfinished.nc --resume")
+    command("run merged.nc --resume -n 60")
+    new = fg.simulate(slab, 40, seed=5, births="even", fineness=2)
+    runs = [*map(xr.load_dataset, ["result.nc", "unfinished.nc", "merged.nc"]), new]
+    counts = [run.realizations for run in runs]
+    assert counts == [200, 1500, 60, 40]
+    merged = fg.merge(["result.nc", "unfinished.nc", "merged.nc", new])
+    assert (merged.realizations, merged.births, merged.fineness) == (1800, "even", 2)
+    np.testing.assert_allclose(merged.entropy_a1, np.average([run.entropy_a1 for run in runs], 0, counts))
+    assert "entropy_a1_theory" in merged
 
 
 @pytest.mark.filterwarnings("ignore:.*moves the gas differently")
