@@ -4,12 +4,14 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cached_property, wraps
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar, cast
 from weakref import WeakValueDictionary
 
 import cachetools
 import numpy as np
 from threadpoolctl import ThreadpoolController
+
+from fleagas.stop import NEVER, Stop
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -56,23 +58,43 @@ def remembered(megabytes: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
 
     One that is larger than the whole cache is kept alone, or each use of it would solve it again.
     One that the cache has dropped is still found while anything holds it, such as a running ensemble.
+    The keyword `stop` is no part of what is asked. It also ends a wait, and if it ends the first thread's
+    solve, the next thread takes it up.
     """
 
     def decorate(solve: Callable[P, T]) -> Callable[P, T]:
         room = megabytes * 2**20
         store = cachetools.LRUCache[object, T](room, getsizeof=lambda value: min(array_bytes(value), room))
-        alive = WeakValueDictionary[object, T]()
+        alive, solving, turn = WeakValueDictionary[object, T](), set(), threading.Condition()
 
         @wraps(solve)
-        def on_one_thread(*args: P.args, **kwargs: P.kwargs) -> T:
-            key = args, tuple(kwargs.items())
-            if (value := alive.get(key)) is None:
-                with one_blas_thread:
-                    value = alive[key] = solve(*args, **kwargs)
-            return value
+        def cached(*args: P.args, **kwargs: P.kwargs) -> T:
+            key = args, tuple(item for item in kwargs.items() if item[0] != "stop")
+            with turn:
+                while key in solving:
+                    cast(Stop, kwargs.get("stop") or NEVER).check()
+                    turn.wait(timeout=0.05)
+                if (value := store.get(key)) is not None:
+                    return value
+                value = alive.get(key)
+                solving.add(key)
+            try:
+                if value is None:
+                    with one_blas_thread:
+                        value = solve(*args, **kwargs)
+                with turn:
+                    store[key] = alive[key] = value
+                return value
+            finally:
+                with turn:
+                    solving.remove(key)
+                    turn.notify_all()
 
-        cached = cachetools.cached(store, condition=threading.Condition())(on_one_thread)
-        _CLEARS.append(cached.cache_clear)
+        def clear() -> None:
+            with turn:
+                store.clear()
+
+        _CLEARS.append(clear)
         return cached
 
     return decorate

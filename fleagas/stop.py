@@ -21,3 +21,7 @@ class Stop:
         """A kernel that saw the flag has left its work half done."""
         if self.flag[0]:
             raise CancelledError("the work was stopped")
+
+
+NEVER = Stop()
+"""For work that nobody can stop. It is never set."""

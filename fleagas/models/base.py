@@ -19,6 +19,7 @@ from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.ladder import Dressing, Ladder
 from fleagas.models.states import CellState, State
+from fleagas.stop import NEVER, Stop
 
 SERIES_TOLERANCE = 1e-8
 """How accurately a homogeneous state is dressed."""
@@ -118,7 +119,7 @@ class Model(ABC):
         """Refuse a state that is not one of this model."""
 
     @abstractmethod
-    def macrostate(self, state: State) -> "Macrostate":
+    def macrostate(self, state: State, stop: Stop = NEVER) -> "Macrostate":
         """The steady state that `state` relaxes to."""
 
     @abstractmethod

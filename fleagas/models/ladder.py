@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleagas.arrays import FloatArray
+from fleagas.stop import NEVER, Stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,9 @@ class Dressing:
     The products u = h f then obey uₙ = Wₙ (bₙ + κ uₙ₊₁), whatever lies above. So new rungs repeat no work.
     """
 
-    def __init__(self, ladder: Ladder, sources: FloatArray | None = None) -> None:
+    def __init__(self, ladder: Ladder, sources: FloatArray | None = None, stop: Stop = NEVER) -> None:
         """`sources` replace the ladder's own, on the axes (rung, parity, term, column)."""
-        self._ladder = ladder
+        self._ladder, self._stop = ladder, stop
         self._sources = ladder.source[None, ..., None] if sources is None else sources
         self._kappa = ladder.kappa[..., None]
         self._identity = np.eye(ladder.kappa.shape[1])
@@ -80,6 +81,7 @@ class Dressing:
         """Eliminate the new rungs of `holes`: Wₙ = (1/hₙ − κ Wₙ₋₁ κ)⁻¹, and bₙ = gₙ + κ Wₙ₋₁ bₙ₋₁."""
         both_sides = self._kappa * self._kappa.swapaxes(1, 2)
         for rung in range(len(self._responses), len(holes), 8):
+            self._stop.check()
             for n, times_holes in enumerate(self._ladder.times(holes[rung : rung + 8]), rung):
                 response, offset = times_holes, self._sources[n] if n < len(self._sources) else 0.0
                 if n > 0:

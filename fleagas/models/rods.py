@@ -10,6 +10,7 @@ from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.base import Grid, Macrostate, Model
 from fleagas.models.ladder import Ladder
 from fleagas.models.states import Rods, State
+from fleagas.stop import NEVER, Stop
 
 MAX_PACKING = 0.8
 
@@ -47,7 +48,7 @@ class HardRods(Model):
             limit = f"at most {MAX_PACKING / self.diameter:.10g} for rods of diameter {self.diameter:g}"
             raise checks.Refusal("density", state.density, limit)
 
-    def macrostate(self, state: State) -> Macrostate:
+    def macrostate(self, state: State, stop: Stop = NEVER) -> Macrostate:
         self.check(state)
         assert isinstance(state, Rods)
         density = state.density * (1 + 3 * state.drift * self.grid.nodes[None, :]) / 2

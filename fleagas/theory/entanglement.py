@@ -10,6 +10,7 @@ from fleagas.checks import SolverError
 from fleagas.jit import vectorized
 from fleagas.models.states import State
 from fleagas.scenario import Scenario
+from fleagas.stop import NEVER, Flag, Stop
 from fleagas.theory.heights import Equations
 from fleagas.theory.profiles import observe
 from fleagas.theory.row import Row, row_of
@@ -22,18 +23,20 @@ LATE = 3.0
 REFINEMENTS = 4
 
 
-def checked_curves(row: Row, scenario: Scenario) -> dict[str, FloatArray]:
+def checked_curves(row: Row, scenario: Scenario, stop: Stop) -> dict[str, FloatArray]:
     """`curves`, with the row's accuracy at every time.
 
     Until it is late, an error in a height matters as much as one in a density, which the row has bounded.
     Then an interval holds a narrow range of rapidity, so everything is refined until the curves stand still.
     """
-    found, longer = curves(row, scenario), _longer(scenario)
+    found, longer = curves(row, scenario, stop), _longer(scenario)
     if scenario.t_max <= LATE * longer:
         return found
     for level in range(1, REFINEMENTS + 1):
-        finer = row_of(row.model, scenario.blocks, scenario.edges, row.accuracy / 5**level, 2**level)
-        last, found = found, curves(finer, scenario)
+        finer = row_of(
+            row.model, scenario.blocks, scenario.edges, row.accuracy / 5**level, 2**level, stop=stop
+        )
+        last, found = found, curves(finer, scenario, stop)
         change = max(np.abs(found[name] - last[name]).max() for name in found) / longer
         if change < row.accuracy:
             return found
@@ -47,7 +50,7 @@ def _longer(scenario: Scenario) -> float:
     return max(end - start for start, end in (scenario.a1, scenario.a2))
 
 
-def curves(row: Row, scenario: Scenario) -> dict[str, FloatArray]:
+def curves(row: Row, scenario: Scenario, stop: Stop = NEVER) -> dict[str, FloatArray]:
     """S = Σ∫ (|J_λ(A)| − |J_λ(A) ∩ J_−λ(A)|) and I = 2 Σ∫ |J_λ(A₁) ∩ J_−λ(A₂)|.
 
     J_λ([p, q]) = [E(p), E(q)] is where the particles of a mode that are now in [p, q] were born, measured
@@ -61,8 +64,11 @@ def curves(row: Row, scenario: Scenario) -> dict[str, FloatArray]:
     entropy = Levels(*row.levels).entropy
 
     def at(t: FloatArray) -> FloatArray:
-        heights = np.stack([row.solve(x, t, _longer(scenario))[0] for x in cuts], axis=1)
-        born, apart = _birthplaces(row.equations, row.stairs.edges, entropy, row.envelope, heights, pairs)
+        heights = np.stack([row.solve(x, t, stop, _longer(scenario))[0] for x in cuts], axis=1)
+        born, apart = _birthplaces(
+            row.equations, row.stairs.edges, entropy, row.envelope, heights, pairs, stop.flag
+        )
+        stop.check()
 
         def shared(p: int, q: int, r: int, s: int) -> FloatArray:
             return apart[p, s] + apart[q, r] - apart[p, r] - apart[q, s]
@@ -85,6 +91,7 @@ def _birthplaces(
     envelope: FloatArray,
     heights: FloatArray,
     pairs: IntArray,
+    stop: Flag,
 ) -> tuple[FloatArray, FloatArray]:
     """Σ∫ E on the axes (cut, time), and D on (cut, cut, time), from heights on (time, cut, rung, term)."""
     (times, cuts, rungs, _), nodes = heights.shape, len(equations.cells.weights)
@@ -95,6 +102,8 @@ def _birthplaces(
     )
     born, apart = np.zeros((cuts, times)), np.empty((cuts, cuts, times))
     for i in range(times):
+        if stop[0]:
+            break
         for cut in range(cuts):
             np.dot(heights[i, cut], equations.basis, height)
             climb(equations.cells, height, edges, entropy, level, birthplace[cut])

@@ -14,6 +14,7 @@ import numpy as np
 
 from fleagas.arrays import FloatArray
 from fleagas.jit import ordered, part, vectorized
+from fleagas.stop import Flag
 from fleagas.theory.staircase import Cells, climb
 
 
@@ -188,6 +189,7 @@ def settle(
     t: float,
     tolerance: float,
     frozen: bool,
+    stop: Flag,
 ) -> bool:
     """Improve a guess for H(x, t) until a step is below `tolerance`, and leave h(H) in `holes`.
 
@@ -197,6 +199,8 @@ def settle(
     values, products = np.empty(holes.shape), np.empty(holes.shape)
     share, stride, last, least, before = 1.0, 1.0, np.inf, np.inf, series
     for _ in range(equations.max_steps):
+        if stop[0]:
+            break
         np.dot(series, equations.basis, values)
         if frozen:
             for n in range(len(holes)):
@@ -235,6 +239,7 @@ def trace(
     points: FloatArray,
     heights: FloatArray,
     densities: FloatArray,
+    stop: Flag,
 ) -> int:
     """Solve the points of a straight path in turn, each from a guess by the last two.
 
@@ -253,7 +258,7 @@ def trace(
         ):
             if tolerance == np.inf:
                 break
-            if not settle(equations, stairs, dressing, series, holes, of_x, of_t, tolerance, frozen):
+            if not settle(equations, stairs, dressing, series, holes, of_x, of_t, tolerance, frozen, stop):
                 return i
     return len(points)
 

@@ -11,6 +11,7 @@ from fleagas.arrays import FloatArray
 from fleagas.cache import one_blas_thread
 from fleagas.models.states import MAX_LENGTH
 from fleagas.scenario import Scenario
+from fleagas.stop import NEVER, Stop
 from fleagas.theory import entanglement, motion
 from fleagas.theory.profiles import observe
 from fleagas.theory.row import Row, row_of
@@ -37,23 +38,28 @@ def predict(scenario: Scenario) -> xr.Dataset:
     return predict_only(scenario, (*results.ENTANGLEMENT, *results.MOTION, *results.PROFILES))
 
 
-def predict_only(scenario: Scenario, quantities: Collection[str], rough: bool = False) -> xr.Dataset:
-    """The named part of `predict`, at only its cost. If `rough`, it is right to a pixel."""
+def predict_only(
+    scenario: Scenario, quantities: Collection[str], rough: bool = False, stop: Stop | None = None
+) -> xr.Dataset:
+    """The named part of `predict`, at only its cost. If `rough`, it is right to a pixel.
+
+    Once `stop` is set, from any thread, it ends within a fraction of a second and raises `CancelledError`.
+    """
     _check(scenario)
+    stop = stop or NEVER
     wanted, accuracy = set(quantities), ROUGH if rough else ACCURACY
     values: dict[str, FloatArray] = {}
     with one_blas_thread:
         if scenario.entangled and wanted & set(results.ENTANGLEMENT):
-            row = _row(scenario, accuracy)
-            values |= (
-                entanglement.curves(row, scenario) if rough else entanglement.checked_curves(row, scenario)
-            )
-        sides = [scenario.model.macrostate(state) for state in scenario.sides]
+            curves = entanglement.curves if rough else entanglement.checked_curves
+            values |= curves(_row(scenario, accuracy, stop), scenario, stop)
+        sides = [scenario.model.macrostate(state, stop) for state in scenario.sides]
         for name in (name for name in results.MOTION if name in wanted):
+            stop.check()
             values[name] = np.array([getattr(motion, name)(bulk) for bulk in sides])
         if wanted & set(results.PROFILES):
             x = results.rays(results.light_speed(scenario)) * scenario.t_max
-            values |= observe(_row(scenario, accuracy), x, scenario.t_max)
+            values |= observe(_row(scenario, accuracy, stop), x, scenario.t_max, stop)
     return results.dataset(
         scenario, {name: values[name] for name in values if name in wanted}, method="theory"
     )
@@ -76,14 +82,17 @@ def spacetime(scenario: Scenario, x: ArrayLike | None = None) -> xr.Dataset:
     return spacetime_only(scenario, x)
 
 
-def spacetime_only(scenario: Scenario, x: ArrayLike | None = None, rough: bool = False) -> xr.Dataset:
-    """`spacetime`, which may be `rough`."""
+def spacetime_only(
+    scenario: Scenario, x: ArrayLike | None = None, rough: bool = False, stop: Stop | None = None
+) -> xr.Dataset:
+    """`spacetime`, which may be `rough`, and which `stop` ends as it does `predict_only`."""
     _check(scenario)
+    stop = stop or NEVER
     positions, t = light_cones(scenario) if x is None else _positions(x, scenario), results.times(scenario)
     rising, order = np.unique(positions, return_inverse=True)
     with one_blas_thread:
-        row = _row(scenario, ROUGH if rough else ACCURACY)
-        frames = [observe(row, rising, time) for time in t]
+        row = _row(scenario, ROUGH if rough else ACCURACY, stop)
+        frames = [observe(row, rising, time, stop) for time in t]
     names = [name for name in ("cut_entropy", *results.PROFILES) if name in frames[0]]
     maps = {name: np.array([frame[name][order] for frame in frames]) for name in names}
     return results.map_dataset(scenario, positions, maps)
@@ -94,9 +103,13 @@ def _check(scenario: Scenario) -> None:
         raise checks.Refusal("scenario", scenario, "a Scenario")
 
 
-def _row(scenario: Scenario, accuracy: float) -> Row:
+def _row(scenario: Scenario, accuracy: float, stop: Stop) -> Row:
     return row_of(
-        scenario.model, scenario.blocks, scenario.edges, min(accuracy * scenario.model.slack, ROUGH)
+        scenario.model,
+        scenario.blocks,
+        scenario.edges,
+        min(accuracy * scenario.model.slack, ROUGH),
+        stop=stop,
     )
 
 

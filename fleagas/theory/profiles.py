@@ -5,6 +5,7 @@ import numpy as np
 from fleagas.arrays import FloatArray
 from fleagas.jit import vectorized
 from fleagas.models.base import on_one_axis
+from fleagas.stop import NEVER, Flag, Stop
 from fleagas.theory.heights import Equations
 from fleagas.theory.row import Row
 from fleagas.theory.staircase import climb, separation
@@ -13,13 +14,14 @@ from fleagas.theory.truncation import Levels
 POINTS_AT_ONCE = 256
 
 
-def observe(row: Row, x: FloatArray, t: float) -> dict[str, FloatArray]:
+def observe(row: Row, x: FloatArray, t: float, stop: Stop = NEVER) -> dict[str, FloatArray]:
     """The quantities that the row has, at rising positions."""
+    stop.check()
     values = _undisturbed(row, x, t)
     inside = np.flatnonzero(row.disturbed(x, np.full_like(x, t)))
     for start in range(0, len(inside), POINTS_AT_ONCE):
         chosen = inside[start : start + POINTS_AT_ONCE]
-        for name, found in _disturbed(row, x[chosen], t).items():
+        for name, found in _disturbed(row, x[chosen], t, stop).items():
             if name in values:
                 values[name][chosen] = found
     return values
@@ -43,11 +45,12 @@ def _of_block(values: FloatArray, edges: FloatArray, x: FloatArray, rounding: fl
     ) / 2
 
 
-def _disturbed(row: Row, x: FloatArray, t: float) -> dict[str, FloatArray]:
-    heights, densities = row.solve(x, t, densities=True)
+def _disturbed(row: Row, x: FloatArray, t: float, stop: Stop) -> dict[str, FloatArray]:
+    heights, densities = row.solve(x, t, stop, densities=True)
     local, cut, passed = _measure(
-        row.equations, row.stairs.edges, row.levels, row.envelope, heights, densities
+        row.equations, row.stairs.edges, row.levels, row.envelope, heights, densities, stop.flag
     )
+    stop.check()
     held = Levels(*local)
     values = {
         "cut_entropy": cut,
@@ -84,6 +87,7 @@ def _measure(
     envelope: FloatArray,
     heights: FloatArray,
     densities: FloatArray,
+    stop: Flag,
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """At each point: Σ∫ ρᵗ q(H) for every q of `Levels` but the holes, the entropy of a cut, and Σ n∫Nₙ.
 
@@ -93,6 +97,8 @@ def _measure(
     height, density, level, integral = np.empty(shape), np.empty(shape), np.empty(shape), np.empty(shape)
     local, cut, passed = np.zeros((len(levels), len(heights))), np.empty(len(heights)), np.empty(len(heights))
     for i in range(len(heights)):
+        if stop[0]:
+            break
         np.dot(heights[i], equations.basis, height)
         np.dot(densities[i], equations.basis, density)
         for field in range(1, len(levels)):

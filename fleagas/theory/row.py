@@ -10,6 +10,7 @@ from fleagas.cache import remembered
 from fleagas.checks import SolverError
 from fleagas.models.base import Macrostate, Model
 from fleagas.models.states import State
+from fleagas.stop import NEVER, Stop
 from fleagas.theory.heights import Equations, Stairs, blank_dressing, trace
 from fleagas.theory.truncation import Block, Levels, divided, equations_of, levels_of, shortest, truncated
 
@@ -52,7 +53,12 @@ class Row:
         return np.minimum(x - walls[block], walls[block + 1] - x) < speed[block] * t
 
     def solve(
-        self, x: FloatArray | float, t: FloatArray | float, scale: float = np.inf, densities: bool = False
+        self,
+        x: FloatArray | float,
+        t: FloatArray | float,
+        stop: Stop,
+        scale: float = np.inf,
+        densities: bool = False,
     ) -> tuple[FloatArray, FloatArray]:
         """The series of H and, if asked, of ρᵗ, where one of x and t rises and the other is fixed.
 
@@ -69,7 +75,8 @@ class Row:
         tolerances = (allowed * length / 8, allowed) if densities else (allowed * length, allowed + np.inf)
         points = np.stack([x, t, *tolerances], axis=1)
         dressing = blank_dressing(self.equations, heights.shape[1])
-        solved = trace(self.equations, self.stairs, dressing, points, heights, local)
+        solved = trace(self.equations, self.stairs, dressing, points, heights, local, stop.flag)
+        stop.check()
         if solved < len(points):
             raise SolverError(
                 f"The exact theory of these blocks in {self.model} did not converge at "
@@ -80,20 +87,27 @@ class Row:
 
 @remembered(megabytes=16)
 def row_of(
-    model: Model, states: tuple[State, ...], edges: tuple[float, ...], accuracy: float, division: int = 1
+    model: Model,
+    states: tuple[State, ...],
+    edges: tuple[float, ...],
+    accuracy: float,
+    division: int = 1,
+    *,
+    stop: Stop = NEVER,
 ) -> Row:
     """On the longest ladder that any block needs, and with each cell of the grid in `division` parts."""
     if model.unbounded and division > 1:  # its grid is not smooth enough to be divided by splines
         model, division = model.finer(division), 1
-    equations, bulks = equations_of(model, accuracy, division), tuple(map(model.macrostate, states))
-    own = {state: shortest(model, state, accuracy) for state in dict.fromkeys(states)}
+    equations = equations_of(model, accuracy, division)
+    bulks = tuple(model.macrostate(state, stop) for state in states)
+    own = {state: shortest(model, state, accuracy, stop=stop) for state in dict.fromkeys(states)}
     rungs = max(block.rungs for block in own.values())
 
     def on_the_ladder(state: State) -> Block:
         if own[state].rungs == rungs and division == 1:
             return own[state]
         levels = np.array(levels_of(bulks[states.index(state)], rungs))
-        return truncated(divided(levels, division), equations, accuracy)
+        return truncated(divided(levels, division), equations, accuracy, stop)
 
     blocks = {state: on_the_ladder(state) for state in own}
     levels = np.stack([blocks[state].levels for state in states], axis=1)

@@ -11,6 +11,7 @@ from fleagas.cache import remembered
 from fleagas.checks import SolverError
 from fleagas.models.base import SERIES_TOLERANCE, Macrostate, Model, level_entropy, string_column
 from fleagas.models.states import State
+from fleagas.stop import NEVER, Stop
 from fleagas.theory.heights import Equations, Stairs, blank_dressing, settle
 from fleagas.theory.staircase import Cells
 
@@ -86,22 +87,23 @@ def levels_of(bulk: Macrostate, rungs: int) -> Levels:
     return Levels(ladder.rung_holes(holes), *map(ladder.by_rung, by_kind))
 
 
-def truncated(levels: FloatArray, equations: Equations, accuracy: float) -> Block:
+def truncated(levels: FloatArray, equations: Equations, accuracy: float, stop: Stop) -> Block:
     """Dress the fields of `Levels` on a ladder that ends with them."""
     holes, rungs = levels[0], levels.shape[1]
     stairs = Stairs(np.empty((0, *holes.shape)), levels[:1], np.full(rungs, 1 / rungs), np.ones(rungs))
     dressing = blank_dressing(equations, rungs)
     density, current = np.zeros((2, rungs, len(equations.kappa)))
     for series, x, t in ((density, 1.0, 0.0), (current, 0.0, -1.0)):
-        if not settle(equations, stairs, dressing, series, holes, x, t, accuracy / 100, True):
+        if not settle(equations, stairs, dressing, series, holes, x, t, accuracy / 100, True, stop.flag):
+            stop.check()
             raise SolverError("The dressing of a block did not converge, and cannot be trusted.")
     return Block(levels, density, current)
 
 
 @remembered(megabytes=4)
-def shortest(model: Model, state: State, accuracy: float) -> Block:
+def shortest(model: Model, state: State, accuracy: float, *, stop: Stop = NEVER) -> Block:
     """The shortest ladder on which a steady state keeps its entropy, its growth rate and its energy."""
-    bulk, equations = model.macrostate(state), equations_of(model, accuracy)
+    bulk, equations = model.macrostate(state, stop), equations_of(model, accuracy)
     most = bulk.strings - model.forked
     whole, allowed = np.array(levels_of(bulk, most)), OF_STRINGS * accuracy
 
@@ -115,7 +117,7 @@ def shortest(model: Model, state: State, accuracy: float) -> Block:
     beyond = np.abs(exact[:, ::-1].cumsum(axis=1)).max(axis=0)
     rungs = most if model.forked else max(int(np.sum(beyond > 16 * allowed)) + 1, 2)
     while True:
-        block = truncated(whole[:, :rungs].copy(), equations, accuracy)
+        block = truncated(whole[:, :rungs].copy(), equations, accuracy, stop)
         kept = by_rung(block.levels, block.density @ equations.basis, block.current @ equations.basis)
         error = np.abs(kept.sum(axis=1) - exact.sum(axis=1)).max()
         if error < allowed or (rungs >= most and error < max(accuracy, ACCURACY)):

@@ -19,6 +19,7 @@ from fleagas.models.chain.regime import Regime, Solution
 from fleagas.models.chain.thermal import ThermalOnLine, hot_strings, log_ratio
 from fleagas.models.ladder import Ladder
 from fleagas.models.states import Amplitudes, CellState, Thermal, untilted
+from fleagas.stop import Stop
 
 REACH = 4.6
 """Every density falls as e^{−2|λ|}, and by now fillings and velocities have reached their limits."""
@@ -60,14 +61,14 @@ class Gapless(Regime):
     def ladder(self, tolerance: float) -> Ladder:
         return _ladder(self, _line(self).terms(tolerance))
 
-    def solve(self, state: CellState | Thermal, ladder: Ladder) -> Solution:
+    def solve(self, state: CellState | Thermal, ladder: Ladder, stop: Stop) -> Solution:
         if isinstance(state, CellState):
             cell = untilted(state)
             assert cell is not None, "the chain refuses a tilt"
             return GaplessQuench(cell, self.gamma, self.grid.nodes)
         first = ladder.of(self.bare_density(np.array(1), self.grid.nodes))
         ground_energy = math.cos(self.gamma) / 4 - math.pi * self.coupling * ladder.source[0] @ first
-        return ThermalOnLine(state, ladder, _hot_kinds, self.p, self.coupling, ground_energy)
+        return ThermalOnLine(state, ladder, _hot_kinds, self.p, self.coupling, ground_energy, stop)
 
 
 class GaplessQuench(CellQuench):

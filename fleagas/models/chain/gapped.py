@@ -14,6 +14,7 @@ from fleagas.models.chain.regime import Regime, Solution
 from fleagas.models.chain.thermal import ThermalOnCircle
 from fleagas.models.ladder import Ladder
 from fleagas.models.states import CellState, Thermal
+from fleagas.stop import Stop
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,9 @@ class Gapped(Regime):
         """
         return _ladder(self, math.ceil(-math.log(tolerance * min(2 * self.eta, 1) ** 2) / self.eta))
 
-    def solve(self, state: CellState | Thermal, ladder: Ladder) -> Solution:
+    def solve(self, state: CellState | Thermal, ladder: Ladder, stop: Stop) -> Solution:
         if isinstance(state, Thermal):
-            return ThermalOnCircle(state, self.eta, ladder)
+            return ThermalOnCircle(state, self.eta, ladder, stop)
         return CellQuench(state.amplitudes, self.eta, 1j * self.grid.nodes)
 
 

@@ -8,6 +8,7 @@ from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.base import Grid
 from fleagas.models.ladder import Ladder
 from fleagas.models.states import CellState, Thermal
+from fleagas.stop import Stop
 
 STRING_COUNTS = (6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
 
@@ -54,4 +55,4 @@ class Regime(ABC):
     def ladder(self, tolerance: float) -> Ladder: ...
 
     @abstractmethod
-    def solve(self, state: CellState | Thermal, ladder: Ladder) -> Solution: ...
+    def solve(self, state: CellState | Thermal, ladder: Ladder, stop: Stop) -> Solution: ...

@@ -11,6 +11,7 @@ from fleagas.checks import SolverError
 from fleagas.models.base import string_column
 from fleagas.models.ladder import Dressing, Ladder
 from fleagas.models.states import Thermal
+from fleagas.stop import Stop
 
 
 class ThermalOnCircle:
@@ -21,7 +22,7 @@ class ThermalOnCircle:
     ln Z = ∫ κ L₁ − β e₀, so they include every string, and check the densities.
     """
 
-    def __init__(self, state: Thermal, eta: float, ladder: Ladder) -> None:
+    def __init__(self, state: Thermal, eta: float, ladder: Ladder, stop: Stop) -> None:
         self._ladder, self._field = ladder, abs(state.beta_h) / 2
         kappa, source = ladder.kappa[0], ladder.source[0]
         self._one = ladder.of(np.ones_like(ladder.weights))
@@ -42,7 +43,7 @@ class ThermalOnCircle:
             self._holes, self._last = expit(on_grid), logs[-1]
             sources = np.zeros((strings, *ladder.kappa.shape, 3))
             sources[:, 0] = np.stack([residual, per_beta, per_beta_h], axis=-1)
-            solution = Dressing(ladder, sources).series(self._holes, closure)
+            solution = Dressing(ladder, sources, stop).series(self._holes, closure)
             correction, *responses = np.moveaxis(solution[:, 0], -1, 0)
             log_y += correction
             if np.abs(correction).max() < 1e-9 * (1 + np.abs(log_y).max()):
@@ -90,6 +91,7 @@ class ThermalOnLine:
         strings: int,
         coupling: float,
         ground_energy: float,
+        stop: Stop,
     ) -> None:
         self._ladder, self._hot, self._field = ladder, hot, state.beta_h / 2
         source, background = ladder.source[0], hot(strings, self._field)
@@ -110,7 +112,7 @@ class ThermalOnLine:
 
             holes, sources = ladder.by_rung(expit(log_y)), np.zeros((len(y), *ladder.kappa.shape, 3))
             sources[:, 0] = np.stack([residual, per_beta, from_neighbors(logs_by_field)], axis=-1)
-            correction, *responses = np.moveaxis(Dressing(ladder, sources).series(holes)[:, 0], -1, 0)
+            correction, *responses = np.moveaxis(Dressing(ladder, sources, stop).series(holes)[:, 0], -1, 0)
             y += correction
             if np.abs(correction).max() < 1e-9 * (1 + np.abs(y).max()):
                 break

@@ -18,6 +18,7 @@ from fleagas.models.chain.heisenberg import Heisenberg
 from fleagas.models.chain.regime import Regime
 from fleagas.models.ladder import Dressing, Ladder
 from fleagas.models.states import Cell, CellState, State, Thermal, untilted
+from fleagas.stop import NEVER, Stop
 
 GAPPED = (1.02, 20.0)
 STOPS = (0.0, 0.5, *(math.cos(math.pi / p) for p in range(4, 13)), 1.0)
@@ -109,11 +110,11 @@ class XXZ(Model):
     def _tilt(self, state: State) -> str | None:
         return TILTED if self.forked and isinstance(state, CellState) and untilted(state) is None else None
 
-    def macrostate(self, state: State) -> Macrostate:
+    def macrostate(self, state: State, stop: Stop = NEVER) -> Macrostate:
         """The steady state that `state` relaxes to. Raises `SolverError` if it fails a sum rule."""
         self.check(state)
         assert isinstance(state, CellState | Thermal)
-        return _macrostate(self, state)
+        return _macrostate(self, state, stop=stop)
 
     def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
         return self.sign(string) * self.regime.bare_density(self.rung(string), rapidity)
@@ -170,10 +171,10 @@ def _working_delta(delta: float) -> float:
 
 
 @remembered(megabytes=8)
-def _macrostate(chain: XXZ, state: CellState | Thermal) -> Macrostate:
+def _macrostate(chain: XXZ, state: CellState | Thermal, *, stop: Stop) -> Macrostate:
     """Add strings until the result has settled and has the exact energy."""
     ladder = chain.ladder(SERIES_TOLERANCE)
-    dress, exact = Dressing(ladder), chain.regime.solve(state, ladder)
+    dress, exact = Dressing(ladder, stop=stop), chain.regime.solve(state, ladder, stop)
     spin = tuple(exact.spin.tolist())
 
     def keeping(strings: int) -> Macrostate:
