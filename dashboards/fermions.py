@@ -9,6 +9,7 @@ import xarray as xr
 import fleagas as fg
 from fleagas import fermions
 from fleagas.results import ENTANGLEMENT
+from fleagas.stop import Stop
 from fleagas.theory.predict import predict_only
 
 FRAMES = 20
@@ -30,9 +31,9 @@ def solvable(scenario: fg.Scenario) -> fg.Scenario | None:
     return fermions.on_sites(replace(scenario, frames=FRAMES, length=None))
 
 
-def quantum_curves(scenario: fg.Scenario) -> Generator[xr.Dataset, None, xr.Dataset]:
+def quantum_curves(scenario: fg.Scenario, stop: Stop) -> Generator[xr.Dataset, None, xr.Dataset]:
     """They grow from the left, in short steps. NAME_offset is how far each lies above the theory."""
-    theory, started = predict_only(scenario, ENTANGLEMENT), time.thread_time()
+    theory, started = predict_only(scenario, ENTANGLEMENT, stop=stop), time.thread_time()
     frames: list[tuple[float, float, float]] = []
 
     def so_far() -> xr.Dataset:

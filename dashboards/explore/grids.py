@@ -15,6 +15,7 @@ from dashboards.settings import PARAMETERS
 from fleagas import results
 from fleagas.arrays import FloatArray
 from fleagas.scenario import Interval
+from fleagas.stop import Stop
 from fleagas.theory.predict import light_cones, predict_only, spacetime_only
 
 DELTAS, THETAS = (np.array(PARAMETERS[key].stops) for key in ("delta", "theta"))
@@ -56,7 +57,7 @@ class _Draft:
         return Grid(self.x, self.y, values, self.exact.copy())
 
 
-def over_states(kind: type[fg.Neel | fg.Ferro]) -> Iterator[Grid | None]:
+def over_states(kind: type[fg.Neel | fg.Ferro], stop: Stop) -> Iterator[Grid | None]:
     """The steady state at each pair of stops of the sliders of Δ and θ."""
     draft, solved = _Draft(DELTAS, THETAS), 0
     chains, states = [fg.XXZ(delta) for delta in DELTAS], [kind(theta) for theta in THETAS]
@@ -68,20 +69,20 @@ def over_states(kind: type[fg.Neel | fg.Ferro]) -> Iterator[Grid | None]:
     for stride in (16, 8, 4, 2, 1):
         for column, row in product(_every(stride, len(chains)), _every(stride, len(states))):
             if not draft.exact[row, column]:
-                draft.put((row, column), _steady(chains[column], states[row]))
+                draft.put((row, column), _steady(chains[column], states[row], stop))
                 solved += 1
                 yield None if solved % CELLS_A_RESULT else draft.grid()
         yield draft.grid()
 
 
-def _steady(chain: fg.XXZ, state: fg.Neel | fg.Ferro) -> Values:
+def _steady(chain: fg.XXZ, state: fg.Neel | fg.Ferro, stop: Stop) -> Values:
     with suppress(fg.SolverError):
-        bulk = chain.macrostate(state)
+        bulk = chain.macrostate(state, stop)
         return {"rate": bulk.production_rate, "entropy": bulk.entropy_density, "speed": bulk.max_velocity}
     return {}
 
 
-def over_distance(scenario: fg.Scenario, farthest: float) -> Iterator[Grid | None]:
+def over_distance(scenario: fg.Scenario, farthest: float, stop: Stop) -> Iterator[Grid | None]:
     """The mutual information on (distance, time), as A₂ moves away from A₁ until no pair spans the gap."""
     reach = min(2 * results.light_speed(scenario) * scenario.t_max, farthest)
     step = _round_up(max(reach, 0.1) / DISTANCES)
@@ -89,9 +90,8 @@ def over_distance(scenario: fg.Scenario, farthest: float) -> Iterator[Grid | Non
 
     def at(distance: float, rough: bool) -> Values:
         apart = replace(scenario, a2=moved(scenario.a1, scenario.a2, distance))
-        return {
-            "information": predict_only(apart, ["mutual_information"], rough)["mutual_information"].values
-        }
+        theory = predict_only(apart, ["mutual_information"], rough, stop=stop)
+        return {"information": theory["mutual_information"].values}
 
     yield from _row_by_row(_Draft(results.times(scenario), distances), at)
 
@@ -103,12 +103,12 @@ def moved(a1: Interval, a2: Interval, distance: float) -> Interval:
     return (near, near + length) if a1[1] <= a2[0] else (near - length, near)
 
 
-def over_spacetime(scenario: fg.Scenario) -> Iterator[Grid | None]:
+def over_spacetime(scenario: fg.Scenario, stop: Stop) -> Iterator[Grid | None]:
     """Every quantity of `fg.spacetime`, on (time, position)."""
     x = light_cones(scenario)
 
     def at(time: float, rough: bool) -> Values:
-        ends = spacetime_only(replace(scenario, t_max=time or 1e-3, frames=1), x, rough)
+        ends = spacetime_only(replace(scenario, t_max=time or 1e-3, frames=1), x, rough, stop=stop)
         return {str(name): ends[name].values[1 if time else 0] for name in ends.data_vars}
 
     yield from _row_by_row(_Draft(x, results.times(scenario)), at)

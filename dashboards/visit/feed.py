@@ -9,28 +9,30 @@ import xarray as xr
 import fleagas as fg
 from dashboards.fermions import quantum_curves, solvable
 from dashboards.views.view import Results
-from dashboards.work.jobs import Rank, Run
+from dashboards.work.jobs import Averaging, Priority
 from dashboards.work.pool import Pool
 from fleagas.runs.tally import Tally
+from fleagas.stop import Stop
 from fleagas.theory.predict import predict_only
 
 
 def exact_curves(
-    scenario: fg.Scenario, quantities: tuple[str, ...]
+    scenario: fg.Scenario, quantities: tuple[str, ...], stop: Stop
 ) -> Generator[xr.Dataset, None, xr.Dataset]:
     """Only what a view shows: first right to a pixel, and then in full."""
-    yield predict_only(scenario, quantities, rough=True)
-    return predict_only(scenario, quantities)
+    yield predict_only(scenario, quantities, rough=True, stop=stop)
+    return predict_only(scenario, quantities, stop=stop)
 
 
 class Feed:
     """A visitor's snapshot of a run and of its theory. Each costs a redraw, so they are spaced out."""
 
-    def __init__(self, run: Run, slot: str = "curves") -> None:
+    def __init__(self, run: Averaging, slot: str = "curves", held: Tally | None = None) -> None:
+        """With `held`, the gas stays at that tally."""
         self.run, self._slot = run, slot
         self.since = time.monotonic()
-        self.paused = False
-        self.tally: Tally | None = None
+        self.paused = held is not None
+        self.tally = held
         self.theory: xr.Dataset | None = None
         self.exact = False
         """Whether the theory has its full accuracy."""
@@ -55,9 +57,7 @@ class Feed:
 
     def held(self, slot: str) -> "Feed":
         """A copy whose gas stays as it is."""
-        copy = Feed(self.run, slot)
-        vars(copy).update(vars(self), _slot=slot, paused=True, _free=None)
-        return copy
+        return Feed(self.run, slot, held=self.tally)
 
     def results(self) -> Results | None:
         """None while there is nothing to draw."""
@@ -78,7 +78,7 @@ class Feed:
                 pool.want(visitor, f"{self._slot} {part}", None)
             return
         solve = exact_curves, run.recipe.scenario, quantities
-        job = pool.ask(visitor, f"{self._slot} theory", *solve, rank=Rank.THEORY, since=self.since)
+        job = pool.ask(visitor, f"{self._slot} theory", *solve, priority=Priority.THEORY, since=self.since)
         self.failure = self.failure or job.failure
         exact, theory = job.finished, job.result  # in this order, since the job may end in between
         self._follow_quantum(pool, visitor, quantities)

@@ -16,9 +16,10 @@ from typing import Any
 import numpy as np
 
 from fleagas.charts.chart import Chart, Map
+from fleagas.stop import Stop
 
 
-def image(plot: Chart | Map, caption: list[str], ending: str) -> dict[str, str]:
+def image(plot: Chart | Map, caption: list[str], ending: str, stop: Stop | None = None) -> dict[str, str]:
     """A file, as a reply holds it."""
     with contextlib.suppress(AttributeError, OSError):
         os.nice(5 - os.nice(0))  # not before: a whole class may be waiting for `figures`
@@ -29,7 +30,7 @@ def image(plot: Chart | Map, caption: list[str], ending: str) -> dict[str, str]:
     return {"name": f"fleagas-{name}.{ending}", "base64": base64.b64encode(content).decode()}
 
 
-def figures(outlines: dict[str, Map]) -> dict[str, Any]:
+def figures(outlines: dict[str, Map], stop: Stop | None = None) -> dict[str, Any]:
     """A Bokeh document for each map of the Explore view, and the colors for one that takes both signs."""
     import panel as pn
     from bokeh.embed import json_item

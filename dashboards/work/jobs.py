@@ -1,6 +1,6 @@
-"""What the pool works on: a run of the gas, or a job. Both come in short steps."""
+"""What the pool works on: the averaging of a gas, or a job. Both come in short steps."""
 
-import inspect
+import itertools
 import logging
 import sys
 import time
@@ -12,7 +12,9 @@ from functools import partial
 from typing import Any
 
 from dashboards.settings import realizations_at, worded
+from dashboards.work.faults import is_refusal
 from dashboards.work.limits import Limits
+from dashboards.work.worker import WORKER, Call
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.layout import largest_fineness
@@ -22,11 +24,10 @@ from fleagas.stop import Stop
 
 log = logging.getLogger("fleagas")
 
-JOB_SHARE = 8
-"""A job gets as much time as this many runs, since it ends soon and each of its steps shows."""
+_NUMBERS = itertools.count()
 
 
-class Rank(IntEnum):
+class Priority(IntEnum):
     """What a step brings a visitor, from the most to the least awaited."""
 
     PICTURE = 0
@@ -43,10 +44,10 @@ class Rank(IntEnum):
 
 def explain(error: Exception, subject: object) -> str:
     """A message for the visitor. What is not a refusal is a fault of ours, and is logged."""
-    if isinstance(error, ValueError):
+    if is_refusal(error):
         return worded(error)
     log.error("Failed on %.500s", subject, exc_info=error)
-    return f"The run failed on the server ({type(error).__name__}). Other settings may still work"
+    return "This failed on the server, whose log says why. Other settings may still work"
 
 
 Step = Callable[[], Callable[[], bool]]
@@ -57,23 +58,33 @@ class Work(ABC):
     """The pool calls `take` and stores outcomes under its lock. Attributes are replaced whole, so readers
     need none."""
 
+    in_worker = False
+    has_batches = False
+    """Whether its steps may run side by side."""
+
     def __init__(self, key: tuple[Hashable, ...] | None) -> None:
         self.key = key
         """Its kind, and what decides its result. Work with a key is shared and remembered."""
+        self.number = next(_NUMBERS)
         self.failure: str | None = None
         self.since = time.monotonic()
-        self.turn = 0.0
-        """Its place among the steps of rank MORE. Each step moves it back by the seconds that it takes."""
+        self.due = 0.0
+        """Its place among a visitor's steps of priority MORE."""
         self._stop = Stop()
 
     def interrupt(self) -> None:
-        """Nobody wants it now. The gas's kernels end at once, and their steps are taken again if need be."""
+        """End the steps that are running. They are taken again if anyone comes to want them."""
         self._stop.set()
         self._stop = Stop()
 
     @property
+    def expected_seconds(self) -> float:
+        """Of its next step, or 0 if only running it will tell."""
+        return 0.0
+
+    @property
     @abstractmethod
-    def rank(self) -> Rank | None:
+    def priority(self) -> Priority | None:
         """Of its next step, if one can start now."""
 
     @property
@@ -85,30 +96,37 @@ class Work(ABC):
 
 
 class Job(Work):
-    """A call of a function. Each `yield` of a generator ends a step, with a better result or None.
+    """A call of `function(*arguments, stop=stop)`, which starts again if that `Stop` has ended it.
 
-    A function that has a parameter `stop` is given a `Stop`, and starts again if that has ended it.
+    Each `yield` of a generator ends a step, with a better result or None. `priority` holds until the first
+    result. `in_worker` is for a function that would hold the GIL: it, its arguments and results are pickled.
     """
 
     def __init__(
-        self, function: Callable[..., Any], *arguments: Any, rank: Rank = Rank.ASKED, shared: bool = False
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        priority: Priority = Priority.ASKED,
+        in_worker: bool = False,
+        shared: bool = False,
     ) -> None:
         super().__init__((function, *arguments) if shared else None)
         self.result: Any = None
         """The best so far."""
         self.finished = False
-        self._function, self._arguments = function, arguments
-        self._steps: Iterator[Any] | None = None
-        self._first_rank, self._busy = rank, False
+        self.in_worker = in_worker
+        self._call = Call(function, arguments)
+        self._steps: Iterator[tuple[Any, bool]] | None = None
+        self._first_priority, self._busy = priority, False
 
     def __str__(self) -> str:
-        return f"{self._function}{self._arguments}"
+        return str(self._call)
 
     @property
-    def rank(self) -> Rank | None:
+    def priority(self) -> Priority | None:
         if self.finished or self._busy:
             return None
-        return self._first_rank if self.result is None else Rank.MORE
+        return self._first_priority if self.result is None else Priority.MORE
 
     @property
     def nbytes(self) -> int:
@@ -116,33 +134,33 @@ class Job(Work):
 
     def take(self) -> Step:
         self._busy = True
-        self._steps = self._steps or _steps(self._function, self._arguments, self._stop)
-        return partial(self._advance, self._steps)
+        return partial(self._advance, self._stop)
 
-    def _advance(self, steps: Iterator[Any]) -> Callable[[], bool]:
-        start = time.thread_time()
+    def _advance(self, stop: Stop) -> Callable[[], bool]:
         try:
-            result, finished = next(steps), False
-        except StopIteration as end:
-            result, finished = end.value, True
+            if self.in_worker:
+                return partial(self._store, *WORKER.step(self.number, self._call, stop))
+            self._steps = self._steps or self._call.steps(stop)
+            return partial(self._store, *next(self._steps))
         except CancelledError:
-            result, finished, self._steps = None, False, None
-        return partial(self._store, result, finished, time.thread_time() - start)
+            self._steps = None
+            return partial(self._store, None, False)
 
-    def _store(self, result: Any, finished: bool, seconds: float) -> bool:
+    def _store(self, result: Any, finished: bool) -> bool:
         if result is not None:
             self.result = result
         self.finished, self._busy = finished, False
-        self.turn += seconds / JOB_SHARE
         return finished or result is not None
 
 
-class Run(Work):
-    """The gas of one recipe so far. Its batches may run side by side."""
+class Averaging(Work):
+    """The gas of one recipe so far."""
+
+    has_batches = True
 
     def __init__(self, recipe: Recipe, limits: Limits, shared: bool = False) -> None:
         assert recipe.realizations
-        super().__init__((Run, recipe) if shared else None)
+        super().__init__((Averaging, recipe) if shared else None)
         self.recipe, self.target, self._limits = recipe, recipe.realizations, limits
         self.tally: Tally | None = None
         self.finest: float | None = None
@@ -160,13 +178,17 @@ class Run(Work):
         return self.tally is not None and self.tally.count >= self.target
 
     @property
-    def rank(self) -> Rank | None:
+    def priority(self) -> Priority | None:
         if self.tally is None:
-            return None if self._preparing else Rank.PICTURE
+            return None if self._preparing else Priority.PICTURE
         batch = min(self._interrupted, default=self._started)
         if batch * self.tally.batch_size >= self.target:
             return None
-        return Rank.MORE if batch else Rank.GAS
+        return Priority.MORE if batch else Priority.GAS
+
+    @property
+    def expected_seconds(self) -> float:
+        return self.tally.batch_size * self._limits.seconds(self.tally.ensemble) if self.tally else 0.0
 
     @property
     def nbytes(self) -> int:
@@ -175,18 +197,21 @@ class Run(Work):
     def take(self) -> Step:
         if self.tally is None:
             self._preparing = True
-            return self._prepare
+            return partial(self._prepare, self._stop)
         batch, size = min(self._interrupted, default=self._started), self.tally.batch_size
         if self._interrupted:
             self._interrupted.remove(batch)
         else:
             self._started += 1
-        self.turn += size * self._limits.seconds(self.tally.ensemble)
         count = min(size, self.target - batch * size)
         return partial(self._batch, self.tally.ensemble, batch, count, self._stop)
 
-    def _prepare(self) -> Callable[[], bool]:
-        recipe = self.recipe
+    def _prepare(self, stop: Stop) -> Callable[[], bool]:
+        recipe, scenario = self.recipe, self.recipe.scenario
+        try:
+            _held = [scenario.model.macrostate(state, stop) for state in scenario.blocks]
+        except CancelledError:
+            return partial(self._begin, None)
         self.finest = largest_fineness(
             recipe, lambda layout: self._limits.admits(layout, realizations_at(layout.recipe.fineness))
         )
@@ -194,9 +219,9 @@ class Run(Work):
         self._limits.check(ensemble, self.target)
         return partial(self._begin, Tally.empty(ensemble, recipe.seed))
 
-    def _begin(self, tally: Tally) -> bool:
-        self.tally = tally
-        return True
+    def _begin(self, tally: Tally | None) -> bool:
+        self.tally, self._preparing = tally, False
+        return tally is not None
 
     def _batch(self, ensemble: Ensemble, batch: int, count: int, stop: Stop) -> Callable[[], bool]:
         try:
@@ -217,12 +242,6 @@ class Run(Work):
         return batch == 0 or self.finished
 
 
-def _steps(function: Callable[..., Any], arguments: tuple[Any, ...], stop: Stop) -> Iterator[Any]:
-    stoppable = inspect.isfunction(function) and "stop" in inspect.signature(function).parameters
-    outcome = function(*arguments, stop=stop) if stoppable else function(*arguments)
-    return (yield from outcome) if inspect.isgenerator(outcome) else outcome
-
-
 def _bytes(value: Any) -> int:
     if hasattr(value, "nbytes"):
         return int(value.nbytes)
@@ -232,3 +251,6 @@ def _bytes(value: Any) -> int:
     if isinstance(parts, list) and parts:  # its items are alike, and may be thousands
         return len(parts) * _bytes(parts[-1])
     return sum(map(_bytes, parts)) if isinstance(parts, tuple) else sys.getsizeof(value)
+
+
+Rank, Run = Priority, Averaging

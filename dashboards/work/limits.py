@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 SECONDS_PER_WORK = 3e-9
 """Of `Ensemble.work`, on one core of a present-day server."""
 MAX_BATCH_SECONDS = 2.0
-"""A batch cannot be interrupted, so this is the longest that one holds up another."""
+"""A batch is one step, so this is the longest that one holds up another."""
 
 
 def _cores() -> int:

@@ -6,11 +6,9 @@ when a tab closes or a slider moves on. Visitors who want the same thing share i
 
 import contextlib
 import math
-import os
-import sys
 import threading
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, MutableMapping
 from concurrent.futures import Future
 from functools import cache
@@ -20,9 +18,11 @@ from weakref import WeakValueDictionary
 
 import cachetools
 
-from dashboards.work.jobs import Job, Rank, Run, Step, Work, explain, log
+from dashboards.work.jobs import Averaging, Job, Priority, Step, Work, explain, log
 from dashboards.work.limits import Limits
+from dashboards.work.turns import Shares, Turn
 from dashboards.work.warming import WARM_UPS
+from dashboards.work.worker import WORKER, lower_priority
 from fleagas.recipe import Recipe
 
 W = TypeVar("W", bound=Work)
@@ -31,9 +31,26 @@ WISH_SECONDS = 6.0
 SEAT_SECONDS = 15.0
 RECENT_BYTES = 8 * 2**20
 """For each kind of work, so that movies do not push out maps that took a minute."""
+LONG_SECONDS = 0.3
+"""A step that has had this much of a processor is long."""
+MAX_LONG_STEPS = 16
+STEPS_EACH = 2
+"""At one priority and one time, for one visitor. Further batches of the gas are not counted."""
+MAX_GENERATORS = 32
+"""That the worker process holds in its memory. Later ones wait for one of them to end."""
 
-FIRST = (Rank.PICTURE, Rank.GAS, Rank.THEORY)
-LATER = (Rank.ASKED, Rank.MORE)
+
+class Lane(NamedTuple):
+    """The steps that a thread takes."""
+
+    priorities: tuple[Priority, ...]
+    in_worker: bool = False
+
+
+PICTURES = Lane((Priority.PICTURE, Priority.GAS))
+FIRST = Lane((Priority.PICTURE, Priority.GAS, Priority.THEORY))
+LATER = Lane((Priority.ASKED, Priority.MORE))
+IN_WORKER = Lane(LATER.priorities, in_worker=True)
 
 
 class Wish(NamedTuple):
@@ -42,19 +59,19 @@ class Wish(NamedTuple):
 
 
 class Pool:
-    """What fills an empty page goes first, to whoever has waited longest. The rest shares the time left.
+    """What fills an empty page goes first, to whoever has waited longest. Visitors share the rest equally.
 
-    A step cannot be interrupted, so each thread takes only some ranks: no batch or file holds up a first
-    picture, and no exact curves hold up the gas. Steps of rank MORE take turns by start-time fair queueing,
-    so a long step earns a long wait.
+    Each thread keeps to a lane: no batch or file holds up a first picture, and no exact curves hold up the
+    gas. A step that turns out long leaves its lane to a new thread, and goes on at a falling priority.
     """
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self._queue = threading.Condition()
         self._wishes: dict[tuple[Hashable, str], Wish] = {}
-        self._running: list[Rank] = []
-        self._clock = 0.0
+        self._running: dict[Turn, Lane] = {}
+        self._working = threading.Event()
+        self._shares = {LATER: Shares(), IN_WORKER: Shares()}
         self._seats: MutableMapping[Hashable, Callable[[], object]] = cachetools.TTLCache(
             limits.max_visitors, SEAT_SECONDS
         )
@@ -63,21 +80,23 @@ class Pool:
             lambda: cachetools.LRUCache(RECENT_BYTES, getsizeof=attrgetter("nbytes"))
         )
         self._compiling: Future[None] | None = None
-        self._compiled: set[Rank] = set()
+        self._compiled: set[Priority] = set()
 
     def admit(self, visitor: Hashable, wake: Callable[[], object] = lambda: None) -> bool:
-        """Take or renew a seat, if there is one. A worker calls `wake` when there is news for the visitor."""
+        """Take or renew a seat, if there is one. A thread calls `wake` when there is news for the visitor."""
         with self._queue:
             if admitted := visitor in self._seats or len(self._seats) < self.limits.max_visitors:
                 self._seats[visitor] = wake
             return admitted
 
     def dismiss(self, visitor: Hashable) -> None:
-        """Free a seat and stop its work now. A visitor who vanishes without a word loses both in time."""
+        """Free a seat and stop its work. A visitor who vanishes without a word loses both in time."""
         with self._queue:
             self._seats.pop(visitor, None)
-            for place in [place for place in self._wishes if place[0] == visitor]:
-                self._abandon(self._wishes.pop(place).work)
+            self._wishes = {place: wish for place, wish in self._wishes.items() if place[0] != visitor}
+            for shares in self._shares.values():
+                shares.forget(visitor)
+            self._stop_unwanted()
 
     def ask(
         self,
@@ -85,27 +104,33 @@ class Pool:
         slot: str,
         function: Callable[..., Any],
         *arguments: Hashable,
-        rank: Rank = Rank.ASKED,
+        priority: Priority = Priority.ASKED,
+        in_worker: bool = False,
         since: float = math.inf,
+        rank: Priority | None = None,
     ) -> Job:
-        """Want the job of `function(*arguments)`, which all visitors share and the pool remembers.
+        """Want the `Job` of a function, which all visitors share and the pool remembers.
 
         Ask again at each look for news, and read the job's `result`, `finished` and `failure`. `since` is
         when the visitor began to wait, if that was earlier: a change then queues once for all its steps.
         """
+        priority = priority if rank is None else rank
         with self._queue:
             key, held = (function, *arguments), self._wishes.get((visitor, slot))
             if held and held.work.key == key:  # even if it failed, or it would be tried for ever
                 job = cast(Job, held.work)
             else:
-                job = self._share(key, lambda: Job(function, *arguments, rank=rank, shared=True))
+                job = self._share(
+                    key,
+                    lambda: Job(function, *arguments, priority=priority, in_worker=in_worker, shared=True),
+                )
                 job.since = min(job.since, since)
             self.want(visitor, slot, job)
             return job
 
-    def run_of(self, recipe: Recipe) -> Run:
+    def run_of(self, recipe: Recipe) -> Averaging:
         with self._queue:
-            return self._share((Run, recipe), lambda: Run(recipe, self.limits, shared=True))
+            return self._share((Averaging, recipe), lambda: Averaging(recipe, self.limits, shared=True))
 
     def want(self, visitor: Hashable, slot: str, work: Work | None) -> None:
         """Have work done for the next few seconds, in place of what the visitor wanted in this slot."""
@@ -118,13 +143,13 @@ class Pool:
                 if not before or before.work is not work or before.until < now:
                     self._queue.notify_all()
             if before and before.work is not work:
-                self._abandon(before.work)
+                self._stop_unwanted()
 
     @property
     def running(self) -> int:
         """How many visitors watch a gas whose curves still change."""
         with self._queue:
-            return sum(isinstance(work, Run) and not work.finished for work in self._wanted())
+            return sum(isinstance(work, Averaging) and not work.finished for _, work in self._wanted())
 
     @property
     def deserted(self) -> bool:
@@ -133,27 +158,29 @@ class Pool:
 
     @property
     def can_film(self) -> bool:
-        return Rank.PICTURE in self._compiled
+        return Priority.PICTURE in self._compiled
 
     def warm_up(self) -> Future[None]:
-        """Start the threads, and compile the kernels or load them from numba's cache, once."""
+        """Start the threads, and compile the kernels or load them from their cache, once."""
         with self._queue:
             if not self._compiling:
                 self._compiling, workers = Future(), self.limits.workers
-                threading.Thread(target=self._compile, args=[self._compiling], daemon=True).start()
-                for ranks in (FIRST[:2], *[FIRST] * (workers + 1), *[LATER] * workers):
-                    threading.Thread(target=self._serve, args=[ranks], daemon=True).start()
+                _start(self._compile, self._compiling)
+                _start(self._watch)
+                for lane in (PICTURES, *[FIRST] * (workers + 1), *[LATER] * workers, IN_WORKER):
+                    _start(self._serve, lane)
             return self._compiling
 
     def responds(self, timeout: float) -> bool:
         """Whether the kernels are ready, and both a first and a later step get a thread in time."""
-        jobs = Job(int, rank=Rank.PICTURE), Job(int, rank=Rank.ASKED)
+        jobs = [Job(lambda stop: None, priority=priority) for priority in (Priority.PICTURE, Priority.ASKED)]
+        probe = object()
         for job in jobs:
             job.since = 0.0  # ahead of the others: a busy server is not a broken one
-            self.want(jobs, str(id(job)), job)
+            self.want(probe, str(id(job)), job)
         with self._queue:
             self._queue.wait_for(lambda: all(job.finished or job.failure for job in jobs), timeout)
-        self.dismiss(jobs)
+        self.dismiss(probe)
         return all(job.finished for job in jobs)
 
     def _share(self, key: tuple[Hashable, ...], make: Callable[[], W]) -> W:
@@ -162,23 +189,27 @@ class Pool:
             work = self._shared[key] = make()
         return cast(W, work)
 
-    def _abandon(self, work: Work) -> None:
-        if work not in self._wanted():
-            work.interrupt()
-
-    def _wanted(self) -> list[Work]:
+    def _wanted(self) -> list[tuple[Hashable, Work]]:
+        """Each work, with each visitor who wants it."""
         now = time.monotonic()
         for place in [place for place, wish in self._wishes.items() if wish.until < now]:
             del self._wishes[place]
-        return [wish.work for wish in self._wishes.values()]
+        return [(visitor, wish.work) for (visitor, _), wish in self._wishes.items()]
+
+    def _stop_unwanted(self) -> None:
+        """A generator that is stopped loses its place, so one that has results may end a short step."""
+        wanted = {work for _, work in self._wanted()}
+        for turn in self._running:
+            if turn.work not in wanted and (turn.priority != Priority.MORE or turn.age > 2 * LONG_SECONDS):
+                turn.work.interrupt()
 
     def _compile(self, compiling: Future[None]) -> None:
         """Numba compiles one kernel at a time, so a step that came early would delay the first picture."""
         try:
-            for ranks, warm_up in WARM_UPS:
+            for priorities, warm_up in WARM_UPS:
                 warm_up()
                 with self._queue:
-                    self._compiled.update(ranks)
+                    self._compiled.update(priorities)
                     self._queue.notify_all()
         except Exception as error:
             log.exception("The kernels did not compile")
@@ -186,31 +217,76 @@ class Pool:
         else:
             compiling.set_result(None)
 
-    def _serve(self, ranks: tuple[Rank, ...]) -> None:
-        if ranks == LATER:
-            _yield_the_processor()
+    def _watch(self) -> None:
+        """Stop the steps whose wishes have lapsed, and move long ones out of the way."""
+        while self._working.wait():
+            time.sleep(LONG_SECONDS / 3)
+            with self._queue:
+                self._stop_unwanted()
+                for turn, lane in self._running.items():
+                    if turn.long:
+                        turn.give_way()
+                    elif self._is_in_the_way(turn, lane):
+                        turn.long = True
+                        _start(self._serve, lane)
+                if not self._running:
+                    self._working.clear()
+
+    def _is_in_the_way(self, turn: Turn, lane: Lane) -> bool:
+        """A further batch is not, since the limits keep it short and its visitor has paid for it."""
+        if lane.in_worker or turn.is_further_batch or turn.seconds < LONG_SECONDS:
+            return False
+        return sum(other.long for other in self._running) < MAX_LONG_STEPS
+
+    def _serve(self, lane: Lane) -> None:
+        if lane == LATER:
+            lower_priority()
         while True:
-            self._do(*self._next(ranks))
+            turn, step = self._next(lane)
+            self._do(turn, step)
+            if turn.long:  # a thread cannot raise its priority again
+                return
+            del turn, step  # or a waiting thread would keep its last work in memory
 
-    def _next(self, ranks: tuple[Rank, ...]) -> tuple[Work, Rank, Step]:
+    def _next(self, lane: Lane) -> tuple[Turn, Step]:
         with self._queue:
-            while not (queue := self._ready(ranks)):
+            while not (ready := self._ready(lane)):
                 self._queue.wait()
-            work, rank = min(queue, key=lambda entry: _place(*entry))
-            work.turn = max(work.turn, self._clock)
-            if rank == Rank.MORE:
-                self._clock = work.turn
-            self._running.append(rank)
-            return work, rank, work.take()
+            shares = self._shares.get(lane)
+            turn = Turn(*(shares.choose(ready) if shares else min(ready, key=lambda entry: entry[1].since)))
+            if shares:
+                shares.charge(turn, turn.work.expected_seconds)
+            self._running[turn] = lane
+            self._working.set()
+            return turn, turn.work.take()
 
-    def _ready(self, ranks: tuple[Rank, ...]) -> list[tuple[Work, Rank]]:
-        allowed = self._compiled.intersection(ranks)
-        if len(self._running) >= self.limits.workers and Rank.MORE in self._running:
-            allowed.discard(Rank.MORE)  # the cores are taken, and one such step keeps the others moving
-        entries = ((work, work.rank) for work in self._wanted() if not work.failure) if allowed else ()
-        return [(work, rank) for work, rank in entries if rank is not None and rank in allowed]
+    def _ready(self, lane: Lane) -> list[tuple[Hashable, Work, Priority]]:
+        """The steps that a thread of this lane may begin now, and for whom."""
+        allowed = self._compiled.intersection(lane.priorities)
+        if self._crowded(lane):
+            allowed.discard(Priority.MORE)
+        if not allowed:
+            return []
+        wanted = [(one, work) for one, work in self._wanted() if work.in_worker == lane.in_worker]
+        if lane.in_worker:
+            wanted = _within_memory(wanted)
+        begun = Counter((turn.visitor, turn.priority) for turn in self._running if not turn.is_further_batch)
+        return [
+            (visitor, work, priority)
+            for visitor, work in wanted
+            if (priority := work.priority) is not None and priority in allowed and not work.failure
+            if begun[visitor, priority] < STEPS_EACH or (work.has_batches and priority == Priority.MORE)
+        ]
 
-    def _do(self, work: Work, rank: Rank, step: Step) -> None:
+    def _crowded(self, lane: Lane) -> bool:
+        """Whether steps of priority MORE must wait for a core. One in the threads keeps every gas moving."""
+        short = [(turn.priority, own) for turn, own in self._running.items() if not turn.long]
+        if lane.in_worker:
+            return sum(priority in FIRST.priorities for priority, _ in short) >= self.limits.workers
+        return len(self._running) >= self.limits.workers and (Priority.MORE, LATER) in short
+
+    def _do(self, turn: Turn, step: Step) -> None:
+        work = turn.work
         try:
             store = step()
             with self._queue:
@@ -219,29 +295,32 @@ class Pool:
             with self._queue:
                 work.failure, news = work.failure or explain(error, work), True
         with self._queue:
-            self._running.remove(rank)
-            if rank != Rank.MORE:  # or else this thread takes whatever has become ready
+            lane = self._running.pop(turn)
+            if lane in self._shares and not work.expected_seconds:
+                self._shares[lane].charge(turn, turn.age if lane.in_worker else turn.seconds)
+            if not turn.is_further_batch:  # or else this thread takes whatever has become ready
                 self._queue.notify_all()
             if not news:
                 return
             if work.key and not work.failure:
                 with contextlib.suppress(ValueError):  # it may be too large to keep
                     self._recent[work.key[0]][work.key] = work
-            visitors = {visitor for (visitor, _), wish in self._wishes.items() if wish.work is work}
-            wakes = [self._seats.get(visitor) for visitor in visitors]
+            wakes = [self._seats.get(visitor) for visitor, wanted in self._wanted() if wanted is work]
         for wake in filter(None, wakes):
             wake()
 
 
-def _place(work: Work, rank: Rank) -> tuple[bool, float]:
-    return (True, work.turn) if rank == Rank.MORE else (False, work.since)
+def _within_memory(wanted: list[tuple[Hashable, Work]]) -> list[tuple[Hashable, Work]]:
+    """Without the generators for which the worker process has no room yet. It is told which to keep."""
+    going = {work for _, work in wanted if work.priority == Priority.MORE and not work.failure}
+    kept = set(sorted(going, key=attrgetter("since"))[:MAX_GENERATORS])
+    wanted = [(visitor, work) for visitor, work in wanted if work in kept or work not in going]
+    WORKER.wanted = frozenset(work.number for _, work in wanted)
+    return wanted
 
 
-def _yield_the_processor() -> None:
-    """Let pages and first steps go before this thread. Only Linux gives a thread a priority of its own."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            os.nice(5)
+def _start(function: Callable[..., None], *arguments: object) -> None:
+    threading.Thread(target=function, args=arguments, daemon=True).start()
 
 
 @cache

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import fleagas as fg
-from dashboards.work.jobs import Rank
+from dashboards.work.jobs import Priority
 from fleagas.gas.ensemble import Ensemble
 
 SCENARIO = fg.Scenario(fg.XXZ(4), fg.Junction(fg.Neel(), fg.Dimer()), t_max=1, frames=1)
@@ -37,11 +37,11 @@ def _deferred_jumps() -> None:
     ensemble.run(0, 0, 2)
 
 
-WARM_UPS: list[tuple[tuple[Rank, ...], Callable[[], None]]] = [
-    ((Rank.PICTURE,), _movie),
-    ((Rank.GAS, Rank.MORE), _gas),
-    ((Rank.THEORY, Rank.ASKED), _theory),
+WARM_UPS: list[tuple[tuple[Priority, ...], Callable[[], None]]] = [
+    ((Priority.PICTURE,), _movie),
+    ((Priority.GAS, Priority.MORE), _gas),
+    ((Priority.THEORY, Priority.ASKED), _theory),
     ((), _deferred_jumps),
     ((), _cascade),
 ]
-"""Steps of these ranks wait until the function beside them has returned."""
+"""Steps of these priorities wait until the function beside them has returned."""

@@ -13,6 +13,7 @@ from dashboards.explore.grids import DELTAS, THETAS
 from dashboards.explore.maps import subjects
 from dashboards.settings import Settings
 from fleagas.charts import paper
+from fleagas.stop import Stop
 
 SMALL = {"view": "explore", "delta": "4", "theta": "0", "t_max": "20", "a1_length": "10", "a2_length": "10"}
 ROWS = [{}, {"setup": "slab", "middle_start": "-5", "middle_end": "8"}, {"delta": "0.5"}]
@@ -24,7 +25,7 @@ def subject(name, **texts):
 
 def passes(subject):
     function, *arguments = subject.job
-    return filter(None, function(*arguments))
+    return filter(None, function(*arguments, stop=Stop()))
 
 
 def test_the_first_pass_over_states_fills_the_map_from_a_few_exact_cells():

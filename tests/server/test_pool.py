@@ -16,7 +16,7 @@ from dashboards.views import VIEWS
 from dashboards.visit import feed
 from dashboards.visit.visit import Visit
 from dashboards.work import pool as pool_module
-from dashboards.work.jobs import Rank
+from dashboards.work.jobs import Priority
 from dashboards.work.limits import Limits
 from dashboards.work.pool import Pool
 from drivers.client import done, drawn
@@ -179,7 +179,9 @@ def test_a_heavy_run_gets_no_more_work_than_a_light_one_and_holds_up_no_newcomer
 
 def test_a_slow_theory_holds_up_no_gas(make_pool, monkeypatch):
     pool, ready, solve = make_pool(), threading.Event(), feed.exact_curves
-    monkeypatch.setattr(feed, "exact_curves", lambda *asked: ready.wait(120) and (yield from solve(*asked)))
+    monkeypatch.setattr(
+        feed, "exact_curves", lambda *asked, stop: ready.wait(120) and (yield from solve(*asked, stop=stop))
+    )
     tabs = [Tab(pool, SMALL, t_max=str(t), realizations="2") for t in range(1, 6)]
     try:
         assert {tab.until(drawn)["state"] for tab in tabs} == {"solving"}
@@ -295,7 +297,7 @@ def test_a_failed_run_is_told_to_its_visitors_logged_once_and_harms_no_other(mak
     turnstile.open()
     for tab in unlucky:
         tab.until(lambda status: status["state"] == "failed")
-        assert "ZeroDivisionError" in tab.known["problems"][0]
+        assert "failed on the server" in tab.known["problems"][0]
     other.until(done)
     assert other.known["problems"] == []
     assert [record.exc_info[0] for record in caplog.records] == [ZeroDivisionError]
@@ -309,7 +311,7 @@ def test_a_view_that_fails_is_told_and_logged_and_the_others_still_work(make_poo
     monkeypatch.setitem(VIEWS, "profiles", replace(VIEWS["profiles"], charts=lambda *_: 1 / 0))
     tab = Tab(make_pool(), SMALL, view="profiles", realizations="2")
     tab.until(done)
-    assert "ZeroDivisionError" in tab.known["problems"][0]
+    assert "failed on the server" in tab.known["problems"][0]
     assert caplog.records[0].exc_info[0] is ZeroDivisionError
     tab.ask(change={"view": "collisions"})
     tab.until(done)
@@ -319,7 +321,7 @@ def test_a_view_that_fails_is_told_and_logged_and_the_others_still_work(make_poo
 def test_only_what_is_shown_is_solved_and_only_the_full_accuracy_is_done_or_saved(make_pool, monkeypatch):
     pool, asked, allowed = make_pool(workers=2), [], threading.Event()
 
-    def predict_only(scenario, quantities, rough=False):
+    def predict_only(scenario, quantities, rough=False, *, stop):
         asked.append((quantities, rough))
         assert rough or allowed.wait(60)
         return predict.predict_only(scenario, quantities, rough)
@@ -341,14 +343,14 @@ def test_only_what_is_shown_is_solved_and_only_the_full_accuracy_is_done_or_save
 def test_a_job_is_shared_comes_in_steps_and_goes_on_where_it_was_left(make_pool):
     pool, steps, gate = make_pool(), [], threading.Semaphore(1)
 
-    def count(to):
+    def count(to, stop):
         for number in range(to):
             gate.acquire(timeout=60)
             steps.append(number)
             yield number
 
     assert pool.ask("one", "map", count, 4) is pool.ask("other", "map", count, 4)
-    until(lambda: (job := pool.ask("one", "map", count, 4)).result == 0 and job.rank is None)
+    until(lambda: (job := pool.ask("one", "map", count, 4)).result == 0 and job.priority is None)
     for visitor in ("one", "other"):
         pool.dismiss(visitor)
     gate.release(3)
@@ -361,7 +363,7 @@ def test_a_job_is_shared_comes_in_steps_and_goes_on_where_it_was_left(make_pool)
 def test_jobs_hold_up_no_first_curves(make_pool):
     pool, ready = make_pool(), threading.Event()
     for number in range(5):
-        pool.ask(number, "file", ready.wait, 120 + number)
+        pool.ask(number, "file", lambda stop: ready.wait(120))
     try:
         Tab(pool, SMALL).until(lambda status: drawn(status) and status["state"] == "running")
     finally:
@@ -406,10 +408,10 @@ def test_the_first_picture_waits_for_no_other_kernel(monkeypatch):
 def test_the_longest_wait_is_served_to_its_end_first(make_pool):
     pool, order, gate = make_pool(), [], threading.Semaphore(0)
     for number in range(3):  # takes every thread that serves first steps
-        job = pool.ask(number, "wait", gate.acquire, True, 60 + number, rank=Rank.PICTURE)
-        until(lambda job=job: job.rank is None)
-    pool.ask("late", "picture", order.append, "late", rank=Rank.PICTURE)
-    pool.ask("early", "gas", order.append, "early", rank=Rank.GAS, since=0)
+        job = pool.ask(number, "wait", lambda stop: gate.acquire(timeout=60), priority=Priority.PICTURE)
+        until(lambda job=job: job.priority is None)
+    pool.ask("late", "picture", lambda stop: order.append("late"), priority=Priority.PICTURE)
+    pool.ask("early", "gas", lambda stop: order.append("early"), priority=Priority.GAS, since=0)
     gate.release()
     until(lambda: len(order) == 2)
     gate.release(2)
