@@ -22,27 +22,49 @@ _CLEARS: list[Callable[[], None]] = []
 class _OneBlasThread:
     """Holds BLAS to one thread while any solve runs: its matrices are small, and the callers are threads.
 
-    The limit is the whole process's, so the first solve to begin sets it and the last to end lifts it.
+    Some builds have one limit for the process, so the first solve to begin sets it and the last to end lifts
+    it. Others have one for each thread, so each solve also sets its own.
     """
 
     def __init__(self) -> None:
-        self._lock, self._solves, self._limit = threading.Lock(), 0, ExitStack()
+        self._lock, self._shared = threading.Lock(), ExitStack()
+        self._own: dict[int, list[ExitStack]] = {}
 
     def __enter__(self) -> None:
         with self._lock:
-            if not self._solves:
-                self._limit.enter_context(self._libraries.limit(limits=1, user_api="blas"))
-            self._solves += 1
+            if not self._own and self._threaded():
+                limit = ExitStack()
+                _in_a_passing_thread(lambda: self._limit(limit))
+                self._shared.callback(_in_a_passing_thread, limit.close)
+            self._own.setdefault(threading.get_ident(), []).append(own := ExitStack())
+            if self._threaded():
+                self._limit(own)
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
-            self._solves -= 1
-            if not self._solves:
-                self._limit.close()
+            nested = self._own[threading.get_ident()]
+            nested.pop().close()
+            if not nested:
+                del self._own[threading.get_ident()]
+            if not self._own:
+                self._shared.close()
+
+    def _threaded(self) -> bool:
+        return any(library.num_threads != 1 for library in self._libraries.lib_controllers)
+
+    def _limit(self, until: ExitStack) -> None:
+        until.enter_context(self._libraries.limit(limits=1))
 
     @cached_property
     def _libraries(self) -> ThreadpoolController:
-        return ThreadpoolController()
+        return ThreadpoolController().select(user_api="blas")
+
+
+def _in_a_passing_thread(change: Callable[[], None]) -> None:
+    """While the thread that set OpenBLAS's limit lives, threadpoolctl ignores every other."""
+    thread = threading.Thread(target=change)
+    thread.start()
+    thread.join()
 
 
 one_blas_thread = _OneBlasThread()

@@ -28,6 +28,8 @@ class Refusal(ValueError):
     low: float | None = None
     high: float | None = None
     hint: str = ""
+    offers: tuple[str, ...] = ()
+    """What may have been meant, each as a text that would be accepted."""
 
     def __post_init__(self) -> None:
         self.value = scalar(self.value)
@@ -37,7 +39,7 @@ class Refusal(ValueError):
         return self.worded(self.field)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.field, self.value, self.allowed, self.low, self.high, self.hint)
+        return type(self), (self.field, self.value, self.allowed, self.low, self.high, self.hint, self.offers)
 
     def worded(self, label: str, limit: Callable[[float], str] | None = None) -> str:
         """The message with another name for the field and, if given, another spelling of the limits."""
@@ -84,6 +86,13 @@ def choice(field: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+def switch(field: str, value: Any) -> bool:
+    value = scalar(value)
+    if not isinstance(value, int) or value not in (0, 1):
+        raise Refusal(field, value, "true or false")
+    return bool(value)
+
+
 def keep_number(owner: Any, field: str, low: float, high: float) -> None:
     """Check a field of a frozen dataclass, and store it as a float so that equal inputs print alike."""
     object.__setattr__(owner, field, number(field, getattr(owner, field), low, high))
@@ -91,10 +100,6 @@ def keep_number(owner: Any, field: str, low: float, high: float) -> None:
 
 def keep_whole_number(owner: Any, field: str, low: int, high: int) -> None:
     object.__setattr__(owner, field, whole_number(field, getattr(owner, field), low, high))
-
-
-def keep_choice(owner: Any, field: str, options: Collection[str]) -> None:
-    object.__setattr__(owner, field, choice(field, getattr(owner, field), options))
 
 
 def _real(value: Any) -> Any:

@@ -3,17 +3,20 @@
 The work is in `commands`, which is imported only when there is some, so that help comes at once.
 """
 
+import inspect
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 from typer import Argument, Option
 
 import fleagas
+from fleagas.recipe import OPTIONS, Role
 
 FAILED, BAD_INPUT, OUT_OF_TIME, INTERRUPTED = 1, 2, 3, 130
 
@@ -35,19 +38,6 @@ Source = Annotated[str, Argument(metavar="SOURCE", help="A scenario file, a resu
 Changes = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario. Repeatable.")
 ]
-Realizations = Annotated[
-    str | None, Option("--realizations", "-n", metavar="COUNT", help="Stop at this count, such as 1e5.")
-]
-TargetError = Annotated[
-    str | None, Option(metavar="FRACTION", help="Stop at this relative error at the entropy's peak.")
-]
-Timeout = Annotated[str | None, Option(metavar="SECONDS", help="Stop a run after this long.")]
-Seed = Annotated[str | None, Option(metavar="NUMBER", help="Fixes the random numbers. By default, 0.")]
-Rule = Annotated[str | None, Option(metavar="NAME", help="crossing, or the paper's slower cascade.")]
-Births = Annotated[str | None, Option(metavar="NAME", help="random, as in the paper, or even.")]
-Fineness = Annotated[
-    str | None, Option(metavar="FACTOR", help="0.05 to 256 times the particles, with smaller jumps.")
-]
 Workers = Annotated[str | None, Option(metavar="COUNT", help="Local threads. By default, one a core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
 Output = Annotated[
@@ -56,6 +46,28 @@ Output = Annotated[
 Resume = Annotated[bool, Option("--resume", help="Continue or extend the output, if it exists.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output, if it exists.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+
+
+def _with_flags(*roles: Role) -> Callable[[Any], Any]:
+    """In place of a command's ``**flags``, give it a flag for each option of a run with these roles."""
+
+    def flag(name: str) -> inspect.Parameter:
+        option = OPTIONS[name]
+        spellings = ["--realizations", "-n"] if name == "realizations" else []
+        declared = Option(
+            *spellings, metavar=option.placeholder or None, help=option.help, show_default=False
+        )
+        kind = Annotated[bool | None, declared] if option.switch else Annotated[str | None, declared]
+        return inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=kind)
+
+    def decorate(command: Any) -> Any:
+        own = list(inspect.signature(command).parameters.values())[:-1]
+        place = [parameter.name for parameter in own].index("changes") + 1
+        own[place:place] = [flag(name) for name, option in OPTIONS.items() if option.role in roles]
+        command.__signature__ = inspect.Signature(own)
+        return command
+
+    return decorate
 
 
 def _print_version(asked: bool) -> None:
@@ -85,22 +97,17 @@ def _overview(
 
 
 @app.command()
+@_with_flags(*Role)
 def run(
     source: Source,
     changes: Changes = None,
-    realizations: Realizations = None,
-    target_error: TargetError = None,
-    timeout: Timeout = None,
-    seed: Seed = None,
-    rule: Rule = None,
-    births: Births = None,
-    fineness: Fineness = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     output: Output = None,
     resume: Resume = False,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
+    **flags: Any,
 ) -> None:
     """Simulate the gas, and save it beside the theory.
 
@@ -115,7 +122,6 @@ def run(
     """
     from fleagas.cli import commands, typed
 
-    flags = typed.RunFlags(realizations, target_error, timeout, seed, rule, births, fineness)
     recipe = typed.recipe(source, changes, flags, resume)
     options = commands.Options(workers, scheduler, resume, overwrite, quiet)
     if not commands.run(source, recipe, output, options):
@@ -123,12 +129,14 @@ def run(
 
 
 @app.command()
+@_with_flags(Role.EXTRA)
 def predict(
     source: Source,
     changes: Changes = None,
     output: Output = None,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
+    **flags: Any,
 ) -> None:
     """Compute the exact theory alone.
 
@@ -137,9 +145,10 @@ def predict(
       fleagas predict scenario.toml
       fleagas predict neel --set delta=1.5 -o theory.csv
     """
-    from fleagas.cli import commands
+    from fleagas.cli import commands, typed
 
-    commands.compute(fleagas.predict, source, changes, output or _named(source, "theory"), overwrite, quiet)
+    method = partial(fleagas.predict, **typed.recipe(source, changes, flags).options(Role.EXTRA))
+    commands.compute(method, source, changes, output or _named(source, "theory"), overwrite, quiet)
 
 
 @app.command()
@@ -192,6 +201,7 @@ def free_fermions(
 
 
 @app.command()
+@_with_flags(*Role)
 def sweep(
     source: Source,
     vary: Annotated[
@@ -199,19 +209,13 @@ def sweep(
         Option(metavar="KEY=VALUES", help="A list a,b,c or a range start:stop:count. Repeatable."),
     ],
     changes: Changes = None,
-    realizations: Realizations = None,
-    target_error: TargetError = None,
-    timeout: Timeout = None,
-    seed: Seed = None,
-    rule: Rule = None,
-    births: Births = None,
-    fineness: Fineness = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     output: Output = None,
     resume: Resume = False,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
+    **flags: Any,
 ) -> None:
     """Run every combination of some parameters.
 
@@ -224,7 +228,6 @@ def sweep(
     """
     from fleagas.cli import commands, typed
 
-    flags = typed.RunFlags(realizations, target_error, timeout, seed, rule, births, fineness)
     recipe = typed.recipe(source, changes, flags, resume)
     options = commands.Options(workers, scheduler, resume, overwrite, quiet)
     if not commands.sweep(source, recipe, vary, output, options):
@@ -315,7 +318,8 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(str(error), BAD_INPUT)
     except OSError as error:
         mistake = isinstance(
-            error, FileNotFoundError | NotADirectoryError | IsADirectoryError | PermissionError
+            error,
+            BlockingIOError | FileNotFoundError | NotADirectoryError | IsADirectoryError | PermissionError,
         )
         subject = f"{error.filename}: " if error.filename else ""
         _fail(f"{subject}{error.strerror or error}", BAD_INPUT if mistake else FAILED)

@@ -1,9 +1,10 @@
 """A source and flags, as typed, into a recipe and the values of a sweep."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,29 +18,15 @@ from fleagas.recipe import DEFAULT_REALIZATIONS, Recipe
 MAX_VALUES = 10_000
 
 
-class RunFlags(NamedTuple):
-    """By their keys in a scenario file."""
-
-    realizations: str | None = None
-    target_error: str | None = None
-    timeout: str | None = None
-    seed: str | None = None
-    rule: str | None = None
-    births: str | None = None
-    fineness: str | None = None
-
-
 def recipe(
-    source: str, changes: list[str] | None, flags: RunFlags | None = None, resume: bool = False
+    source: str, changes: list[str] | None, flags: Mapping[str, Any] | None = None, resume: bool = False
 ) -> Recipe:
     """The source with the flags applied. A count or an error in the flags replaces both of the source's."""
-    found, flags = _opened(source), flags or RunFlags()
-    if flags.realizations is not None or flags.target_error is not None or (resume and is_result(source)):
+    found, given = _opened(source), {key: text for key, text in (flags or {}).items() if text is not None}
+    if given.keys() & {"realizations", "target_error"} or (resume and is_result(source)):
         found = replace(found, realizations=None, target_error=None)
     keys = {key: read_value(text) for key, text in _assignments("--set", changes or []).items()}
-    return scenarios.changed(
-        found, keys | {key: text for key, text in flags._asdict().items() if text is not None}
-    )
+    return scenarios.changed(found, keys | given)
 
 
 def values(vary: list[str]) -> dict[str, list[Any]]:

@@ -1,16 +1,22 @@
-"""Paths as people give them, and writing a file whole or not at all."""
+"""Paths as people give them, and writing a file whole or not at all, with one writer at a time."""
 
+import errno
 import os
 import secrets
 import shutil
 import time
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 from fleagas import checks
 
 RETRY_SECONDS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+_held: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
 
 
 def as_path(given: Any, field: str = "path") -> Path:
@@ -35,7 +41,44 @@ def check_writable(path: Path, overwrite: bool) -> None:
     _remove(probe)
 
 
+@contextmanager
+def exclusive(path: Path) -> Iterator[None]:
+    """Be the only writer of a file. The lock is the system's own, so it ends with a killed process."""
+    import filelock  # slow to load, and the page never needs it
+
+    target = path.resolve()
+    if target in _held.get():
+        yield
+        return
+    marker = target.parent / f".{target.name}.lock"
+    lock = filelock.FileLock(marker, blocking=False, fallback_to_soft=False)
+    try:
+        if target.parent.is_dir():  # filelock would make it
+            lock.acquire()
+    except filelock.Timeout:
+        raise BlockingIOError(
+            f"another run is writing {path}: wait for it to end, stop it, or write to another file"
+        ) from None
+    except OSError as error:  # whatever else is wrong with the folder, writing there will name
+        if error.errno in _NO_LOCKS:
+            _remove(marker)
+            warnings.warn(f"{path.parent} has no file locks: let only one run write each file", stacklevel=3)
+    before = _held.set(_held.get() | {target})
+    try:
+        yield
+    finally:
+        _held.reset(before)
+        if lock.is_locked:
+            _remove(marker)  # while it is held, or this could remove the next writer's
+            lock.release()
+
+
 def write(path: Path, data: bytes, overwrite: bool) -> None:
+    with exclusive(path):
+        _write(path, data, overwrite)
+
+
+def _write(path: Path, data: bytes, overwrite: bool) -> None:
     check_writable(path, overwrite)
     target = path.resolve()  # through a symbolic link, not over it
     draft = _draft(target)

@@ -47,7 +47,7 @@ def read(
             raise checks.Refusal(field, text, "an angle such as 0.5, pi/3 or 60 deg")
         raise checks.Refusal(field, text, kind, *limits or ())
     if "," in tidy and not (whole or decimal_comma) and len(found) > (tidy.count(",") > 1 or "." in tidy):
-        raise checks.Refusal(field, text, "written without a comma", hint=f"Write {' or '.join(found)}")
+        raise _offering(field, text, "written without a comma", *found)
 
     check = checks.whole_number if whole else checks.number
     fitting, refusals = {}, []
@@ -57,8 +57,7 @@ def read(
         except checks.Refusal as refusal:
             refusals.append(replace(refusal, value=text if angle else value, allowed=kind))
     if len(fitting) > 1:
-        either = " or ".join(f"{value:.15g}" for value in fitting)
-        raise checks.Refusal(field, text, "a number with one reading", hint=f"Write {either}")
+        raise _offering(field, text, "a number with one reading", *(f"{value:.15g}" for value in fitting))
     if not fitting:
         raise with_degrees(refusals[0], next(iter(found))) if angle else refusals[0]
     return next(iter(fitting))
@@ -67,8 +66,20 @@ def read(
 def with_degrees(refusal: checks.Refusal, text: str) -> checks.Refusal:
     """An angle that is too large in radians was probably meant in degrees."""
     if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", text) and abs(float(text)) <= 360:
-        return replace(refusal, hint=f"For degrees, write {text}°")
+        return replace(refusal, hint=f"For degrees, write {text}°", offers=(f"{text}°",))
     return refusal
+
+
+def amplitude(field: str, text: str) -> complex:
+    """A complex number such as ``1+2i`` or ``0.5j``, or a real one as `read` takes it."""
+    try:
+        return complex(text.replace("−", "-").replace(" ", "").replace("i", "j"))
+    except ValueError:
+        return complex(read(field, text))
+
+
+def _offering(field: str, text: str, allowed: str, *offers: str) -> checks.Refusal:
+    return checks.Refusal(field, text, allowed, hint=f"Write {' or '.join(offers)}", offers=offers)
 
 
 def _tidy(text: str) -> str:

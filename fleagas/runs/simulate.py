@@ -13,7 +13,7 @@ import xarray as xr
 from fleagas import checks
 from fleagas.files.atomic import as_path
 from fleagas.gas.ensemble import Ensemble
-from fleagas.recipe import DEFAULT_STEP, Recipe
+from fleagas.recipe import DEFAULT_STEP, Recipe, Role
 from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.executors import Batches, Job, on_cluster, on_threads
 from fleagas.runs.progress import Progress, Watcher
@@ -89,7 +89,7 @@ def simulate(
         The quantities of `predict`, each with its standard error as ``NAME_err``. The attribute
         ``stopped_by`` is "realizations", "target_error" or "timeout".
     """
-    recipe = Recipe(scenario, seed, rule, realizations, step, target_error, timeout, births, fineness)
+    recipe = Recipe.among(locals())
     file = None if checkpoint is None else Checkpoint.continuing(as_path(checkpoint, "checkpoint"))
     with Progress(progress) as shown:
         return run(recipe, workers, client, file, shown.watcher("Flea gas"))
@@ -117,7 +117,9 @@ def run(
 
     def result(stopped_by: str) -> xr.Dataset:
         gas = checkpoint.stored if checkpoint and not tally.count else tally.dataset()
-        return gas.assign_attrs(stopped_by=stopped_by, relative_error=tally.error, **recipe.limits)
+        return gas.assign_attrs(
+            stopped_by=stopped_by, relative_error=tally.error, **recipe.attributes(Role.LIMIT)
+        )
 
     reached, seen = None, tally
     try:
