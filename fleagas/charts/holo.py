@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 import holoviews as hv
+import matplotlib as mpl
 import numpy as np
 from bokeh.models.annotations import ColorBar
 
@@ -21,22 +22,39 @@ DASHES: dict[Kind, tuple[int, ...]] = {"bare": (6, 4), "guide": (2, 3)}
 PIN_DASHES = ((), (), (7, 3), (6, 2, 2, 2))
 PIN_ALPHAS = (1, 0.45, 0.55, 0.55)
 NUMBER = "{0.[0000]}"
+TAG = "fleagas"
+"""Marks our Bokeh figures."""
+EMBEDDED_FONTS: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
+"""Journals refuse Matplotlib's default, Type 3."""
 
 
 def draw(plot: Chart | Map, theme: str = "light") -> hv.Overlay | hv.Element:
     """With values under the pointer. The size is left to the caller."""
     drawn = _curves(plot, theme) if isinstance(plot, Chart) else _map(plot, theme)
-    drawn.opts(backend="matplotlib", title=plot.title)
+    styled(drawn, "matplotlib", title=plot.title, aspect=1.6, fig_inches=(7.2, 3.8), hooks=[_dress_for_print])
     return styled(drawn, title=plot.title, active_tools=[], hooks=[partial(_dress, theme=theme)])
 
 
-def styled(drawn: Any, **options: Any) -> Any:
-    """Set Bokeh's options of a whole plot. `*` drops an overlay's, so its elements get them too."""
+def sized(plot: Chart | Map) -> Any:
+    """At the size of a notebook's cell."""
+    return styled(draw(plot), width=720, height=380)
+
+
+def column(drawn: Sequence[Any]) -> Any:
+    """Plots below each other, or the only one."""
+    if len(drawn) == 1:
+        return drawn[0]
+    layout = hv.Layout(drawn).cols(1)
+    return layout.opts(backend="matplotlib", fig_inches=6.5, vspace=0.35, sublabel_format="")
+
+
+def styled(drawn: Any, backend: str = "bokeh", **options: Any) -> Any:
+    """Set the options of a whole plot. `*` drops an overlay's, so its elements get them too."""
     elements = {type(element): element for element in drawn} if isinstance(drawn, hv.Overlay) else {}
     for kind, element in elements.items():
-        known = hv.Store.registry["bokeh"][kind].param
-        element.opts(backend="bokeh", **{name: value for name, value in options.items() if name in known})
-    return drawn.opts(backend="bokeh", **options)
+        known = hv.Store.registry[backend][kind].param
+        element.opts(backend=backend, **{name: value for name, value in options.items() if name in known})
+    return drawn.opts(backend=backend, **options)
 
 
 def line_style(kind: Kind, pinned: int = 0) -> dict[str, Any]:
@@ -65,7 +83,8 @@ def _curves(chart: Chart, theme: str) -> hv.Overlay:
         one for series in chart.series if series.kind in DOTTED for one in _dots(chart, series, x, y, theme)
     ]
     lines = [_line(chart, series, x, y, theme) for series in chart.series if series.kind not in DOTTED]
-    return styled(hv.Overlay(dots + lines), show_grid=True, legend_position="right", padding=0)
+    both = hv.Overlay(dots + lines).opts(backend="matplotlib", fontsize={"legend": 8})
+    return styled(both, show_grid=True, legend_position="right", padding=0)
 
 
 def _name(label: str) -> str:
@@ -74,7 +93,7 @@ def _name(label: str) -> str:
     return names.get(label, label)
 
 
-def _label(chart: Chart, series: Series) -> str:
+def label(chart: Chart, series: Series) -> str:
     return ", ".join(filter(None, [series.label, chart.kind_name(series)]))
 
 
@@ -86,7 +105,7 @@ def _hover(*dimensions: hv.Dimension, fields: Sequence[str] = (), named: bool = 
 
 def _line(chart: Chart, series: Series, x: hv.Dimension, y: hv.Dimension, theme: str) -> hv.Curve:
     color, style = rgb(series.color, theme), line_style(series.kind, series.pinned)
-    curve = hv.Curve((series.x, series.y), x, y, label=_label(chart, series))
+    curve = hv.Curve((series.x, series.y), x, y, label=label(chart, series))
     curve.opts(backend="matplotlib", color=color, **style)
     return curve.opts(
         backend="bokeh",
@@ -100,22 +119,24 @@ def _line(chart: Chart, series: Series, x: hv.Dimension, y: hv.Dimension, theme:
 
 def _dots(chart: Chart, series: Series, x: hv.Dimension, y: hv.Dimension, theme: str) -> list[hv.Element]:
     """The points, after their error bars or band."""
-    color, alpha, label = rgb(series.color, theme), PIN_ALPHAS[series.pinned], _label(chart, series)
+    color, alpha, name = rgb(series.color, theme), PIN_ALPHAS[series.pinned], label(chart, series)
     quantum, columns = series.kind == "quantum", {y: series.y}
     elements = []
     if series.error is not None:
         columns[hv.Dimension("error", label="standard error")] = series.error
         reach = (series.x, series.y, chart.sigmas * np.nan_to_num(series.error)), x, [y, "reach"]
         if chart.error_bars:
-            bars = hv.ErrorBars(*reach, label=label)
+            bars = hv.ErrorBars(*reach, label=name)
             bars.opts(backend="bokeh", line_color=color, line_alpha=0.45, lower_head=None, upper_head=None)
             elements.append(bars.opts(backend="matplotlib", edgecolor=color, linewidth=0.6))
         else:
-            band = hv.Spread(*reach, label=label).opts(
+            band = hv.Spread(*reach, label=name).opts(
                 backend="bokeh", color=color, alpha=0.22, line_color=None
             )
-            elements.append(band.opts(backend="matplotlib", facecolor=color, alpha=0.22, linewidth=0))
-    points = hv.Scatter((series.x, *columns.values()), x, list(columns), label=label)
+            elements.append(
+                band.opts(backend="matplotlib", color=color, facecolor=color, alpha=0.22, linewidth=0)
+            )
+    points = hv.Scatter((series.x, *columns.values()), x, list(columns), label=name)
     shape = {"size": 7, "fill_alpha": 0} if quantum else {"size": 4, "line_alpha": 0, "fill_alpha": alpha}
     points.opts(backend="bokeh", color=color, **shape, **_hover(x, *columns))
     points.opts(
@@ -175,7 +196,7 @@ def _dress(plot: Any, _: object, theme: str) -> None:
         }
 
     figure.update(background_fill_color=card, border_fill_color=card, outline_line_color=None)
-    figure.toolbar.logo = None
+    figure.toolbar.logo, figure.tags = None, [TAG]
     if figure.title:
         figure.title.update(text_color=ink, text_font_size="14px")
     for axis in figure.axis:
@@ -188,3 +209,21 @@ def _dress(plot: Any, _: object, theme: str) -> None:
         legend.update(location="top_left", spacing=0, padding=0, margin=14)
     for bar in figure.select(type=ColorBar):
         bar.update(**text("title"), **text("major_label"), background_fill_color=card, bar_line_color=None)
+
+
+def _dress_for_print(plot: Any, _: object) -> None:
+    """Put a Matplotlib legend beside its plot, make room for it, and have the figure saved with TrueType."""
+    if plot.overlaid:
+        return
+    figure, axes = plot.handles["fig"], plot.handles["axis"]
+    if legend := axes.get_legend():
+        legend.set_loc("upper left")
+        legend.set_bbox_to_anchor((1.01, 1))
+        legend.set_frame_on(False)
+    figure.savefig = partial(_save, figure)
+
+
+def _save(figure: Any, *arguments: Any, **options: Any) -> None:
+    """Fonts and margins are no part of a figure: Matplotlib looks them up when it saves one."""
+    with mpl.rc_context(EMBEDDED_FONTS | {"savefig.bbox": "tight"}):
+        type(figure).savefig(figure, *arguments, **options)

@@ -57,6 +57,20 @@ def of_gas(attributes: Mapping[str, Any]) -> list[str]:
     return [form.format(attributes[name]) if name in attributes else "" for name, form in forms.items()]
 
 
+def of_extent(scenario: Scenario) -> list[str]:
+    """How much of a scenario was computed, which changes none of its curves."""
+    length = "automatic" if scenario.length is None else spelled("length", scenario.length)
+    return [f"t ≤ {scenario.t_max:g}", f"{scenario.frames:,} frames", f"length {length}"]
+
+
+def of_method(attributes: Mapping[str, Any]) -> list[str]:
+    """`of_gas`, with the numerical settings that a caption leaves out."""
+    forms = {"requested_step": "step {:g}", "bond_dimension": "χ = {}"}
+    settings = [form.format(attributes[name]) if name in attributes else "" for name, form in forms.items()]
+    *kind, count, seed = of_gas(attributes)
+    return [*kind, *settings, count, seed]
+
+
 def caption(scenario: Scenario, gas: Mapping[str, Any] | None = None) -> list[str]:
     """Phrases that name a scenario and, given its attributes, a gas."""
     parameters, *others = of_scenario(scenario)

@@ -23,6 +23,8 @@ from fleagas.scenario import Scenario, from_plain
 Source = xr.Dataset | str | os.PathLike[str]
 AXES = ("t", "rapidity", "zeta", "x")
 MAX_RUNS = 12
+MAX_STORED_POINTS = 200
+"""A larger sweep is drawn as its sliders move, which needs a running Python."""
 
 
 class Run(NamedTuple):
@@ -120,6 +122,16 @@ def panels(results: list[xr.Dataset], quantity: str | None) -> Sequence[Chart | 
     return charts
 
 
+def alike(frames: Sequence[Chart]) -> list[Chart]:
+    """The same curves in every frame, empty where a point lacks one: a slider cannot add a curve."""
+    named = [{(one.label, one.kind): one for one in frame.series if one.x.size} for frame in frames]
+    blanks = {name: one.part(slice(0)) for curves in named for name, one in curves.items()}
+    return [
+        replace(frame, series=list((blanks | curves).values()) or frames[0].series)
+        for frame, curves in zip(frames, named, strict=True)
+    ]
+
+
 def compared(name: str, runs: Sequence[Run], strings: Iterable[int] = (1,)) -> Chart:
     """One variable, with a color for each run. A run without a label is the reference, in ink."""
     palette = iter(colors.distinct(sum(bool(run.label) for run in runs)))
@@ -166,21 +178,43 @@ def _check_room(sweep: xr.Dataset) -> None:
 
 
 def _differences(results: list[xr.Dataset]) -> list[str]:
-    """For each result, what sets its scenario apart, and its gas from the others of that scenario."""
-
-    def unlike(own: list[str], all_of_them: list[list[str]]) -> list[str]:
-        return [part for k, part in enumerate(own) if any(other[k] != part for other in all_of_them)]
-
-    named = [naming.of_scenario(s) if (s := _scenario(result)) else ["", "", ""] for result in results]
+    """For each result, what sets its scenario apart, and itself from others of that scenario and method."""
+    named = [naming.of_scenario(s) if (s := _scenario(result)) else [] for result in results]
     labels = []
     for result, own in zip(results, named, strict=True):
-        parts = unlike(own, named)
-        if result.method == "gas":
-            alike = [other for other, name in zip(results, named, strict=True) if name == own]
-            gases = [naming.of_gas(other.attrs) for other in alike if other.method == "gas"]
-            parts += unlike(naming.of_gas(result.attrs), gases)[:2]
-        labels.append(", ".join(filter(None, parts)))
-    return labels
+        alike = [other for other, name in zip(results, named, strict=True) if name == own]
+        rivals = [other for other in alike if other.method == result.method]
+        parts = _unlike(own, named) + _unlike(_extent(result), [*map(_extent, rivals)])
+        rivals = [other for other in rivals if _extent(other) == _extent(result)]
+        labels.append(", ".join(parts + _unlike(_settings(result), [*map(_settings, rivals)])[:2]))
+    return _numbered(labels, results)
+
+
+def _unlike(own: list[str], all_of_them: list[list[str]]) -> list[str]:
+    return [part for part in own if part and any(part not in other for other in all_of_them)]
+
+
+def _extent(result: xr.Dataset) -> list[str]:
+    return naming.of_extent(scenario) if (scenario := _scenario(result)) else []
+
+
+def _settings(result: xr.Dataset) -> list[str]:
+    """A point that was selected from a sweep has its settings as coordinates."""
+    if keys := [key for key in result.attrs.get("swept", "").split() if key in result.coords]:
+        return [naming.setting(key, result[key].item()) for key in keys]
+    return naming.of_method(result.attrs)
+
+
+def _numbered(labels: list[str], results: list[xr.Dataset]) -> list[str]:
+    """Number the runs that no words tell apart, such as two merges. Selections of one run stay one."""
+    records = [repr(sorted(result.attrs.items())) for result in results]
+    kinds = [(label, result.method) for label, result in zip(labels, results, strict=True)]
+    numbered = []
+    for label, kind, record in zip(labels, kinds, records, strict=True):
+        rivals = list(dict.fromkeys(one for one, its in zip(records, kinds, strict=True) if its == kind))
+        number = f"run {rivals.index(record) + 1}" if len(rivals) > 1 else ""
+        numbered.append(", ".join(filter(None, [label, number])))
+    return numbered
 
 
 def _scenario(result: xr.Dataset) -> Scenario | None:

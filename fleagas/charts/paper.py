@@ -5,11 +5,12 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
 import holoviews as hv
-import matplotlib as mpl
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -39,7 +40,7 @@ STYLE: dict[Any, Any] = {
     "ytick.direction": "in",
     "xtick.top": True,
     "ytick.right": True,
-    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    **holo.EMBEDDED_FONTS,
     "savefig.dpi": 600,
 }
 _SYMBOL = re.compile(r"(?<![^\W\d])(?:dS/dt|βh|ρd|[A-Zb-zα-ωϑℓ][₁₂ᶻ]?)(?![^\W\d])")
@@ -48,7 +49,7 @@ _INDICES = str.maketrans({"₁": "_1", "₂": "_2", "ᶻ": "^z", "ℓ": r"\ell"}
 
 def render(figure: Figure, suffix: str, **options: Any) -> bytes:
     file = io.BytesIO()
-    with mpl.rc_context(STYLE):
+    with _house_style():
         figure.savefig(file, format=suffix.removeprefix("."), **options)
     return file.getvalue()
 
@@ -62,7 +63,7 @@ def sheet(
 ) -> Figure:
     """Plots in rows, each `height` inches high, between their legend and the phrases of a caption."""
     rows = math.ceil(len(plots) / columns)
-    with mpl.rc_context(STYLE):
+    with _house_style():
         figure = Figure((width, width), layout="constrained")
         grid = figure.subplots(rows, columns, squeeze=False, sharex=columns == 1)
         for axes, plot in zip(grid.flat, plots, strict=True):
@@ -87,6 +88,11 @@ def typeset(text: str) -> str:
     return _SYMBOL.sub(lambda symbol: f"${symbol[0].translate(_INDICES)}$", text.replace("$", r"\$"))
 
 
+def _house_style() -> AbstractContextManager[None]:
+    """From Matplotlib's defaults, so that a user's matplotlibrc changes no figure."""
+    return matplotlib.style.context(STYLE, after_reset=True)
+
+
 def _draw(plot: Chart | Map, axes: Axes) -> None:
     drawn = holo.draw(_thinned(plot) if isinstance(plot, Chart) else plot)
     if isinstance(plot, Chart):
@@ -94,7 +100,7 @@ def _draw(plot: Chart | Map, axes: Axes) -> None:
     else:
         for element in drawn.traverse(specs=[hv.Image, hv.QuadMesh]):  # a mark lies over them
             element.opts(backend="matplotlib", colorbar=False)
-    drawn.opts(backend="matplotlib", aspect="auto", show_frame=True, title="")
+    holo.styled(drawn, "matplotlib", aspect="auto", show_frame=True, title="", hooks=[])
     hv.renderer("matplotlib").get_plot(drawn, fig=axes.figure, axis=axes)
     if isinstance(plot, Map):
         cells = [*axes.images, *axes.collections][0]

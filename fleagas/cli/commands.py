@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
@@ -139,14 +140,15 @@ def merge(sources: list[str], output: Path, overwrite: bool, quiet: bool) -> Non
 
 
 def plot(path: Path, quantity: str | None, output: Path | None, overwrite: bool, quiet: bool) -> None:
-    from fleagas.charts import notebook, panels, paper
+    from fleagas.charts import document, panels, paper
 
     shown = panels.opened([path])
     output = output or Path(f"{path.stem}.pdf")
     ending = checks.choice(f"the ending of {output.name}", output.suffix.lower(), (*paper.SUFFIXES, ".html"))
     atomic.check_writable(output, overwrite)
     if ending == ".html":
-        content = notebook.page(shown, quantity, title=path.stem)
+        with Progress(not quiet, transient=True) as progress:
+            content = document.page(shown, quantity, path.stem, partial(progress.report, output.name))
     else:
         content = paper.render(paper.for_a_journal(panels.panels(shown, quantity)), ending)
     atomic.write(output, content, overwrite)

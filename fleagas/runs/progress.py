@@ -1,7 +1,8 @@
-"""The progress of a run: a bar in a terminal or a notebook, and a line now and then in a log."""
+"""The progress of long work: a bar in a terminal or a notebook, and a line now and then in a log."""
 
 import html
 import math
+import shutil
 import sys
 import time
 from collections.abc import Callable
@@ -21,7 +22,7 @@ LOG_SECONDS = 30.0
 
 
 class Progress:
-    """One line for a run, or for the runs of a sweep in turn.
+    """One line for a run, for the runs of a sweep in turn, or for any work that reports its share.
 
     None shows it in a terminal or a notebook, once the work has lasted a second. True and False force it.
     Unless it is `transient`, its last state stays.
@@ -33,19 +34,30 @@ class Progress:
         self._line = _line(wanted) if wanted is None or wanted else None
         self._next = time.monotonic() + (QUIET_SECONDS if wanted is None else 0)
         self._transient, self._shown = transient, bool(wanted)
-        self._last: tuple[str, Tally] | None = None
+        self._title = ""
+        self._outcome: Callable[[], str] = str
 
     def __enter__(self) -> "Progress":
         return self
 
     def __exit__(self, error: Any, *_: Any) -> None:
         if self._line and self._shown:
-            title, tally = self._last or ("", None)
-            stays = tally is not None and tally.total and not self._transient
-            status = (
-                f"{summary(tally.total, tally.error)}{', stopped' * bool(error)}" if tally and stays else ""
-            )
-            self._line.close(title, status, done=not error)
+            status = "" if self._transient else self._outcome()
+            if status and error:
+                status += ", stopped"
+            self._line.close(self._title, status, done=not error)
+
+    def report(self, title: str, status: str, share: float | None = None) -> None:
+        """Say how far some work is. It may be called at any rate."""
+        self._title, self._outcome = title, lambda: status
+        if self._line and self._due():
+            self._line.show(title, status, share)
+
+    def _due(self) -> bool:
+        if (now := time.monotonic()) < self._next:
+            return False
+        self._next, self._shown = now + BAR_SECONDS, True
+        return True
 
     def watcher(self, title: str, done: int = 0, runs: int = 1) -> Watcher:
         """For the next run, when `done` of `runs` are behind."""
@@ -53,13 +65,13 @@ class Progress:
 
         def watch(recipe: Recipe, tally: Tally) -> None:
             nonlocal initial, first
-            now, self._last = time.monotonic(), (title, tally)
+            now, self._title = time.monotonic(), title
+            self._outcome = lambda: summary(tally.total, tally.error) if tally.total else ""
             initial = tally.total if initial is None else initial
             if first is None and tally.total > initial:
                 first = now, tally.total  # the rate leaves out the time to compile
-            if not self._line or now < self._next:
+            if not self._line or not self._due():
                 return
-            self._next, self._shown = now + BAR_SECONDS, True
             if first is None or tally.total == first[1] or now == first[0]:
                 status = summary(tally.total, tally.error) if first else "preparing the first realizations"
                 self._line.show(title, status, done / runs if done else None)
@@ -110,11 +122,19 @@ class _Messages:
         return False
 
 
-def _line(wanted: bool | None) -> "_Bar | _Cell | _Log | None":
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+def _line(wanted: bool | None) -> "_Log | _Cell | None":
+    shell: Any = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(shell, "kernel"):
-        return _Cell()
-    return _Bar() if _Messages().isatty() else _Log() if wanted else None
+        # A console, such as Spyder's, never updates what it has displayed. Only a notebook names a cell.
+        return _Cell() if "cellId" in shell.get_parent().get("metadata", {}) else _Text(sys.stdout)
+    if not _Messages().isatty():
+        return _Log() if wanted else None
+    from rich.console import Console
+
+    screen = Console(
+        file=cast(TextIO, _Messages()), force_jupyter=False, markup=False, emoji=False, highlight=False
+    )
+    return _Text(_Messages()) if screen.legacy_windows or screen.is_dumb_terminal else _Bar(screen)
 
 
 class _Log:
@@ -131,25 +151,44 @@ class _Log:
             say(f"{title}: {status}")
 
 
+class _Text(_Log):
+    """One line that is written over, for a screen that knows no escape codes."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream, self._width = stream, 0
+
+    def show(self, title: str, status: str, share: float | None) -> None:
+        line = f"{title}: {status}" if share is None else f"{title}: {share:.0%}, {status}"
+        self._write(line[: shutil.get_terminal_size().columns - 1])
+
+    def close(self, title: str, status: str, done: bool) -> None:
+        if status:
+            self._write(f"{title}: {status}", end="\n")
+        elif self._width:
+            self._write("", end="\r")
+
+    def _write(self, line: str, end: str = "") -> None:
+        self._stream.write(f"\r{line:{self._width}}{end}" if self._width else line + end)
+        self._stream.flush()
+        self._width = len(line)
+
+
 class _Bar(_Log):
-    _bar: Any = None
+    def __init__(self, screen: Any) -> None:
+        self._screen = screen
+        self._bar: Any = None
 
     def show(self, title: str, status: str, share: float | None) -> None:
         if self._bar is None:
-            from rich import console, progress
+            from rich import progress
 
             name, words = (
                 progress.TextColumn(f"{{task.fields[{key}]}}", markup=False) for key in ("title", "status")
             )
-            screen = console.Console(
-                file=cast(TextIO, _Messages()),
-                force_jupyter=False,
-                markup=False,
-                emoji=False,
-                highlight=False,
-            )
             columns = name, progress.BarColumn(20), words
-            self._bar = progress.Progress(*columns, console=screen, transient=True, redirect_stdout=False)
+            self._bar = progress.Progress(
+                *columns, console=self._screen, transient=True, redirect_stdout=False
+            )
             self._task = self._bar.add_task("", total=None, title=title, status=status)
             self._bar.start()
         total = None if share is None else 1

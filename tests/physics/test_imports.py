@@ -68,7 +68,7 @@ def test_only_the_code_that_draws_imports_holoviews():
         for name in imported_by(str(path.relative_to(PACKAGE)))
         if name.startswith(("panel", "bokeh", "holoviews"))
     }
-    assert users <= {"charts/holo.py", "charts/paper.py", "charts/notebook.py"}
+    assert users <= {"charts/holo.py", "charts/paper.py", "charts/notebook.py", "charts/document.py"}
 
 
 @pytest.mark.parametrize(("name", "other"), [("predict", "fleagas.gas"), ("simulate", "fleagas.theory")])

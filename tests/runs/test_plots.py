@@ -1,18 +1,23 @@
 """`fleagas.plot` and `fleagas plot`."""
 
+import io
 import re
 from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 import holoviews as hv
+import matplotlib as mpl
+import nbformat
 import numpy as np
+import panel as pn
 import pytest
 import xarray as xr
 from matplotlib.image import imread
+from nbclient import NotebookClient
 
 import fleagas as fg
-from fleagas.charts import catalog, colors, naming, notebook, panels, paper
+from fleagas.charts import catalog, colors, document, holo, naming, panels, paper
 from fleagas.charts.chart import Chart, Map, Series
 from fleagas.files import results
 
@@ -46,10 +51,11 @@ def only(overlay, kind):
     return element
 
 
-def test_each_format_is_one_column_wide(command, result):
+def test_each_format_is_one_column_wide_whatever_the_users_settings(command, result):
     fg.save("run.nc", result)
-    for words in ("", "-o run.SVG", "-o run.png"):
-        command(f"plot run.nc {words}")
+    with mpl.rc_context({"text.usetex": True, "savefig.bbox": "tight", "savefig.dpi": 50, "pdf.fonttype": 3}):
+        for words in ("", "-o run.SVG", "-o run.png"):
+            command(f"plot run.nc {words}")
     pdf = Path("run.pdf").read_bytes()
     assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1]) == 72 * paper.COLUMN_INCHES
     assert b"/FontFile2" in pdf
@@ -143,6 +149,46 @@ def test_unlike_runs_are_named_by_what_differs(scenario, gas, theory):
     assert legend(gas, gas.assign_attrs(seed=9), theory) == ["seed 3", "seed 9", "gas ±2σ", "exact"]
 
 
+def test_runs_of_one_scenario_are_named_by_their_settings_or_else_numbered(scenario, gas, theory, swept):
+    short = replace(scenario, t_max=20)
+    assert legend(gas, theory, fg.simulate(short, 2), fg.predict(short))[2:] == ["gas ±2σ", "exact"]
+    assert legend(theory, fg.predict(short))[:2] == ["t ≤ 30", "t ≤ 20"]
+    assert legend(gas, fg.simulate(scenario, 100, seed=3, step=1))[:2] == ["step 2.5", "step 1"]
+    merges = [fg.merge([fg.simulate(scenario, 2, seed=seed + k) for k in (0, 1)]) for seed in (1, 3)]
+    assert legend(*merges)[:2] == ["run 1", "run 2"]
+    seeds = fg.sweep(scenario, {"seed": [1, 2]}, realizations=2)
+    assert legend(seeds.sel(seed=1), seeds.sel(seed=2))[:2] == ["seed = 1", "seed = 2"]
+    assert legend(gas.sel(string=1), gas.sel(string=2), quantity="shift")[:2] == ["1-strings", "2-strings"]
+
+
+def test_holoviews_renders_a_usable_figure_with_matplotlib(scenario, gas, theory):
+    for drawn in (
+        fg.plot(gas, theory, quantity="velocity"),
+        fg.plot(fg.spacetime(scenario, x=range(-60, 60))),
+    ):
+        figure, file = hv.render(drawn, backend="matplotlib"), io.BytesIO()
+        figure.savefig(file, format="pdf")
+        assert b"/Type3" not in file.getvalue()
+        for axes in filter(lambda axes: axes.get_xlabel(), figure.axes):
+            frame = axes.get_window_extent()
+            assert 1 < frame.width / frame.height < 2
+            assert not axes.get_legend() or axes.get_legend().get_window_extent().x0 >= frame.x1
+
+
+def test_a_plot_shows_without_the_output_of_the_first(folder, theory, browser, monkeypatch):
+    fg.save("run.nc", theory)
+    cells = ["import fleagas as fg; fg.plot('run.nc');", *["fg.plot('run.nc')"] * 2]
+    book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    monkeypatch.setenv("PYTHONPATH", str(Path(fg.__file__).parents[1]))
+    monkeypatch.setenv("IPYTHONDIR", str(folder / "ipython"))
+    NotebookClient(book, timeout=600).execute()
+    kept = [output.data.get("text/html", "") for cell in book.cells[1:] for output in cell.outputs]
+    Path("exported.html").write_text('<meta charset="utf-8">' + "".join(kept), "utf-8")
+    with browser.new_page(offline=True) as page:
+        page.goto(Path("exported.html").resolve().as_uri())
+        page.locator(".bk-Figure").nth(1).wait_for()
+
+
 def test_a_legend_of_long_names_fits_the_column_and_stays_text(swept):
     names = [f"$\\ferro$(theta=0.12345678901{digit})" for digit in range(4)]
     wide = swept.isel(theta=[0, 1] * 2).rename(theta="right").assign_coords(right=names)
@@ -153,12 +199,22 @@ def test_a_legend_of_long_names_fits_the_column_and_stays_text(swept):
 
 def test_a_sweep_has_a_slider_for_each_key(swept, monkeypatch):
     for stored, kind in ((200, hv.HoloMap), (1, hv.DynamicMap)):
-        monkeypatch.setattr(notebook, "MAX_STORED_POINTS", stored)
+        monkeypatch.setattr(panels, "MAX_STORED_POINTS", stored)
         drawn = fg.plot(swept, quantity="energy")
         assert (type(drawn), drawn.kdims) == (kind, ["theta"])
         np.testing.assert_array_equal(only(drawn[np.pi / 3], hv.Curve)["energy"], swept.energy_theory[1])
     with pytest.raises(ValueError, match="a file has room for 1"):
-        notebook.page([swept], None, "")
+        document.page([swept], None, "", print)
+    monkeypatch.setattr(pn.config, "_comms", "vscode")
+    with pytest.raises(ValueError, match="pip install jupyter_bokeh"):
+        fg.plot(swept)
+
+
+@pytest.mark.parametrize("quantity", ["entanglement", "velocity"])
+def test_a_file_stores_for_each_point_what_holoviews_would_draw(swept, quantity):
+    chart = panels.panels([swept.isel(theta=1)], quantity)[0]
+    for part in hv.renderer("bokeh").get_plot(holo.sized(chart)).subplots.values():
+        np.testing.assert_equal(document._columns(part.current_frame, chart), {**part.handles["source"].data})
 
 
 def test_a_sweep_across_the_regimes_has_every_kind_of_particle_in_every_frame(scenario):

@@ -9,6 +9,10 @@ import fleagas as fg
 from fleagas.runs import progress
 
 
+def kernel(**metadata):
+    return SimpleNamespace(kernel=None, get_parent=lambda: {"metadata": metadata})
+
+
 @pytest.mark.parametrize(
     ("wanted", "terminal", "lasted", "shown"),
     [
@@ -38,7 +42,7 @@ def test_a_notebook_gets_one_bar_for_a_whole_sweep(capsys, monkeypatch, scenario
         bars.append(forms)
         return SimpleNamespace(update=lambda forms, raw: states.append(forms["text/html"]))
 
-    monkeypatch.setattr(ipython, "get_ipython", lambda: SimpleNamespace(kernel=None))
+    monkeypatch.setattr(ipython, "get_ipython", lambda: kernel(cellId="a"))
     monkeypatch.setattr("IPython.display.display", display)
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     monkeypatch.setattr(progress, "BAR_SECONDS", 0)
@@ -47,6 +51,24 @@ def test_a_notebook_gets_one_bar_for_a_whole_sweep(capsys, monkeypatch, scenario
     assert states[-2].startswith('2/2 seed=2<progress value="0.5000"')
     assert states[-1].startswith('2/2 seed=2<progress value="1.0000"')
     assert capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("screen", ["Qt console", "classic Windows console", "dumb terminal"])
+def test_a_screen_without_escape_codes_gets_one_plain_line(capsys, monkeypatch, scenario, screen):
+    monkeypatch.setenv("TERM", "dumb" if screen == "dumb terminal" else "xterm")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: screen != "Qt console")
+    monkeypatch.setattr("rich.console.detect_legacy_windows", lambda: "Windows" in screen)
+    if screen == "Qt console":
+        monkeypatch.setattr("IPython.get_ipython", kernel)
+    monkeypatch.setattr(progress, "BAR_SECONDS", 0)
+    fg.simulate(scenario, 3, progress=True)
+    text = "".join(capsys.readouterr())
+    first, *_, last = text.split("\r")
+    assert "preparing" in first
+    assert last.startswith("Flea gas: 3 realizations, error")
+    assert text.count("\n") == 1
+    assert text.isascii()
+    assert "\x1b" not in text
 
 
 def test_only_a_switch_is_taken(scenario):
