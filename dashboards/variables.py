@@ -6,11 +6,18 @@ from pathlib import Path
 
 from fleagas import checks
 
-_LINE = re.compile(r"""\s*(?:export\s+)?(FLEAGAS_\w+)\s*=\s*('.*?'|".*?"|.*?)(?:\s+#.*)?\s*""")
+_LINE = re.compile(r"\s*(?:export\s+)?(FLEAGAS_\w+)\s*[=:]\s*(.*?)\s*")
+_QUOTED = re.compile(r"""(['"])((?:\\.|[^\\])*?)\1\s*(?:#.*)?""")
+_ESCAPES = {"'": re.compile(r"\\(')"), '"': re.compile(r'\\(["\\$])')}
 
 
 def unquoted(text: str) -> str:
-    """Compose and the shell remove the quotes around a value, but `docker run --env-file` leaves them."""
+    """Compose and the shell remove the quotes around a value, and a comment after them.
+
+    `docker run --env-file` leaves both.
+    """
+    if quoted := _QUOTED.fullmatch(text):
+        return _ESCAPES[quoted[1]].sub(r"\1", quoted[2])
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
 
 
@@ -32,7 +39,10 @@ def load(path: str) -> None:
     found = {}
     for number, line in enumerate(text.splitlines(), 1):
         if match := _LINE.fullmatch(line):
-            found[match[1]] = match[2]
+            name, value = match.groups()
+            found[name] = value if _QUOTED.fullmatch(value) else re.sub(r"\s+#.*", "", value)
+            if value.startswith(("'", '"')) and unquoted(found[name]) == found[name]:
+                raise ValueError(f"line {number} of {path} must end with its closing quote, or a # comment")
         elif line.lstrip().startswith(("FLEAGAS_", "export FLEAGAS_")):
             raise ValueError(f"line {number} of {path} must have the form NAME=value")
     os.environ.update({name: value for name, value in found.items() if not os.environ.get(name)})

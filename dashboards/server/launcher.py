@@ -24,12 +24,12 @@ def _end_on_signals() -> None:
 
 async def _serve(arguments: Sequence[str] | None) -> None:
     from dashboards.server import memory
-    from dashboards.server.options import Options
+    from dashboards.server.options import ServerOptions
     from dashboards.work.pool import shared_pool
 
     memory.share_one_heap()
     try:
-        options, pool = Options.read(arguments), shared_pool()
+        options, pool = ServerOptions.read(arguments), shared_pool()
     except ValueError as error:
         sys.exit(f"fleagas-dashboard: {error}")
 

@@ -17,10 +17,14 @@ COOKIE = "fleagas-visitor"
 DAYS = 1
 
 
+def _visitor(handler: RequestHandler) -> str | None:
+    return "visitor" if handler.get_signed_cookie(COOKIE, max_age_days=DAYS) else None
+
+
 class PasswordProvider(AuthProvider):
     @property
     def get_user(self) -> Callable[[RequestHandler], str | None]:  # type: ignore[override]
-        return lambda handler: "visitor" if handler.get_signed_cookie(COOKIE, max_age_days=DAYS) else None
+        return _visitor
 
     @property
     def get_login_url(self) -> Callable[[RequestHandler], str]:  # type: ignore[override]
@@ -33,9 +37,16 @@ class Login(RequestHandler):
     def initialize(self, password: str) -> None:
         self._password = password
 
-    def get(self, wrong: bool = False) -> None:
+    def prepare(self) -> None:
         self.set_header("Cache-Control", "no-store")
-        self.write(_TEMPLATES.get_template("login.html").render(assets=ASSETS, wrong=wrong))
+
+    def get(self) -> None:
+        if _visitor(self):
+            self._enter()
+        else:
+            self._ask(wrong=False)
+
+    head = get
 
     def post(self) -> None:
         typed = self.get_body_argument("password", "")
@@ -45,7 +56,13 @@ class Login(RequestHandler):
             # Without a path, the cookie holds for the folder that the browser sees, whatever a proxy strips.
             secure = self.request.protocol == "https"
             self.set_signed_cookie(COOKIE, "1", DAYS, path="", httponly=True, samesite="Lax", secure=secure)
-            self.redirect(f"app?{self.request.query}".removesuffix("?"), status=303)
+            self._enter()
         else:
             self.set_status(403)
-            self.get(wrong=True)
+            self._ask(wrong=True)
+
+    def _ask(self, wrong: bool) -> None:
+        self.write(_TEMPLATES.get_template("login.html").render(assets=ASSETS, wrong=wrong))
+
+    def _enter(self) -> None:
+        self.redirect(f"app?{self.request.query}".removesuffix("?"), status=303)

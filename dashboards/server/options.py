@@ -11,7 +11,7 @@ from fleagas import checks
 
 
 @dataclass(frozen=True)
-class Options:
+class ServerOptions:
     port: int
     address: str
     prefix: str
@@ -21,7 +21,7 @@ class Options:
     password: str = field(repr=False)
 
     @classmethod
-    def read(cls, arguments: Sequence[str] | None = None) -> "Options":
+    def read(cls, arguments: Sequence[str] | None = None) -> "ServerOptions":
         """From the command line, or else from the environment."""
         parser = argparse.ArgumentParser(
             prog="fleagas-dashboard",

@@ -3,11 +3,11 @@
 import sys
 from http.client import HTTPConnection, HTTPException
 
-from dashboards.server.options import Options
+from dashboards.server.options import ServerOptions
 
 
 def main() -> None:
-    options = Options.read()
+    options = ServerOptions.read()
     address = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(options.address, options.address)
     connection = HTTPConnection(address, options.port, timeout=6)
     try:

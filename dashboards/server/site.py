@@ -12,12 +12,12 @@ from bokeh.document import Document
 from bokeh.server.urls import per_app_patterns
 from panel.io.application import Application
 from panel.io.server import DocHandler, WSHandler, get_server
-from tornado.web import RequestHandler
+from tornado.web import RequestHandler, authenticated
 from tornado.websocket import WebSocketClosedError
 
 from dashboards import page
 from dashboards.server.login import Login, PasswordProvider
-from dashboards.server.options import Options, without_default_port
+from dashboards.server.options import ServerOptions, without_default_port
 from dashboards.work.pool import shared_pool
 from fleagas.files.scenarios import MAX_BYTES
 
@@ -51,6 +51,11 @@ class Page(DocHandler):
         """The browser reads the link. Bokeh would copy it into the token, which must fit in a header."""
         self.request.arguments.clear()
         await super().prepare()
+
+    @authenticated
+    def head(self) -> None:
+        """For a monitor or a link checker, which needs no session."""
+        self.set_header("Cache-Control", "no-store")
 
 
 class Entrance(RequestHandler):
@@ -110,7 +115,7 @@ def _worth_logging(record: logging.LogRecord) -> bool:
     return not closed and record.msg != "Failed sending message as connection was closed"
 
 
-def listen(options: Options) -> int:
+def listen(options: ServerOptions) -> int:
     """Serve on the running event loop, and return the port."""
     for name in ("asyncio", "bokeh.server.views.ws", "panel.io.document"):
         logging.getLogger(name).addFilter(_worth_logging)

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from dashboards.server.options import Options
+from dashboards.server.options import ServerOptions
 from dashboards.settings import Settings
 from fleagas.files import results, scenarios
 from fleagas.gas.ensemble import Ensemble
@@ -92,7 +92,7 @@ def test_a_link_keeps_its_meaning(link):
 
 
 def test_the_dashboard_keeps_its_flags():
-    options = Options.read(["--port", "0", "--address", "127.0.0.1"])
+    options = ServerOptions.read(["--port", "0", "--address", "127.0.0.1"])
     assert (options.port, options.address) == (0, "127.0.0.1")
 
 

@@ -153,6 +153,19 @@ def test_a_visitor_logs_in_and_returns_to_the_same_page_after_a_restart(proxied,
     assert PASSWORD not in server.log
 
 
+def test_head_is_answered_as_get_is_and_the_login_leads_on_once_it_is_done(proxied, browser):
+    _, front = proxied
+    with browser.new_context() as context:
+
+        def ends(path):
+            replies = (ask(f"{front}/{path}?delta=3") for ask in (context.request.head, context.request.get))
+            return {(reply.status, reply.url.removeprefix(front)) for reply in replies}
+
+        assert ends("app") == ends("login") == {(200, "/login?delta=3")}
+        context.request.post(f"{front}/login", form={"password": PASSWORD}, max_redirects=0)
+        assert ends("app") == ends("login") == {(200, "/app?delta=3")}
+
+
 def test_the_websocket_needs_the_password_and_an_allowed_origin(proxied, browser):
     server, front = proxied
     with browser.new_context() as context:

@@ -10,7 +10,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from dashboards.server.options import Options
+from dashboards.server.options import ServerOptions
 from drivers.serving import ROOT
 
 MANUAL = (ROOT / "docs/server.md").read_text()
@@ -37,7 +37,7 @@ def test_docker_run_passes_the_password_on(monkeypatch):
     monkeypatch.setattr(
         os, "environ", dict(line.split("=", 1) for line in DOT_ENV.splitlines())
     )  # quotes stay
-    assert (Options.read([]).password, Options.read([]).prefix) == ("$ecret", "/fleagas")
+    assert (ServerOptions.read([]).password, ServerOptions.read([]).prefix) == ("$ecret", "/fleagas")
 
 
 def test_compose_uses_the_image_that_the_offline_recipe_loads():
