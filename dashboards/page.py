@@ -27,6 +27,7 @@ from panel.io.state import set_curdoc
 
 from dashboards.lessons import glossary, lessons, tour
 from dashboards.settings import PARAMETERS, Settings, Slider, gallery
+from dashboards.visit.messages import Reply, Status
 from dashboards.visit.visit import Visit
 from dashboards.work.pool import shared_pool
 from fleagas.files.scenarios import MAX_BYTES
@@ -57,7 +58,7 @@ class Link(JSComponent):
         self._visit = Visit(shared_pool(), self._wake)
         self._woken = asyncio.Event()
         self._answering: asyncio.Task[None] | None = None
-        self._news: dict[str, Any] = {}
+        self._news: Reply = {}
 
     def _process_bokeh_event(self, doc: Document, event: Any) -> None:
         """Without Panel's busy indicator, which this page lacks and which costs more than most requests.
@@ -105,7 +106,7 @@ class Link(JSComponent):
         self._send_msg(json.dumps({"id": number, **news}, separators=(",", ":")))
 
 
-def _filling(status: dict[str, Any]) -> bool:
+def _filling(status: Status) -> bool:
     state = status["state"]
     return state == "solving" or (state == "running" and not (status["count"] and status["freshMovie"]))
 

@@ -8,6 +8,7 @@ import base64
 import math
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -16,9 +17,10 @@ import numpy as np
 from dashboards.explore.grids import Grid
 from dashboards.explore.maps import Subject, subjects
 from dashboards.settings import Settings
-from dashboards.visit.images import PRESS, Described
+from dashboards.visit.images import PRESS
 from dashboards.work.jobs import explain
 from dashboards.work.pool import Pool
+from fleagas.charts.chart import Map
 
 
 class Part(NamedTuple):
@@ -27,6 +29,30 @@ class Part(NamedTuple):
     name: str
     version: object
     content: Callable[[], Any]
+
+
+class Drawn(NamedTuple):
+    subject: Subject
+    plot: Map
+    grid: Grid
+
+    @property
+    def refined(self) -> bool:
+        return bool(self.grid.exact.all())
+
+    def marked(self, time: float | None) -> tuple[Map, list[str]]:
+        """With the mark that the page draws, and a caption that says what it is."""
+        plot, caption = self.plot, self.subject.caption
+        if plot.mark is None and time is None:
+            return plot, caption
+        axes, places = self.subject.axes(self.grid), list(plot.mark or (math.nan, math.nan))
+        words = []
+        for index, (axis, cells) in enumerate(zip(axes, (plot.x, plot.y), strict=True)):
+            if axis.symbol == "t" and time is not None:
+                places[index] = min(time, cells[-1])
+            if not math.isnan(places[index]):
+                words.append(self.subject.spelled(axis, places[index]))
+        return replace(plot, mark=(places[0], places[1])), [*caption, f"marked: {', '.join(words)}"]
 
 
 class Explorer:
@@ -60,20 +86,11 @@ class Explorer:
                 absent = job.failure or ""
             yield Part(f"{name} map", (card.subject, card.grid, absent), partial(card.to_json, absent))
 
-    def describer(self) -> Callable[[str], Described]:
-        """What gives a map for saving, as it is now."""
-        refined = {
-            name: (card.plot, card.subject.caption)
-            for name, card in self._cards.items()
-            if card.grid and card.grid.exact.all()
+    def drawn(self) -> dict[str, Drawn]:
+        """The maps that have cells, as they are now."""
+        return {
+            name: Drawn(card.subject, card.plot, card.grid) for name, card in self._cards.items() if card.grid
         }
-
-        def describe(name: str) -> Described:
-            if name not in refined:
-                raise ValueError("A map can be saved once it has been refined")
-            return refined[name]
-
-        return describe
 
     def _choose(self, settings: Settings) -> None:
         chosen = subjects(settings) if settings.view == "explore" else {}

@@ -73,6 +73,9 @@ class Subject(ABC):
         """Of the color bar."""
         return self.outline.z_label
 
+    def spelled(self, axis: Axis, place: float) -> str:
+        return f"{axis.symbol} = {place:.4g}"
+
     def filled(self, grid: Grid) -> Map:
         outline = self.outline
         return replace(outline, x=grid.x, y=grid.y, z=grid.values[outline.key])
@@ -148,6 +151,10 @@ class States(Subject):
             Axis("Δ", _texts(DELTAS), "delta", DELTAS.tolist()),
             Axis("θ", thetas, "theta" + self.suffix, (math.pi - THETAS if down else THETAS).tolist()),
         )
+
+    def spelled(self, axis: Axis, place: float) -> str:
+        key, stops = ("delta", DELTAS) if axis.key == "delta" else ("theta", THETAS)
+        return naming.setting(key, float(np.interp(place, np.arange(len(stops)), stops)))
 
     def filled(self, grid: Grid) -> Map:
         return replace(super().filled(grid), x=np.arange(float(len(DELTAS))), y=np.arange(float(len(THETAS))))

@@ -1,9 +1,10 @@
 """Everything that a visitor can set. The controls, the address bar and the limits all come from here."""
 
-from dashboards.settings.chosen import Settings, alternatives
+from dashboards.settings.chosen import Settings, alternatives, pin_names
 from dashboards.settings.declared import PARAMETERS, Slider
 from dashboards.settings.figures import gallery
 from dashboards.settings.messages import worded
+from dashboards.settings.opened import departures, nearest_texts
 from dashboards.settings.recipes import texts_of
 from dashboards.settings.shown import shown
 from dashboards.settings.side_effects import realizations_at
@@ -13,7 +14,10 @@ __all__ = [
     "Settings",
     "Slider",
     "alternatives",
+    "departures",
     "gallery",
+    "nearest_texts",
+    "pin_names",
     "realizations_at",
     "shown",
     "texts_of",

@@ -1,18 +1,30 @@
 """One visitor's settings, as a link or a control leaves them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from urllib.parse import urlencode
 
 from dashboards.settings import messages
-from dashboards.settings.declared import EDGE_KEYS, INTERVAL_KEYS, PARAMETERS, RARE_KEYS, Values
+from dashboards.settings.declared import (
+    EDGE_KEYS,
+    INTERVAL_KEYS,
+    PARAMETERS,
+    RARE_KEYS,
+    Anisotropy,
+    Slider,
+    Values,
+)
 from dashboards.settings.figures import figure_texts
-from dashboards.settings.recipes import recipe_of
-from dashboards.settings.side_effects import apply_side_effects, realizations_at
+from dashboards.settings.recipes import recipe_of, texts_of
+from dashboards.settings.side_effects import apply_side_effects, realizations_after, realizations_at
 from dashboards.settings.text import parse, spell
 from fleagas import checks
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
+
+MAX_NAMED = 3
+"""The name of a pin holds this many settings."""
 
 
 class Settings(Values):
@@ -31,6 +43,8 @@ class Settings(Values):
             except ValueError as error:
                 self.problems["figure"] = str(error)
         self._take(texts, linked=True)
+        self._counted = self.fineness, self.realizations
+        """Where the count was last chosen. It follows the fineness from there, and so comes back with it."""
 
     def changed(self, texts: Mapping[str, str]) -> "Settings":
         """These settings after some controls were used. A bad value leaves the one that was there."""
@@ -41,7 +55,12 @@ class Settings(Values):
             ) != parameter.default:  # setting one costs far more than reading it
                 setattr(after, key, value)
         after._take(texts, linked=False)
-        apply_side_effects(self, after, texts.keys() - after.problems.keys())
+        keys = texts.keys() - after.problems.keys()
+        apply_side_effects(self, after, keys)
+        after._counted = (after.fineness, after.realizations) if "realizations" in keys else self._counted
+        after.realizations = realizations_after(after.fineness, *after._counted)
+        if len(keys) == 1:
+            after._refuse_beyond_limit(*keys, self)
         with suppress(ValueError):
             if self._figure and after.recipe() == self.recipe():
                 after._figure = self._figure
@@ -67,13 +86,35 @@ class Settings(Values):
         texts = {key: spell(key, getattr(self, key)) for key in self.relevant() if key not in usual}
         return urlencode({"figure": figure} | texts if (figure := self.figure) else texts, safe="/,")
 
-    def unlike(self, other: "Settings") -> str:
-        """A short label for pinned curves: what sets these settings apart."""
-        own, others, relevant = self.texts(), other.texts(), self.relevant()
-        keys = [key for key in relevant[: relevant.index("view")] if own[key] != others[key]]
-        return (
-            ", ".join(messages.short(key, own[key]) for key in keys[:2]) + "…" * (len(keys) > 2) or "pinned"
-        )
+    def _refuse_beyond_limit(self, key: str, before: "Settings") -> None:
+        """If the model refuses where a slider has gone, put it back and say how far it may go."""
+        slider, good, asked = PARAMETERS[key], getattr(before, key), getattr(self, key)
+        if (
+            not isinstance(slider, Slider)
+            or isinstance(slider, Anisotropy)
+            or not (refusal := self._refusal())
+        ):
+            return
+        bad = asked
+        for _ in range(50):
+            setattr(self, key, middle := (good + bad) / 2)
+            good, bad = (good, middle) if self._refusal() else (middle, bad)
+        setattr(self, key, getattr(before, key))
+        digits = Context(3, ROUND_FLOOR if asked > good else ROUND_CEILING)
+        limit = spell(key, float(digits.create_decimal(f"{good:.12g}")))
+        other = refusal.field
+        beside = "" if other == key else f" with {messages.short(other, spell(other, getattr(self, other)))}"
+        self.problems[key] = messages.beyond(key, "at most" if asked > good else "at least", limit, beside)
+        self.offers.append((key, limit))
+
+    def _refusal(self) -> checks.Refusal | None:
+        """What the model has against a setting."""
+        try:
+            self.recipe()
+        except ValueError as error:
+            if isinstance(error, checks.Refusal) and error.field in PARAMETERS:
+                return error
+        return None
 
     def _take(self, texts: Mapping[str, str], linked: bool) -> None:
         for key, text in texts.items():
@@ -82,6 +123,32 @@ class Settings(Values):
             except ValueError as error:
                 self.problems[key] = messages.worded(error, linked)
                 self.offers += [(key, offer) for offer in messages.offers(error)]
+
+
+def pin_names(pins: Sequence[Settings], present: Settings) -> list[str]:
+    """For each pin, what sets its run apart from those of the others and from the present one."""
+    runs = [_as_run(settings) for settings in (*pins, present)]
+
+    def name(own: dict[str, str]) -> str:
+        apart = [[key for key in own if own[key] != other.get(key)] for other in runs]
+        for keys in apart:
+            if "fineness" in keys and "realizations" in keys:  # the count only follows
+                keys.remove("realizations")
+        named: set[str] = set()
+        for keys in apart:
+            if named.isdisjoint(keys):
+                named.update(keys[:1])
+        others = [key for key in apart[-1] if key not in named]
+        room = max(MAX_NAMED - len(named), 0)
+        text = ", ".join(messages.short(key, own[key]) for key in own if key in {*named, *others[:room]})
+        return f"{text}…" if others[room:] else text or "pinned"
+
+    return [name(own) for own in runs[:-1]]
+
+
+def _as_run(settings: Settings) -> dict[str, str]:
+    texts = texts_of(settings.recipe())
+    return {key: texts[key] for key in settings.relevant() if key in texts}
 
 
 def alternatives(texts: Mapping[str, str]) -> Iterator[Settings]:

@@ -260,8 +260,10 @@ class Values(param.Parameterized):
 
     @property
     def block(self) -> int:
-        """The index of the plotted block. Where there is no middle, it is the first."""
-        return -1 if self.side == "right" else int(self.side == "middle" and self.setup == "slab")
+        """The index of the plotted block. Where the chosen one is lacking, it is the first."""
+        if self.side == "right" and self.setup != "homogeneous":
+            return -1
+        return int(self.side == "middle" and self.setup == "slab")
 
     def kind(self, suffix: str) -> str:
         return getattr(self, "state" + suffix) if self.model == "xxz" else "rods"

@@ -53,6 +53,10 @@ def worded(error: Exception, linked: bool = False) -> str:
     )
 
 
+def beyond(key: str, bound: str, limit: str, beside: str) -> str:
+    return f"{label(key)} can be {bound} {_typeset(limit)}{beside or ' with these settings'}"
+
+
 def offers(error: Exception) -> list[str]:
     """The texts that a refusal proposes in place of what was typed."""
     proposed = re.search(r"\b[Ww]rite (.+)", error.hint) if isinstance(error, Refusal) else None

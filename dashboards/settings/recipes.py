@@ -1,6 +1,7 @@
 """From settings to what the library runs, and back."""
 
 from dataclasses import replace
+from typing import Any
 
 import fleagas as fg
 from dashboards.settings.declared import EDGE_KEYS, STATE_KEYS, SUFFIXES, Values
@@ -52,7 +53,15 @@ def state_of(values: Values, suffix: str) -> State:
 
 def intervals_of(values: Values) -> tuple[Interval, Interval]:
     end, start = values.a1_end, values.a2_start
-    return (end - values.a1_length, end), (start, start + values.a2_length)
+    far_start, far_end = tidy(end - values.a1_length), tidy(start + values.a2_length)
+    if abs(far_start - far_end) < 1e-9:  # they touch, with A₂ on the left
+        far_end = far_start
+    return (far_start, end), (start, far_end)
+
+
+def tidy(position: float) -> float:
+    """A sum or a difference, without the digits that only rounding has put there."""
+    return round(position, 11)
 
 
 def overlap(first: Interval, second: Interval) -> bool:
@@ -68,6 +77,10 @@ def _row(values: Values, states: list[State]) -> State | fg.Junction | fg.Blocks
 
 def texts_of(recipe: Recipe) -> dict[str, str]:
     """The settings that run a recipe."""
+    return {key: spell(key, value) for key, value in values_of(recipe).items()}
+
+
+def values_of(recipe: Recipe) -> dict[str, Any]:
     scenario = recipe.scenario
     setup = next((name for name, ends in SUFFIXES.items() if len(ends) == len(scenario.blocks)), None)
     if setup is None:
@@ -82,9 +95,9 @@ def texts_of(recipe: Recipe) -> dict[str, str]:
         "setup": setup,
         **dict(zip(EDGE_KEYS[setup], scenario.edges, strict=True)),
         "a1_end": scenario.a1[1],
-        "a1_length": scenario.a1[1] - scenario.a1[0],
+        "a1_length": tidy(scenario.a1[1] - scenario.a1[0]),
         "a2_start": scenario.a2[0],
-        "a2_length": scenario.a2[1] - scenario.a2[0],
+        "a2_length": tidy(scenario.a2[1] - scenario.a2[0]),
         "t_max": scenario.t_max,
         "frames": scenario.frames,
         "length": scenario.length or 0,
@@ -97,4 +110,4 @@ def texts_of(recipe: Recipe) -> dict[str, str]:
         if isinstance(state, fg.Cell):
             fields = {"cell": state.amplitudes}
         values |= {key + suffix: value for key, value in fields.items()}
-    return {key: spell(key, value) for key, value in values.items() if value is not None}
+    return {key: value for key, value in values.items() if value is not None}

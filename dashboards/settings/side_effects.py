@@ -1,30 +1,28 @@
 """What a control changes besides its own setting, whether it is slid or typed in. A link does none of it."""
 
-import math
 from collections.abc import Collection
 
 from dashboards.settings.declared import PARAMETERS, Values
-from dashboards.settings.recipes import intervals_of, overlap
+from dashboards.settings.recipes import intervals_of, tidy
 
 
 def apply_side_effects(before: Values, after: Values, keys: Collection[str]) -> None:
     """Change in `after` what follows from the change of `keys`."""
     _push_intervals(before, after, keys)
     _push_edges(before, after, keys)
-    if "fineness" in keys and after.fineness != before.fineness:
-        if "births" not in keys:
-            after.births = "even"
-        if "realizations" not in keys:
-            count, own = (
-                realizations_at(after.fineness),
-                before.realizations != realizations_at(before.fineness),
-            )
-            after.realizations = min(before.realizations, count) if own else count
 
 
 def realizations_at(fineness: float) -> int:
-    """A finer gas takes longer and has less noise, so fewer are averaged: the run still ends in seconds."""
-    return max(int(float(f"{Values.realizations / max(fineness, 1) ** 1.75:.2g}")), 6)
+    """A realization costs f² and has 1/f of the variance. So a run takes seconds, with about equal noise."""
+    return max(int(float(f"{Values.realizations / max(fineness, 1) ** 1.5:.2g}")), 6)
+
+
+def realizations_after(fineness: float, chosen_at: float, chosen: int) -> int:
+    """The count at a fineness, where a link or the visitor has `chosen` one at another."""
+    usual, usual_there = realizations_at(fineness), realizations_at(chosen_at)
+    if usual == usual_there:
+        return chosen
+    return min(chosen, usual) if usual < usual_there else max(chosen, usual)
 
 
 def _push_intervals(before: Values, after: Values, keys: Collection[str]) -> None:
@@ -39,8 +37,6 @@ def _push_intervals(before: Values, after: Values, keys: Collection[str]) -> Non
     else:
         key, place = "a1_end", a2[0] if in_order else a2[1] + after.a1_length
     _move(after, key, place)
-    if not in_order and overlap(*intervals_of(after)):  # by rounding alone, unless it has met its bound
-        _move(after, key, math.ceil(place) if key == "a1_end" else math.floor(place))
 
 
 def _push_edges(before: Values, after: Values, keys: Collection[str]) -> None:
@@ -55,4 +51,4 @@ def _push_edges(before: Values, after: Values, keys: Collection[str]) -> None:
 
 def _move(values: Values, key: str, place: float) -> None:
     low, high = PARAMETERS[key].bounds
-    setattr(values, key, float(min(max(place, low), high)))
+    setattr(values, key, float(min(max(tidy(place), low), high)))

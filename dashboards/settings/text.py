@@ -3,6 +3,7 @@
 import difflib
 import re
 import reprlib
+from bisect import bisect
 from typing import Any
 
 import param
@@ -55,8 +56,9 @@ def _anisotropy(key: str, text: str) -> float:
     try:
         return fg.XXZ(value).delta
     except checks.Refusal:
-        stops = sorted(PARAMETERS[key].stops, key=lambda stop: abs(stop - value))
-        nearest = " or ".join(spell(key, stop) for stop in sorted(stops[:2]))
+        stops = PARAMETERS[key].stops
+        above = bisect(stops, value)
+        nearest = " or ".join(spell(key, stop) for stop in stops[above - 1 : above + 1])
         allowed = f"one of the slider's stops when it is below {GAPPED[0]:g}"
         raise checks.Refusal(key, value, allowed, hint=f"For the nearest, write {nearest}") from None
 

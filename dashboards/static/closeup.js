@@ -4,11 +4,13 @@ import { showLegend } from "./legend.js";
 import { shadeIntervals } from "./spacetime.js";
 import { Surface } from "./surface.js";
 
+const spellCount = (count, estimated) => `${estimated ? "≈ " : ""}${count.toLocaleString("en")}`;
+
 const MOMENT = {
   title: "This moment",
-  help: "Every particle of this one realization now, with a line to its partner, colored if an interval splits them.",
+  help: "The particles of this one realization now, each with a line to its partner, colored if an interval splits them.",
 
-  draw(surface, { movie, frame, intervals, pairs, look }) {
+  draw(surface, { movie, frame, intervals, pairs, splits, look }) {
     const top = 1.04 * movie.maxRapidity;
     const point = (particle) => [movie.position(particle, frame), movie.rapidity[particle]];
     surface.begin(look, { x: [-movie.halfWidth, movie.halfWidth], y: [-top, top] });
@@ -24,10 +26,11 @@ const MOMENT = {
 
     if (!movie.particles.length) return [{ label: "There are no particles." }];
     if (!intervals) return [{ label: movie.paired ? "Not every block has pairs." : "These particles have no partners." }];
-    const shared = pairs.shared.length;
+    const { counts, estimated } = movie.thinning > 1 ? movie.splitCounts(intervals, splits) : {};
+    const [a1, a2, shared] = (counts?.[Math.floor(frame)] ?? movie.count(pairs)).map((count) => spellCount(count, estimated));
     return [
-      { label: `A₁ splits ${pairs.a1.length + shared}`, color: "a1" },
-      { label: `A₂ splits ${pairs.a2.length + shared}`, color: "a2" },
+      { label: `A₁ splits ${a1}`, color: "a1" },
+      { label: `A₂ splits ${a2}`, color: "a2" },
       { label: `both ${shared}`, color: "shared" },
     ];
   },
@@ -70,8 +73,8 @@ const COUNT = {
   title: "Split pairs so far",
   help: "How many pairs each interval splits in this one realization, as time passes.",
 
-  draw(surface, { movie, frame, intervals, look }) {
-    const counts = movie.splitCounts(intervals);
+  draw(surface, { movie, frame, intervals, splits, look }) {
+    const { counts, estimated } = movie.splitCounts(intervals, splits);
     const now = Math.floor(frame);
     surface.begin(look, { x: [0, movie.duration], y: [0, 1.1 * Math.max(...counts.flat(), 3)] });
     surface.axes("time t", "split pairs", { counting: true });
@@ -79,7 +82,7 @@ const COUNT = {
       const steps = counts.slice(0, now + 1).flatMap((count, k) => [k, Math.min(k + 1, frame)].map((at) => [movie.timeOf(at), count[index]]));
       surface.line(color, { width: (0.26 - 0.1 * index) * look.em }, steps);
       surface.dot(color, ...steps.at(-1), 0.38 - 0.1 * index);
-      return { label: `${name} splits ${counts[now][index]}`, color };
+      return { label: `${name} splits ${spellCount(counts[now][index], estimated)}`, color };
     });
   },
 };

@@ -108,7 +108,7 @@ export class Controls {
   set(numbers) {
     const texts = Object.entries(numbers).map(([key, number]) => {
       const control = this.#controls.get(key);
-      const text = control.stops.find(([stop]) => stop === number)?.[1] ?? String(number);
+      const text = control.stops.find(([stop]) => stop === number)?.[1] ?? String(Number(number.toFixed(11)));
       control.show(text, number);
       return [key, text];
     });

@@ -28,9 +28,13 @@ class MapCard {
   constructor(card, onPick) {
     [this.#card, this.#cells, this.#onPick] = [card, card.querySelector(".cells"), onPick];
     const cells = this.#cells;
-    this.#reread = followPointer(cells, (x, y) => this.#reading(this.#cellAt(x, y)));
-    cells.addEventListener("pointermove", ({ offsetX, offsetY }) => this.#point(this.#cellAt(offsetX, offsetY)));
-    cells.addEventListener("click", ({ offsetX, offsetY }) => this.#pick(this.#cellAt(offsetX, offsetY)));
+    this.#reread = followPointer(cells, (x, y) => {
+      const cell = this.#cellAt(x, y);
+      if (cell) this.#point(cell);
+      return this.#reading(cell);
+    });
+    // The cell that is read out, since a click's own position is rounded to whole pixels.
+    cells.addEventListener("click", () => this.#cell && this.#pick(this.#cell));
     cells.addEventListener("keydown", (event) => this.#press(event));
     cells.addEventListener("focus", () => cells.matches(":focus-visible") && this.#walk(this.#marked()));
     cells.addEventListener("blur", () => this.#reread(null));

@@ -26,6 +26,10 @@ let linkProblems = [];
 /** The visitor's own pins, while a lesson shows one of its own. */
 let pinsAside = null;
 let look = readLook();
+/** The link that was followed last, until something changes. */
+let arrivedAt = null;
+/** Whether the next address gets its own entry in the history. */
+let newEntry = false;
 
 const connection = new Connection({ onReply: receive, onTrouble: showConnection });
 const controls = new Controls((texts) => change({ change: texts }));
@@ -41,7 +45,7 @@ const player = new Player({
 const charts = all(".chart").map((figure) => new Chart(figure, (time) => player.clock.scrub(time / player.clock.duration)));
 const explore = new Explore(({ time, ...numbers }) => (time === undefined ? controls.set(numbers) : player.clock.scrub(time / player.clock.duration)));
 offerImages({
-  onChart: (image) => connection.send({ image }),
+  onChart: (image) => connection.send({ image, time: player.clock.time }),
   caption: () => [...(known.plots?.caption ?? []), `one realization at ${$("#now").textContent}`],
   redraw: (resolution) => {
     player.update({ look: { ...look, resolution } });
@@ -50,14 +54,15 @@ offerImages({
 });
 
 function change(request) {
-  linkProblems = [];
+  [linkProblems, arrivedAt, newEntry] = [[], null, "open" in request];
   lastChange = connection.send(request);
   document.body.dataset.state = "asking";
 }
 
 function go(search) {
-  history.pushState(null, "", search);
+  history[search === arrivedAt ? "replaceState" : "pushState"](null, "", search);
   follow(search);
+  arrivedAt = search;
 }
 
 /** Follow a link. The keys of a lesson and the theme are the browser's, and the rest are the server's. */
@@ -86,14 +91,19 @@ function markEvidence() {
 }
 
 function writeAddress() {
-  if (known.controls) history.replaceState(null, "", `?${lessons.query}${known.controls.query}`);
+  if (!known.controls) return;
+  const search = `?${lessons.query}${known.controls.query}`;
+  history[newEntry && search !== location.search ? "pushState" : "replaceState"](null, "", search);
+  newEntry = false;
 }
 
-function receive({ id, movie, file, problems, ...parts }) {
+function receive({ id, movie, splits, file, problems, ...parts }) {
   Object.assign(known, parts);
   if (movie) player.receive(movie);
+  if (splits) player.update({ splits });
+  if (parts.pins) $("#unpin").hidden = !parts.pins.length;
   if (file) save(file.name, new Blob([Uint8Array.from(atob(file.base64), (letter) => letter.charCodeAt(0))]));
-  if (parts.images === 0) imagesArrived();
+  if (parts.files === 0) imagesArrived();
   if (parts.plots) showPlots();
   explore.receive(parts);
   // The visitor has moved on since this reply was made, so it must not move the sliders back.
@@ -122,7 +132,6 @@ function showPlots() {
   });
   $("#note").textContent = known.plots.note;
   $("#pin").disabled = !known.plots.pinnable;
-  $("#unpin").hidden = !known.plots.pinned;
 }
 
 function restyle() {
@@ -151,9 +160,8 @@ onClick("#restart", () => {
   player.clock.rewind();
 });
 onClick("#reset", () => {
-  history.pushState(null, "", `?${lessons.query}`);
   connection.send({ pin: false });
-  follow(location.search);
+  go(`?${lessons.query}`);
 });
 onClick("#pin", () => connection.send({ pin: true }));
 onClick("#unpin", () => connection.send({ pin: false }));
@@ -164,7 +172,7 @@ onClick("#sheet", (button) => toggle(button, "ariaExpanded"));
 onClick("#help", (button) => root.classList.toggle("helping", toggle(button)));
 onClick("#theme", () => {
   root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
-  inThisBrowser.set("theme", root.dataset.theme);
+  [inThisTab, inThisBrowser].forEach((memory) => memory.set("theme", root.dataset.theme));
   restyle();
 });
 $("#file").addEventListener("change", ({ target }) => {
@@ -181,6 +189,8 @@ for (const link of all("a[data-load]")) {
 addEventListener("popstate", () => follow(location.search));
 addEventListener("resize", restyle);
 
+// The address drops the theme of a link, so the tab keeps it for a reload.
+if (new URLSearchParams(location.search).get("theme") === root.dataset.theme) inThisTab.set("theme", root.dataset.theme);
 restyle();
 follow(location.search);
 

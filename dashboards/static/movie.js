@@ -60,13 +60,22 @@ export class Movie {
     return pairs;
   }
 
-  /** For each frame, how many pairs each interval splits. */
-  splitCounts(intervals) {
+  /**
+   * For each frame, how many pairs A₁, A₂ and both split. If only some pairs are shown, the counts are the server's
+   * `splits`, and until those come they are `estimated`.
+   */
+  splitCounts(intervals, splits) {
+    const given = splits?.reel === this.reel && splits.take === this.take && String(splits.intervals) === String(intervals);
+    if (given) return { counts: splits.counts, estimated: false };
     if (this.#counted.intervals !== intervals) {
       const split = Array.from({ length: this.frames + 1 }, (_, frame) => this.pairs(frame, intervals));
-      this.#counted = { intervals, counts: split.map(({ a1, a2, shared }) => [a1, a2].map((own) => own.length + shared.length)) };
+      this.#counted = { intervals, counts: split.map((pairs) => this.count(pairs)) };
     }
-    return this.#counted.counts;
+    return { counts: this.#counted.counts, estimated: this.thinning > 1 };
+  }
+
+  count({ a1, a2, shared }) {
+    return [a1.length + shared.length, a2.length + shared.length, shared.length].map((shown) => shown * this.thinning);
   }
 
   /** Whether a particle's dressed straight line stays clear of the junction's light cone, where it would bend. */

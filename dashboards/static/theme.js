@@ -2,7 +2,8 @@
 {
   const asked = [new URLSearchParams(location.search).get("theme")];
   try {
-    asked.push(localStorage.getItem("fleagas-theme")?.replaceAll('"', "")); // as memory.js keeps it, or bare
+    // As memory.js keeps it, or bare
+    for (const storage of [sessionStorage, localStorage]) asked.push(storage.getItem("fleagas-theme")?.replaceAll('"', ""));
   } catch {
     // Site data is blocked.
   }

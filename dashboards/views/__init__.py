@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from dashboards.views import collisions, entanglement, explore, macrostate, profiles, quantum
-from dashboards.views.view import Options, Results
-from fleagas.charts.chart import Chart
+from dashboards.views.view import Options, Results, View, place
+from fleagas.charts.catalog import particle
+from fleagas.charts.chart import Chart, Series
+from fleagas.scenario import Scenario
 
 VIEWS = {
     "entanglement": entanglement.VIEW,
@@ -20,12 +22,62 @@ def draw(view: str, results: Results, pins: list[Results], options: Options) -> 
     """A view's charts, with the same curves of each pinned result behind them."""
     charts = VIEWS[view].charts(results, options)
     for age, pin in enumerate(reversed(pins), 1):
-        if type(pin.scenario.model) is type(results.scenario.model):
-            for chart, pinned in zip(charts, VIEWS[view].charts(pin, options), strict=True):
-                kept = [
-                    series for series in pinned.series if series.kind in ("exact", "gas") and not chart.absent
-                ]
-                chart.series[:0] = [
-                    replace(series, label=pin.label, error=None, pinned=age) for series in kept
-                ]
+        if type(pin.scenario.model) is not type(results.scenario.model):
+            continue
+        same = options._replace(string=_same_string(pin, results, options) or 1)
+        drawn = {chart.key: chart for chart in VIEWS[view].charts(pin, same)}
+        for chart in charts:
+            if (
+                chart.key in drawn
+                and not chart.absent
+                and not _lacks(VIEWS[view], chart.key, pin, results, options)
+            ):
+                chart.series[:0] = _behind(drawn[chart.key], pin.label, age)
     return charts
+
+
+def sentence(view: str, results: Results, pins: list[Results], options: Options, charts: list[Chart]) -> str:
+    """What stands under the charts: the view's note, and a word on each pin that they do not show whole."""
+    words = [VIEWS[view].note(results, options)]
+    for pin in pins if charts else ():
+        lacks = (_lacks(VIEWS[view], chart.key, pin, results, options) for chart in charts)
+        drawn = {chart.key for chart in charts for one in chart.series if one.pin == pin.label}
+        if type(pin.scenario.model) is not type(results.scenario.model):
+            words.append(f"The pin “{pin.label}” is of another model, and is not shown.")
+        elif lack := next(filter(None, lacks), ""):
+            words.append(f"The pin “{pin.label}” has no {lack}.")
+        elif not drawn and (pin.theory is not None or not VIEWS[view].quantities):
+            words.append(f"The pin “{pin.label}” has no curve in these plots.")
+        elif pin.scenario.edges and not results.scenario.edges and drawn & {*VIEWS[view].of_a_block}:
+            words.append(f"The particles of the pin “{pin.label}” are those on its left.")
+    return " ".join(filter(None, words))
+
+
+def subject(view: str, key: str, scenario: Scenario, options: Options) -> str:
+    """Which particles a chart shows, such as "2-strings in the middle block", unless it shows all."""
+    where = place(scenario, options.block(scenario)) if key in VIEWS[view].of_a_block else ""
+    which = options.particles(scenario) if key in VIEWS[view].of_a_string else ""
+    return f"{which} in the {where}" if which and where else which or where
+
+
+def _same_string(pin: Results, results: Results, options: Options) -> int | None:
+    """The number that the plotted kind of particle has in a pin."""
+    model, name = pin.scenario.model, options.particles(results.scenario)
+    return next((n for n in range(1, model.reported_strings + 1) if particle(model, n)[0] == name), None)
+
+
+def _lacks(view: View, key: str, pin: Results, results: Results, options: Options) -> str:
+    if key in view.of_a_block and options.side == 1 and len(pin.scenario.blocks) == 2:
+        return "middle block"
+    if key in view.of_a_string and _same_string(pin, results, options) is None:
+        return f"curve for {options.particles(results.scenario)}"
+    return ""
+
+
+def _behind(chart: Chart, name: str, age: int) -> list[Series]:
+    kept = [one for one in chart.series if one.kind in ("exact", "gas") and not chart.absent]
+    several = len({one.label for one in kept}) > 1
+    return [
+        replace(one, label=f"{one.label}, {name}" if several else name, error=None, pinned=age, pin=name)
+        for one in kept
+    ]

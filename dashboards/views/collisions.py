@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from dashboards.views.view import Options, Results, View
+import numpy as np
+
+from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
 from fleagas.models.chain import XXZ
@@ -36,14 +38,34 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 
 def note(results: Results, options: Options) -> str:
+    scenario = results.scenario
     if _in_the_middle(results, options):
         return "The middle block soon mixes with its neighbors, so only the theory gives its velocities."
-    if results.scenario.model == XXZ(0):
+    if empty([results.bulks[options.block(scenario)]]):
+        return "This state has no particles, so there are no dots, and nothing to dress the line."
+    if scenario.model == XXZ(0):
         return "Free particles never jump, so each keeps its bare velocity."
-    text = "The gas is measured over the second half of the run."
-    if results.scenario.model.max_string > 2:
-        text += " Longer strings are rarer and slower to settle, so they are noisy and fall short."
-    return text
+    curves = {one.kind: one for one in motion_chart("velocity", results, options).series}
+    if "gas" not in curves or "exact" not in curves:
+        return ""
+    gas, exact = curves["gas"], curves["exact"]
+    if not gas.x.size:
+        return f"The gas has had none of these particles ({gas.label}) to measure, so there are no dots."
+    gaps = np.abs(gas.y - np.interp(gas.x, exact.x, exact.y))
+    typical = np.format_float_positional(max(np.median(gaps), 1e-4), 2, fractional=False, trim="-")
+    return (
+        "The gas knows only bare velocities and jumps. In the second half of the run, half of its "
+        f"velocities (dots) are within {typical} of the dressed ones (line)."
+    )
 
 
-VIEW = View("Collisions", ("string", "side"), charts, note, (*MOTION, "bare_velocity"))
+VIEW = View(
+    "Collisions",
+    ("string", "side"),
+    charts,
+    note,
+    (*MOTION, "bare_velocity"),
+    of_a_block=MOTION,
+    of_a_string=MOTION,
+    in_result=lambda results, options: not _in_the_middle(results, options),
+)

@@ -3,19 +3,25 @@
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
+from scipy.special import stdtrit
 
 from dashboards import fermions
-from dashboards.views.collisions import motion_chart
-from dashboards.views.view import Options, Results, View
+from dashboards.views import collisions
+from dashboards.views.view import Options, Results, View, empty
+from fleagas.arrays import FloatArray
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
 from fleagas.models.rods import HardRods
 from fleagas.results import ENTANGLEMENT
 from fleagas.scenario import Scenario
 
+ONE_CURVE = 0.05
+"""Curves that are nearer than this share of the peak look like one."""
+
 
 def charts(results: Results, options: Options) -> list[Chart]:
-    scenario, velocity = results.scenario, motion_chart("velocity", results, options)
+    scenario, velocity = results.scenario, collisions.motion_chart("velocity", results, options)
     if not scenario.entangled:
         reason = (
             "Hard rods are classical: they have no entangled partners"
@@ -51,30 +57,64 @@ def _mirrored(scenario: Scenario) -> bool:
 
 
 def note(results: Results, options: Options) -> str:
-    theory, gas = results.theory, results.gas
-    if not results.scenario.entangled:
-        return "The gas knows only bare velocities and jumps, and nears the dressed velocities gradually."
-    if theory is None or gas is None or "entropy_a1" not in theory:
+    scenario, theory = results.scenario, results.theory
+    if not scenario.entangled:
+        return collisions.note(results, options)
+    if empty(results.bulks):
+        return "No pairs are born: the quench leaves each block as it is, so nothing becomes entangled."
+    if all(bulk.entropy_density < 1e-9 for bulk in results.bulks):
+        return "Every level is either full or empty, so the particles carry no entropy, and S stays at zero."
+    if theory is None or results.gas is None or "entropy_a1" not in theory:
         return ""
-    names = ("entropy_a1", "entropy_a2")
-    exact, measured = (np.array([dataset[name].values for name in names]) for dataset in (theory, gas))
-    if not any(bulk.particle_density for bulk in results.bulks):
-        return "Every spin points along z, so nothing moves: there are no particles, and no entanglement."
-    if exact.max() < 1e-9:
-        return "In the exact limit, no particle reaches the intervals in this time."
-    if fermions.free(results.scenario):
-        return (
-            "Three methods, one curve: the gas (dots), its exact limit (line) and the quantum spins (rings)."
-            * (results.quantum is not None)
-            + fermions.remark(results.scenario)
-        ).strip()
-    gaps = np.abs(measured - exact)
-    noise = np.array([gas[f"{name}_err"].values for name in names]).flat[gaps.argmax()]
-    if not gaps.max() > 4 * noise:
-        return "So far the gas is within its noise of the exact limit. A finite gas can be slightly off."
+    if (peak := _entropies(theory).max()) < 1e-9:
+        return "In the exact limit, no pair reaches the intervals in this time."
+    words = _three_methods(results, peak) if fermions.free(scenario) else _gap(results, peak)
+    if theory["mutual_information"].values.max() < 1e-6 * peak:
+        words += " No pair spans both intervals at these times, so the exact I is zero."
+    return words.strip()
+
+
+def _entropies(result: xr.Dataset | None, ending: str = "") -> FloatArray:
+    assert result is not None
+    return np.array([result[f"entropy_{interval}{ending}"].values for interval in ("a1", "a2")])
+
+
+def _gap(results: Results, peak: float) -> str:
+    assert results.gas is not None
+    gaps = np.abs(_entropies(results.gas) - _entropies(results.theory)) / peak
+    errors, attributes = _entropies(results.gas, "_err") / peak, results.gas.attrs
+    gap, error = gaps.max(), errors.flat[gaps.argmax()]
+    if not np.isfinite(error):
+        return ""
+    if gap < 1e-3:
+        return "The dots of S are on the line, to 0.1% of the peak."
+    # The largest of many gaps, with an error that may come from few realizations
+    if gap <= -stdtrit(attributes["realizations"] - 1, 1e-4) * error:
+        return "No gap from dots to line stands out from the noise. More realizations could show one."
+    closes = "narrows" if attributes["rule"] == "cascade" else "closes"
     return (
-        f"Gap from dots to line: up to {gaps.max() / exact.max():.1%} of the peak. That is not noise: "
-        "the gas is finite. Averaging leaves the gap, and a finer gas closes it."
+        f"Gap from dots to line: up to {gap:.1%} of the peak of S. That is not noise: "
+        f"the gas is finite. Averaging leaves the gap, and a finer gas {closes} it."
+    )
+
+
+def _three_methods(results: Results, peak: float) -> str:
+    theory, rings, remark = results.theory, results.quantum, fermions.remark(results.scenario)
+    assert theory is not None
+    if rings is None:
+        return _gap(results, peak) + remark
+    lines = [np.interp(rings["t"].values, theory["t"].values, line) for line in _entropies(theory)]
+    quantum, gas = (
+        np.abs(gaps).max() / peak
+        for gaps in (_entropies(rings) - lines, _entropies(results.gas) - _entropies(theory))
+    )
+    if max(quantum, gas) < ONE_CURVE:
+        methods = "the gas (dots), its exact limit (line) and the quantum spins (rings)"
+        return f"Three methods, one curve: {methods}.{remark}"
+    why = " Quasiparticles give only what grows with size." if quantum >= ONE_CURVE else ""
+    return (
+        f"The quantum spins (rings) are up to {quantum:.0%} of the peak of S from the exact limit (line), "
+        f"and the gas (dots) up to {gas:.0%}.{why}{remark}"
     )
 
 
@@ -84,4 +124,6 @@ VIEW = View(
     charts,
     note,
     (*ENTANGLEMENT, "velocity", "bare_velocity"),
+    of_a_block=("velocity",),
+    of_a_string=("velocity",),
 )

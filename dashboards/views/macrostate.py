@@ -2,7 +2,7 @@
 
 import math
 
-from dashboards.views.view import Options, Results, View
+from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
 
@@ -14,6 +14,10 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 def note(results: Results, options: Options) -> str:
     bulk = results.bulks[options.block(results.scenario)]
+    if empty([bulk]):
+        return f"This state has no particles, so the curves are zero. Per site: energy {bulk.energy:z.5f}.".replace(
+            "-", "−"
+        )
     text = f"Per site: energy {bulk.energy:.5f}"
     if bulk.magnetization is not None:
         text += f", entropy {bulk.entropy_density:.5f}, magnetization {bulk.magnetization:z.5f}"
@@ -26,4 +30,11 @@ def _power_of_ten_above(value: float) -> str:
     return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
-VIEW = View("Macrostate", ("side",), charts, note)
+VIEW = View(
+    "Macrostate",
+    ("side",),
+    charts,
+    note,
+    of_a_block=tuple(catalog.MACROSTATE),
+    in_result=lambda results, options: False,
+)

@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
-from dashboards.views.view import Options, Results, View
+import numpy as np
+import xarray as xr
+
+from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
 from fleagas.models.base import on_one_axis
@@ -22,22 +25,42 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 
 def note(results: Results, options: Options) -> str:
-    edges = results.scenario.edges
-    if not edges:
+    scenario = results.scenario
+    if not scenario.edges:
         text = "A homogeneous state is the same on every ray: choose two halves to see a profile."
-    elif edges == (0,):
-        text = "The exact profiles depend only on x/t. In a finite gas, diffusion rounds their corners."
+    elif empty(results.bulks):
+        return "No block has particles, so nothing flows."
+    elif results.theory is not None and _flat(results.theory):
+        text = "The blocks relax to states with the same densities, so the exact profiles are flat."
     else:
+        self_similar = scenario.edges == (0,)
         text = (
-            "These are the profiles at the end of the run. In a finite gas, diffusion rounds their corners."
+            "The exact profiles depend only on x/t."
+            if self_similar
+            else "These are the profiles at the end of the run."
         )
+        text += " The gas is counted in bins of x/t, and is finite, which rounds any corner."
     if results.scenario.model.forked or not on_one_axis(results.bulks):
         return text
     if results.bulks[0].magnetization is not None and spin_sign(results.scenario) is None:
         return f"{text} The gas knows only the size of Sᶻ, so it has no dots between opposite signs."
-    if any(bulk.magnetization is not None and bulk.polarization < 1e-9 for bulk in results.bulks):
+    if _leaks(results):
         text += " Zero magnetization packs long strings tight, and a short line leaks some, which raises Sᶻ."
     return text
+
+
+def _flat(theory: xr.Dataset) -> bool:
+    return all(np.ptp(theory[name].values) < 1e-6 for name in QUANTITIES if name in theory)
+
+
+def _leaks(results: Results) -> bool:
+    """Whether the dots lie above the line, in a row with a block of no magnetization."""
+    gas, theory = results.gas, results.theory
+    if gas is None or theory is None or "magnetization" not in gas or "magnetization" not in theory:
+        return False
+    excess = gas["magnetization"].values - theory["magnetization"].values
+    above = excess > 2 * gas["magnetization_err"].values
+    return any(bulk.polarization < 1e-9 for bulk in results.bulks) and bool(above.mean() > 0.25)
 
 
 VIEW = View("Profiles", (), charts, note, QUANTITIES)

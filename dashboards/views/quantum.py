@@ -68,4 +68,4 @@ def _first_known(results: Results) -> tuple[Quench, float, str] | None:
     return None
 
 
-VIEW = View("Quantum", (), charts, note, ENTANGLEMENT)
+VIEW = View("Quantum", (), charts, note, ENTANGLEMENT, in_result=lambda results, options: False)

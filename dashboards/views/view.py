@@ -1,6 +1,6 @@
 """What a view is given, and how its charts travel to the browser."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import xarray as xr
 
 import fleagas as fg
 from fleagas.arrays import FloatArray
+from fleagas.charts.catalog import particle
 from fleagas.charts.chart import KIND_NAMES, Chart
 from fleagas.models.base import Macrostate
 from fleagas.scenario import Scenario
@@ -42,6 +43,21 @@ class Options(NamedTuple):
         """The same side, in a pinned scenario that may have fewer blocks."""
         return min(self.side, len(scenario.edges)) % len(scenario.blocks)
 
+    def particles(self, scenario: Scenario) -> str:
+        """The name of the plotted kind."""
+        return particle(scenario.model, min(self.string, scenario.model.reported_strings))[0]
+
+
+def place(scenario: Scenario, block: int) -> str:
+    """Words for one of the page's blocks."""
+    places = [""], ["left half", "right half"], ["left block", "middle block", "right block"]
+    return places[len(scenario.edges)][block]
+
+
+def empty(bulks: Iterable[Macrostate]) -> bool:
+    """Whether they hold no particles."""
+    return all(bulk.particle_density < 1e-9 for bulk in bulks)
+
 
 @dataclass(frozen=True)
 class View:
@@ -52,6 +68,12 @@ class View:
     note: Callable[[Results, Options], str]
     quantities: tuple[str, ...] = ()
     """The variables of the theory that it shows."""
+    of_a_block: tuple[str, ...] = ()
+    """The keys of those charts that show the chosen block alone."""
+    of_a_string: tuple[str, ...] = ()
+    """The same for the chosen kind of particle."""
+    in_result: Callable[[Results, Options], bool] = lambda results, options: True
+    """Whether a result file holds its numbers. If not, saving the data gives the curves as drawn."""
 
 
 def to_json(chart: Chart) -> dict[str, Any]:

@@ -6,16 +6,20 @@ skips frames instead of falling behind.
 
 import base64
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from fleagas import results
+from dashboards.visit.messages import Outbox
+from dashboards.work.jobs import Rank
+from dashboards.work.pool import Pool
+from fleagas import checks, results
 from fleagas.gas.ensemble import Ensemble
 from fleagas.models.rods import HardRods
 from fleagas.recipe import Recipe
-from fleagas.scenario import Scenario
+from fleagas.scenario import Interval, Scenario
 from fleagas.stop import Stop
 
 FRAMES = 120
@@ -35,6 +39,11 @@ class Shot:
     half_width: float
     take: int
 
+    @property
+    def reel(self) -> str:
+        """The same for all takes of one gas."""
+        return f"{hash(repr(replace(self, take=0))):x}"
+
     @classmethod
     def of(cls, recipe: Recipe, take: int, previous: "Shot | None") -> "Shot":
         given = recipe.scenario
@@ -51,21 +60,87 @@ class Shot:
         return cls(scenario, *gas, recipe.seed, half_width, take)
 
 
-def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
-    scenario, model, bulks = shot.scenario, shot.scenario.model, shot.scenario.bulks()
+class Director:
+    """Keeps one visitor's browser supplied with the movie that suits the settings."""
+
+    def __init__(self, pool: Pool, visitor: Hashable, outbox: Outbox) -> None:
+        self._pool, self._visitor, self._outbox = pool, visitor, outbox
+        self._take, self._thinned = 0, False
+        self._shot: Shot | None = None
+        self._failed: object = None
+
+    @property
+    def fresh(self) -> bool:
+        return self._outbox.has("movie", self._shot)
+
+    def choose(self, take: object) -> None:
+        self._take = checks.whole_number("take", take, 0, 10**9)
+
+    def start_afresh(self) -> None:
+        """A link always starts with the same picture."""
+        self._shot, self._take = None, 0
+        self._outbox.forget("movie")
+
+    def follow(self, recipe: Recipe, since: float) -> None:
+        shot = Shot.of(recipe, self._take, self._shot)
+        if self._shot and shot.reel != self._shot.reel:
+            self._take, shot = 0, replace(shot, take=0)
+        self._shot, scenario = shot, recipe.scenario
+        waited = math.inf if shot.take else since
+        if movie := self._fetch("movie", shot, film, shot, rank=Rank.PICTURE, since=waited):
+            self._thinned = movie["thinning"] > 1
+        if self.fresh and self._thinned and scenario.entangled:
+            asked = shot, scenario.a1, scenario.a2
+            self._fetch("splits", asked, count_splits, *asked)
+        else:
+            self._pool.want(self._visitor, "splits", None)
+
+    def _fetch(self, part: str, version: object, *call: Any, **options: Any) -> Any:
+        """Have a part computed unless the browser has it, and return it when it is sent."""
+        if self._outbox.has(part, version) or version == self._failed:
+            self._pool.want(self._visitor, part, None)
+            return None
+        job = self._pool.ask(self._visitor, part, *call, **options)
+        if job.failure:
+            self._failed = version
+            self._outbox.tell(job.failure)
+        elif job.finished:
+            self._outbox.offer(part, version, lambda: job.result)
+            return job.result
+        return None
+
+
+def count_splits(shot: Shot, a1: Interval, a2: Interval, stop: Stop | None = None) -> dict[str, Any]:
+    """For each frame, how many of all pairs are split by A₁, by A₂ and by both."""
+    trace = _stage(shot)[0].trace(shot.seed, shot.take, 1, stop)
+    first = np.flatnonzero(trace.partner > np.arange(len(trace.partner)))
+    inside = [(start <= trace.paths) & (trace.paths < end) for start, end in (a1, a2)]
+    by_a1, by_a2 = (one[:, first] != one[:, trace.partner[first]] for one in inside)
+    counts = np.array([split.sum(axis=1) for split in (by_a1, by_a2, by_a1 & by_a2)])
+    return {"reel": shot.reel, "take": shot.take, "intervals": [a1, a2], "counts": counts.T.tolist()}
+
+
+def _stage(shot: Shot) -> tuple[Ensemble, float, int]:
+    """The gas, how far it reaches, and of how many pairs the picture keeps one."""
+    scenario = shot.scenario
     cone = results.light_speed(scenario) * scenario.t_max
     reach = shot.half_width + 1.3 * cone + 30 / shot.fineness
     ensemble = Ensemble(replace(scenario, length=2 * reach), shot.rule, shot.step, shot.births, shot.fineness)
-    # Of a very dense gas, the picture keeps only some of the pairs.
     in_sight = ensemble.particles * (shot.half_width + cone / 2) / reach
-    trace = ensemble.trace(shot.seed, shot.take, math.ceil(max(in_sight, 1) / MAX_PARTICLES), stop)
+    return ensemble, reach, math.ceil(max(in_sight, 1) / MAX_PARTICLES)
+
+
+def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
+    scenario, model, bulks = shot.scenario, shot.scenario.model, shot.scenario.bulks()
+    ensemble, reach, thinning = _stage(shot)
+    trace = ensemble.trace(shot.seed, shot.take, thinning, stop)
 
     paired = trace.partner >= 0
     seen = np.any(np.abs(trace.paths) <= shot.half_width, axis=0)
     seen |= paired & seen[trace.partner]
     paths, unit = trace.paths[:, seen].clip(-2 * reach, 2 * reach), 2 * reach / 32767  # a rare jump is huge
     return {
-        "reel": f"{hash(replace(shot, take=0)):x}",  # the same for all takes of one gas
+        "reel": shot.reel,
         "take": shot.take,
         "frames": FRAMES,
         "duration": scenario.t_max,

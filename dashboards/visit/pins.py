@@ -4,9 +4,11 @@ import itertools
 import math
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 from urllib.parse import parse_qsl
 
-from dashboards.settings import Settings
+from dashboards.settings import Settings, pin_names
 from dashboards.views.view import Results
 from dashboards.visit.feed import Feed
 from dashboards.work.pool import Pool
@@ -17,25 +19,43 @@ COUNT = "pinned_at"
 """In a pin's link, how many realizations it had if its run had not ended. The seed gives them again."""
 
 
+class Pin(NamedTuple):
+    settings: Settings
+    feed: Feed
+    link: str
+
+
+_names = lru_cache(maxsize=128)(pin_names)
+
+
 class Pins:
     def __init__(self, pool: Pool, visitor: Hashable) -> None:
         self._pool, self._visitor = pool, visitor
-        self._pins: list[tuple[Settings, Feed]] = []
+        self._pins: list[Pin] = []
         self._slots = (f"pin {number}" for number in itertools.count())
-        self.links: list[str] = []
+
+    @property
+    def links(self) -> list[str]:
         """What `restore` needs to bring them back."""
+        return [pin.link for pin in self._pins]
 
     @property
     def edition(self) -> list[object]:
-        return [feed.edition for _, feed in self._pins]
+        return [pin.feed.edition for pin in self._pins]
 
     @property
     def waiting(self) -> bool:
-        return any(not feed.exact or not (feed.paused or feed.finished) for _, feed in self._pins)
+        return any(not pin.feed.exact or not (pin.feed.paused or pin.feed.finished) for pin in self._pins)
 
-    def add(self, settings: Settings, feed: Feed) -> None:
-        link = settings.query() + f"&{COUNT}={max(feed.count, 2)}" * (feed.count < feed.run.target)
-        self._keep([*self._pins, (settings, feed.held(next(self._slots)))], [*self.links, link])
+    def add(self, settings: Settings, feed: Feed | None) -> None:
+        """It takes the place of an older pin of the same run."""
+        if feed is None or feed.theory is None:
+            raise ValueError("There are no exact curves to pin yet")
+        link = settings.query()
+        if feed.count < feed.run.target:
+            link += f"&{COUNT}={max(feed.count, 2)}"
+        others = [pin for pin in self._pins if pin.settings.recipe() != settings.recipe()]
+        self._keep([*others, Pin(settings, feed.held(next(self._slots)), link)])
 
     def restore(self, links: object) -> None:
         """Replace the pins by the scenarios of some links."""
@@ -43,22 +63,22 @@ class Pins:
             raise ValueError(f"Up to {MAX_PINS} scenarios can be pinned")
         links = [str(link) for link in links]
         if links != self.links:
-            self._keep([self._pin(link) for link in links], links)
+            self._keep([self._pin(link) for link in links])
 
     def follow(self, quantities: tuple[str, ...]) -> list[str]:
         """Catch up. A pin that cannot be computed is dropped, and the reason is returned."""
-        for _, feed in self._pins:
-            feed.follow(self._pool, self._visitor, quantities, math.inf)
-        if failures := [f"A pin was dropped: {feed.failure}" for _, feed in self._pins if feed.failure]:
-            good = [index for index, (_, feed) in enumerate(self._pins) if not feed.failure]
-            self._keep([self._pins[index] for index in good], [self.links[index] for index in good])
+        for pin in self._pins:
+            pin.feed.follow(self._pool, self._visitor, quantities, math.inf)
+        if failures := [f"A pin was dropped: {pin.feed.failure}" for pin in self._pins if pin.feed.failure]:
+            self._keep([pin for pin in self._pins if not pin.feed.failure])
         return failures
 
     def results(self, beside: Settings) -> list[Results]:
-        found = ((settings, feed.results()) for settings, feed in self._pins)
-        return [results._replace(label=settings.unlike(beside)) for settings, results in found if results]
+        names = _names(tuple(pin.settings for pin in self._pins), beside) if self._pins else []
+        found = zip(names, (pin.feed.results() for pin in self._pins), strict=True)
+        return [results._replace(label=name) for name, results in found if results]
 
-    def _pin(self, link: str) -> tuple[Settings, Feed]:
+    def _pin(self, link: str) -> Pin:
         texts = {key: text[:300] for key, text in parse_qsl(link, max_num_fields=100)}
         count = texts.pop(COUNT, None)
         settings = Settings(texts)
@@ -68,9 +88,9 @@ class Pins:
         if count:
             limits = 2, settings.realizations
             recipe = replace(recipe, realizations=int(numbers.read(COUNT, count, limits=limits, whole=True)))
-        return settings, Feed(self._pool.run_of(recipe), next(self._slots))
+        return Pin(settings, Feed(self._pool.run_of(recipe), next(self._slots)), link)
 
-    def _keep(self, pins: list[tuple[Settings, Feed]], links: list[str]) -> None:
-        for _, feed in self._pins:
-            feed.leave(self._pool, self._visitor)
-        self._pins, self.links = pins[-MAX_PINS:], links[-MAX_PINS:]
+    def _keep(self, pins: list[Pin]) -> None:
+        for pin in self._pins:
+            pin.feed.leave(self._pool, self._visitor)
+        self._pins = pins[-MAX_PINS:]

@@ -35,6 +35,8 @@ class Series:
     """The standard error of y."""
     pinned: int = 0
     """1 for the latest pin, 2 for the one before, and 0 for the present curves."""
+    pin: str = ""
+    """The name of that pin."""
 
     def part(self, kept: slice | NDArray[np.bool]) -> "Series":
         return replace(
@@ -109,7 +111,7 @@ class Chart:
         neutral = colors.pop() if len(colors) == 1 else "soft"
         keys = [Key(series.label, series.color) for series in present if series.label]
         keys += [Key(self.kind_name(series), neutral, series.kind) for series in present]
-        keys += [Key(one.label, neutral, "exact", one.pinned) for one in self.series if one.pinned]
+        keys += [Key(one.pin or one.label, neutral, "exact", one.pinned) for one in self.series if one.pinned]
         return list(dict.fromkeys(keys))
 
     def kind_name(self, series: Series) -> str:

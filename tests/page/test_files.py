@@ -64,7 +64,11 @@ def test_each_plot_saves_as_a_large_image_that_names_its_scenario(tab, tmp_path)
     blue, green, gray = (0, 114, 178), (0, 158, 115), (90, 100, 117)
     assert share_of("entanglement-entropy", blue) > 0.001 > share_of("entanglement-entropy", green)
     assert share_of("mutual-information", green) > 0.001 > share_of("mutual-information", blue)
-    for name in ("velocity-dressing", "particles-in-space-and-time", "this-moment"):
+    for name in (
+        "velocity-dressing-1-strings-in-the-left-half",
+        "particles-in-space-and-time",
+        "this-moment",
+    ):
         assert share_of(name, gray) > 0.001
 
 

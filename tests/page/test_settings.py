@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 import fleagas as fg
-from dashboards.settings import PARAMETERS, Settings, Slider, gallery, shown, texts_of, worded
+from dashboards.settings import PARAMETERS, Settings, Slider, gallery, pin_names, shown, texts_of, worded
 from fleagas.gas.layout import Layout
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
@@ -51,6 +51,7 @@ def test_a_number_is_read_as_people_type_it(key, text, value):
     [
         ("theta", "30", "Tilt θ must be an angle from −2π to 2π, not 30. For degrees, write 30°", ["30°"]),
         ("delta", "0.6", "Anisotropy Δ must be one of the slider's stops", ["0.5", "0.707"]),
+        ("delta", "0.7", "Anisotropy Δ must be one of the slider's stops", ["0.5", "0.707"]),
         ("a1_length", "1,500", "A₁ length must be a number with one reading", ["1500", "1.5"]),
         ("drift_right", "2", "Drift u (right) must be a number from −0.3333 to 0.3333, not 2", []),
         ("a1_end", "far", "“A₁ ends at” must be a number from −2,000 to 2,000, not 'far'", []),
@@ -67,8 +68,31 @@ def test_a_refusal_uses_the_label_and_offers_what_was_meant(key, text, message, 
 
 def test_a_refusal_of_the_library_names_the_block():
     with pytest.raises(ValueError, match="density") as refused:
-        typed("density_right", "3", "model=rods").recipe()
+        linked("model=rods&density_right=3").recipe()
     assert worded(refused.value).startswith("Density ρ (right) must be at most")
+
+
+@pytest.mark.parametrize(
+    ("query", "key", "message", "limit"),
+    [
+        ("setup=slab", "diameter", "Rod length d can be at most 1.14 with density = 0.7 (middle)", "1.14"),
+        ("diameter=1.1", "density", "Density ρ can be at most 0.727 with these settings", "0.727"),
+        ("diameter=1", "density_right", "Density ρ (right) can be at most 0.8 with these settings", "0.8"),
+    ],
+)
+def test_a_slider_that_goes_too_far_is_told_its_own_limit(query, key, message, limit):
+    settings = typed(key, "1.3", f"model=rods&{query}")
+    assert (settings.problems, settings.offers) == ({key: message}, [(key, limit)])
+    assert settings.recipe() == linked(f"model=rods&{query}").recipe()
+    assert not settings.changed({key: limit}).problems
+
+
+def test_rounding_never_shows():
+    scenario = fg.Scenario(fg.XXZ(2), fg.Neel(), (0.1, 0.4), (-30.3, 0.1))
+    texts = texts_of(Recipe(scenario))
+    assert (texts["a1_length"], texts["a2_length"]) == ("0.3", "30.4")
+    assert Settings(texts).recipe().scenario == scenario
+    assert typed("a2_length", "33.3", "a1_end=0.4&a1_length=0.3&a2_start=-30.3&a2_length=1").a1_end == 3.3
 
 
 def test_a_line_that_is_too_short_is_refused_in_the_words_of_the_page():
@@ -118,9 +142,18 @@ def test_a_link_holds_up_to_three_blocks(state):
     assert linked(Settings(texts_of(recipe)).query()).recipe() == recipe
 
 
-def test_fineness_turns_even_births_on_and_trades_realizations_but_a_link_does_not():
+@pytest.mark.parametrize("query", ["", "realizations=64", "fineness=8&births=even&realizations=40"])
+def test_coming_back_to_a_fineness_gives_the_same_run(query):
+    settings = start = linked(query)
+    for stop in ("1.5", "32", "0.1", start.texts()["fineness"]):
+        settings = settings.changed({"fineness": stop})
+        assert settings.births == start.births
+    assert settings.recipe() == start.recipe()
+
+
+def test_the_slider_of_the_fineness_trades_realizations_but_a_link_does_not():
     fine = typed("fineness", "16")
-    assert (fine.births, fine.realizations) == ("even", 31)
+    assert (fine.births, fine.realizations) == ("random", 62)
     assert fine.changed({"fineness": "0.1"}).realizations == 4000
     assert typed("fineness", "2", "realizations=64").realizations == 64
     assert linked(fine.query()).recipe() == fine.recipe()
@@ -184,4 +217,13 @@ def test_the_arrows_of_a_cell_are_those_of_the_same_named_state():
     [({"a1_end": "-50"}, "A₁ ends at −50"), ({"delta": "3", "t_max": "80"}, "Δ = 3, duration = 80")],
 )
 def test_a_pin_is_named_in_the_words_of_the_controls(texts, label):
-    assert Settings(texts).unlike(Settings()) == label
+    assert pin_names([Settings(texts)], Settings()) == [label]
+
+
+def test_each_pin_is_named_by_what_sets_its_run_apart():
+    pins = [linked(f"a1_length={length}&t_max=80") for length in (30, 40, 50)]
+    assert pin_names(pins, linked("delta=3&theta=1&a1_length=50")) == [
+        f"Δ = 2, θ = π/6, ℓ₁ = {length}…" for length in (30, 40, 50)
+    ]
+    assert pin_names([typed("fineness", "4")], Settings()) == ["fineness = 4"]
+    assert pin_names([linked("rule=cascade&delta=0.5&theta=0")], linked("theta=0")) == ["Δ = 0.5"]

@@ -39,7 +39,7 @@ def test_an_image_is_drawn_elsewhere_and_again_after_that_process_dies():
 
     for _ in range(2):
         file = answer(visit, image="velocity.svg")
-        assert file["name"] == "fleagas-velocity-dressing.svg"
+        assert file["name"] == "fleagas-velocity-dressing-1-strings-in-the-left-half.svg"
         assert "4 realizations" in base64.b64decode(file["base64"]).decode()
         images.PRESS._process.kill()
         images.PRESS._process.wait()
