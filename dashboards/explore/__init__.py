@@ -1,13 +1,12 @@
 """The Explore view: three maps that fill in from coarse to fine, and that all visitors share.
 
 The pool computes their cells. Their figures are the same for everyone, so HoloViews and Panel build them
-once, without cells and in the press's process: each would hold this one's GIL for a tenth of a second.
+once, without cells and in the worker process: each would hold this one's GIL for a tenth of a second.
 """
 
 import base64
 import math
 from collections.abc import Callable, Hashable, Iterator
-from concurrent.futures import Future
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -17,8 +16,7 @@ import numpy as np
 from dashboards.explore.grids import Grid
 from dashboards.explore.maps import Subject, subjects
 from dashboards.settings import Settings
-from dashboards.visit.images import PRESS
-from dashboards.work.jobs import explain
+from dashboards.work import drawing
 from dashboards.work.pool import Pool
 from fleagas.charts.chart import Map
 
@@ -58,26 +56,22 @@ class Drawn(NamedTuple):
 class Explorer:
     """One visitor's maps. It costs nothing while another view is chosen."""
 
-    def __init__(self, pool: Pool, visitor: Hashable, wake: Callable[[], object]) -> None:
-        self._pool, self._visitor, self._wake = pool, visitor, wake
+    def __init__(self, pool: Pool, visitor: Hashable) -> None:
+        self._pool, self._visitor = pool, visitor
         self._settings: Settings | None = None
         self._cards: dict[str, _Card] = {}
-        self._figures: Future[dict[str, Any]] | None = None
-        self._failure = ""
 
     def follow(self, settings: Settings) -> Iterator[Part]:
         """Keep the work on the maps going, and give what there is of them."""
         if settings is not self._settings:
             self._choose(settings)
-        if (figures := self._figures) and figures.done():
-            self._figures = None
-            if isinstance(error := figures.exception(), Exception):
-                self._failure = explain(error, "the figures of the maps")
-                _figures.cache_clear()  # the next change tries again
-            else:
-                yield Part("figures", True, figures.result)
+        if not self._cards:
+            return
+        figures = self._pool.ask(self._visitor, "figures", _figures(), in_worker=True)
+        if figures.result:
+            yield Part("figures", True, lambda: figures.result)
         for name, card in self._cards.items():
-            absent = card.plot.absent or self._failure
+            absent = card.plot.absent or figures.failure
             if absent:
                 self._pool.want(self._visitor, f"{name} map", None)
             else:
@@ -97,14 +91,12 @@ class Explorer:
         for name in self._cards.keys() - chosen.keys():
             self._pool.want(self._visitor, f"{name} map", None)
         self._settings, self._cards = settings, {name: _Card(subject) for name, subject in chosen.items()}
-        self._figures, self._failure = _figures() if chosen else None, ""
-        if self._figures and not self._figures.done():
-            self._figures.add_done_callback(lambda _: self._wake())
+        self._pool.want(self._visitor, "figures", None)
 
 
 @cache
-def _figures() -> Future[dict[str, Any]]:
-    return PRESS.submit("figures", {name: subject.outline for name, subject in subjects(Settings()).items()})
+def _figures() -> Callable[..., dict[str, Any]]:
+    return partial(drawing.figures, {name: subject.outline for name, subject in subjects(Settings()).items()})
 
 
 class _Card:

@@ -122,7 +122,8 @@ class Settings(Values):
                 setattr(self, key, parse(key, text))
             except ValueError as error:
                 self.problems[key] = messages.worded(error, linked)
-                self.offers += [(key, offer) for offer in messages.offers(error)]
+                if isinstance(error, checks.Refusal):
+                    self.offers += [(key, offer) for offer in error.offers]
 
 
 def pin_names(pins: Sequence[Settings], present: Settings) -> list[str]:

@@ -57,12 +57,6 @@ def beyond(key: str, bound: str, limit: str, beside: str) -> str:
     return f"{label(key)} can be {bound} {_typeset(limit)}{beside or ' with these settings'}"
 
 
-def offers(error: Exception) -> list[str]:
-    """The texts that a refusal proposes in place of what was typed."""
-    proposed = re.search(r"\b[Ww]rite (.+)", error.hint) if isinstance(error, Refusal) else None
-    return proposed[1].split(" or ") if proposed else []
-
-
 def _block(key: str) -> str:
     side = re.search("_(middle|right)$", key)
     return f" ({side[1]})" if side else ""

@@ -46,7 +46,7 @@ def amplitudes(key: str, text: str) -> tuple[complex, ...]:
     listed = re.sub(r"^[\[({]([^()]*)[\])}]$", r"\1", text.replace("−", "-")).strip(" ,;")
     parts = re.split("[,;]", listed) if re.search("[,;]", listed) else listed.split()
     try:
-        return fg.Cell(tuple(_amplitude(key, part) for part in parts)).amplitudes
+        return fg.Cell(tuple(numbers.amplitude(key, part) for part in parts)).amplitudes
     except ValueError:
         raise checks.Refusal(key, text, "four numbers with commas between them, not all zero") from None
 
@@ -58,13 +58,7 @@ def _anisotropy(key: str, text: str) -> float:
     except checks.Refusal:
         stops = PARAMETERS[key].stops
         above = bisect(stops, value)
-        nearest = " or ".join(spell(key, stop) for stop in stops[above - 1 : above + 1])
+        nearest = tuple(spell(key, stop) for stop in stops[above - 1 : above + 1])
         allowed = f"one of the slider's stops when it is below {GAPPED[0]:g}"
-        raise checks.Refusal(key, value, allowed, hint=f"For the nearest, write {nearest}") from None
-
-
-def _amplitude(key: str, text: str) -> complex:
-    try:
-        return complex(text.replace(" ", "").replace("i", "j"))
-    except ValueError:
-        return complex(numbers.read(key, text))
+        hint = f"For the nearest, write {' or '.join(nearest)}"
+        raise checks.Refusal(key, value, allowed, hint=hint, offers=nearest) from None

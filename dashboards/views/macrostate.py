@@ -15,9 +15,8 @@ def charts(results: Results, options: Options) -> list[Chart]:
 def note(results: Results, options: Options) -> str:
     bulk = results.bulks[options.block(results.scenario)]
     if empty([bulk]):
-        return f"This state has no particles, so the curves are zero. Per site: energy {bulk.energy:z.5f}.".replace(
-            "-", "−"
-        )
+        energy = f"{bulk.energy:z.5f}".replace("-", "−")
+        return f"This state has no particles, so the curves are zero. Its energy per site is {energy}."
     text = f"Per site: energy {bulk.energy:.5f}"
     if bulk.magnetization is not None:
         text += f", entropy {bulk.entropy_density:.5f}, magnetization {bulk.magnetization:z.5f}"

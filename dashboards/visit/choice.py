@@ -8,7 +8,7 @@ from dashboards.settings import Settings, alternatives, departures, nearest_text
 from dashboards.views import VIEWS
 from dashboards.visit.feed import Feed
 from dashboards.visit.messages import Outbox
-from dashboards.work.jobs import Run
+from dashboards.work.jobs import Averaging
 from dashboards.work.pool import Pool
 from fleagas.files import scenarios
 from fleagas.recipe import Recipe
@@ -59,7 +59,7 @@ class Choice:
     def restart(self) -> None:
         """A run of one's own, since the shared one may have finished and others may be watching it."""
         if self.feed:
-            self.feed = Feed(Run(self.feed.run.recipe, self._pool.limits))
+            self.feed = Feed(Averaging(self.feed.run.recipe, self._pool.limits))
 
     def follow(self, interval: float) -> Feed | None:
         """Catch up with the curves of the settings, or of the nearest that run."""

@@ -16,7 +16,8 @@ from fleagas.charts import naming
 from fleagas.charts.chart import KIND_NAMES, Chart, Map
 from fleagas.files import results as result_files
 from fleagas.files import scenarios
-from fleagas.recipe import Recipe
+from fleagas.recipe import Recipe, Role
+from fleagas.stop import Stop
 
 NAMES = {
     "csv": "fleagas.csv",
@@ -56,7 +57,7 @@ class Described(NamedTuple):
     """Of its file, without the ending."""
 
 
-def download(kind: str, screen: Screen) -> File:
+def download(kind: str, screen: Screen, stop: Stop) -> File:
     recipe, results, name = screen.recipe, screen.results, NAMES[kind]
     gas = results.gas if results else None
     reached = recipe if gas is None else replace(recipe, realizations=gas.attrs["realizations"])
@@ -77,7 +78,7 @@ def download(kind: str, screen: Screen) -> File:
     return {"name": name, "base64": base64.b64encode(content).decode()}
 
 
-def described(key: str, time: float | None, screen: Screen) -> Described:
+def described(key: str, time: float | None, screen: Screen, stop: Stop) -> Described:
     """A plot, for an image. A map has a mark at the `time`."""
     if screen.view == "explore":
         if key not in screen.maps or not screen.maps[key].refined:
@@ -144,9 +145,8 @@ def _netcdf(curves: list[xr.Dataset], scenario: str) -> bytes:
 
 def snippet(recipe: Recipe, realizations: int) -> str:
     arguments = "".join(f"    {argument},\n" for argument in _arguments(recipe.scenario))
-    settings = "".join(
-        f"    {name}={getattr(recipe, name)!r},\n" for name in ("seed", "rule", "step", "births", "fineness")
-    )
+    options = recipe.options(Role.SEED, Role.ENSEMBLE, Role.EXTRA)
+    settings = "".join(f"    {name}={value!r},\n" for name, value in options.items())
     return (
         f"import fleagas as fg\n\nscenario = fg.Scenario(\n{arguments})\n"
         "theory = fg.predict(scenario)\n"

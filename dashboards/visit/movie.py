@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from dashboards.visit.messages import Outbox
-from dashboards.work.jobs import Rank
+from dashboards.work.jobs import Priority
 from dashboards.work.pool import Pool
 from fleagas import checks, results
 from fleagas.gas.ensemble import Ensemble
@@ -87,7 +87,7 @@ class Director:
             self._take, shot = 0, replace(shot, take=0)
         self._shot, scenario = shot, recipe.scenario
         waited = math.inf if shot.take else since
-        if movie := self._fetch("movie", shot, film, shot, rank=Rank.PICTURE, since=waited):
+        if movie := self._fetch("movie", shot, film, shot, priority=Priority.PICTURE, since=waited):
             self._thinned = movie["thinning"] > 1
         if self.fresh and self._thinned and scenario.entangled:
             asked = shot, scenario.a1, scenario.a2

@@ -55,7 +55,7 @@ class Pins:
         if feed.count < feed.run.target:
             link += f"&{COUNT}={max(feed.count, 2)}"
         others = [pin for pin in self._pins if pin.settings.recipe() != settings.recipe()]
-        self._keep([*others, Pin(settings, feed.held(next(self._slots)), link)])
+        self._keep([*others, Pin(settings, Feed(feed.run, next(self._slots), held=feed.tally), link)])
 
     def restore(self, links: object) -> None:
         """Replace the pins by the scenarios of some links."""

@@ -30,8 +30,8 @@ class Visit:
         self._choice = Choice(pool, self, outbox)
         self._pins = Pins(pool, self)
         self._director = Director(pool, self, outbox)
-        self._explorer = Explorer(pool, self, wake)
-        self._files = Files(pool, self, outbox, wake)
+        self._explorer = Explorer(pool, self)
+        self._files = Files(pool, self, outbox)
         self.pace = 0.0
         """How many seconds may pass before it is worth looking for news again, unless it is woken."""
 

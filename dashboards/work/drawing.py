@@ -1,15 +1,9 @@
-"""The process behind `images.Press`: descriptions in, files out, until the server closes the pipe or ends."""
+"""What the worker process draws with HoloViews."""
 
 import base64
 import contextlib
-import gc
 import json
 import os
-import pickle
-import re
-import signal
-import sys
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -19,14 +13,15 @@ from fleagas.charts.chart import Chart, Map
 from fleagas.stop import Stop
 
 
-def image(plot: Chart | Map, caption: list[str], ending: str, stop: Stop | None = None) -> dict[str, str]:
+def image(
+    plot: Chart | Map, caption: list[str], name: str, ending: str, stop: Stop | None = None
+) -> dict[str, str]:
     """A file, as a reply holds it."""
     with contextlib.suppress(AttributeError, OSError):
         os.nice(5 - os.nice(0))  # not before: a whole class may be waiting for `figures`
     from fleagas.charts import paper
 
     content = paper.render(paper.sheet([plot], width=4.6, height=2.3, caption=caption), ending)
-    name = "-".join(re.findall("[a-z0-9]+", plot.title.lower().replace("é", "e")))
     return {"name": f"fleagas-{name}.{ending}", "base64": base64.b64encode(content).decode()}
 
 
@@ -59,22 +54,3 @@ def figures(outlines: dict[str, Map], stop: Stop | None = None) -> dict[str, Any
         "maps": {name: json.dumps(json_item(figure(outline))) for name, outline in outlines.items()},
         "signedPalette": list(signed.select_one({"type": LinearColorMapper}).palette),
     }
-
-
-TASKS: dict[str, Callable[..., Any]] = {"image": image, "figures": figures}
-
-
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server
-    gc.set_threshold(100_000)  # or a fifth of the imports' time goes into collections that find nothing
-    files, sys.stdout = sys.stdout.buffer, sys.stderr  # so that no library's message gets into a file
-
-    with contextlib.suppress(EOFError, BrokenPipeError):
-        while True:
-            task, arguments = pickle.load(sys.stdin.buffer)
-            pickle.dump(TASKS[task](*arguments), files)
-            files.flush()
-
-
-if __name__ == "__main__":
-    main()

@@ -9,10 +9,11 @@ import pytest
 import fleagas as fg
 from dashboards import views
 from dashboards.views.view import Options, Results
-from dashboards.visit import downloads, images
+from dashboards.visit import downloads
 from dashboards.visit.visit import Visit
 from dashboards.work.limits import Limits
 from dashboards.work.pool import Pool
+from dashboards.work.worker import WORKER
 from drivers.serving import until
 from fleagas.recipe import Recipe
 
@@ -41,8 +42,8 @@ def test_an_image_is_drawn_elsewhere_and_again_after_that_process_dies():
         file = answer(visit, image="velocity.svg")
         assert file["name"] == "fleagas-velocity-dressing-1-strings-in-the-left-half.svg"
         assert "4 realizations" in base64.b64decode(file["base64"]).decode()
-        images.PRESS._process.kill()
-        images.PRESS._process.wait()
+        WORKER._process.kill()
+        WORKER._process.wait()
 
 
 def test_the_middle_block_shows_its_own_theory_and_no_gas():
