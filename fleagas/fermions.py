@@ -22,6 +22,7 @@ from fleagas.cache import one_blas_thread
 from fleagas.models.base import level_entropy
 from fleagas.models.chain import XXZ
 from fleagas.models.states import Blocks, CellState, State, untilted
+from fleagas.quantities import QUANTITIES
 from fleagas.scenario import Interval, Scenario, to_plain
 
 MAX_SITES = 2000
@@ -48,7 +49,7 @@ def labeled(scenario: Scenario, frames: list[tuple[float, float, float]]) -> xr.
     """The first frames of `entropies`, as a result."""
     curves = zip(results.ENTANGLEMENT, np.transpose(frames), strict=True)
     return xr.Dataset(
-        {name: ("t", curve, {"long_name": results.LONG_NAMES[name]}) for name, curve in curves},
+        {name: ("t", curve, {"long_name": QUANTITIES[name].long_name}) for name, curve in curves},
         {"t": results.times(scenario)[: len(frames)]},
         {"scenario": json.dumps(to_plain(scenario)), "method": "quantum", "version": fleagas.__version__},
     )

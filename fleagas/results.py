@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Hashable
 from contextlib import suppress
 from typing import Any
 
@@ -11,44 +10,25 @@ import xarray as xr
 
 import fleagas
 from fleagas.arrays import FloatArray
-from fleagas.models.base import Model, on_one_axis, string_column
+from fleagas.models.base import Model, string_column
+from fleagas.quantities import ENTANGLEMENT as ENTANGLEMENT
+from fleagas.quantities import MOTION as MOTION
+from fleagas.quantities import QUANTITIES
+from fleagas.quantities import THEORY as THEORY
+from fleagas.quantities import axes_of as axes_of
 from fleagas.scenario import Scenario, to_plain
 
 RAPIDITY_BINS = 64
 RAYS_PER_SIDE = 40
 
-ENTANGLEMENT = ("entropy_a1", "entropy_a2", "mutual_information")
-MOTION = ("velocity", "shift", "wrong_shift")
+AXES = ("t", "side", "string", "rapidity", "zeta")
+
 PROFILES = ("density", "energy", "magnetization")
 
-AXES = ("t", "side", "string", "rapidity", "zeta")
-THEORY = "_theory"
-"""The ending of the theory's variables, where they stand beside those of the gas."""
 
-LONG_NAMES = {
-    "entropy_a1": "entanglement entropy of A1",
-    "entropy_a2": "entanglement entropy of A2",
-    "mutual_information": "mutual information of A1 and A2",
-    "velocity": "dressed velocity",
-    "bare_velocity": "bare velocity",
-    "shift": "shift per unit time from all collisions",
-    "wrong_shift": "shift per unit time from partners that bare and dressed velocities order differently",
-    "density": "particles per unit length",
-    "energy": "energy per unit length",
-    "magnetization": "magnetization per site",
-    "cut_entropy": "entanglement entropy across a cut",
-}
-
-
-def axes_of(name: Hashable) -> tuple[str, ...]:
-    """The axes of a quantity, its error or its theory, before anything is selected."""
-    quantity = str(name).removesuffix(THEORY).removesuffix("_err")
-    return {
-        **dict.fromkeys(ENTANGLEMENT, ("t",)),
-        **dict.fromkeys(MOTION, ("side", "string", "rapidity")),
-        **dict.fromkeys(PROFILES, ("zeta",)),
-        "bare_velocity": ("string", "rapidity"),
-    }.get(quantity, ())
+def spin_sign(scenario: Scenario) -> float | None:
+    spins = [charge for charge in scenario.model.charges if charge.name == "spin"]
+    return spins[0].sign(scenario.bulks()) if spins else None
 
 
 def times(scenario: Scenario) -> FloatArray:
@@ -93,26 +73,14 @@ def rays(speed: float) -> FloatArray:
     return np.arange(-RAYS_PER_SIDE, RAYS_PER_SIDE + 1) * 2 * math.ceil(speed / 2) / RAYS_PER_SIDE
 
 
-def spin_sign(scenario: Scenario) -> float | None:
-    """What turns 1/2 − Σ n∫ρₙ into Sᶻ, or None where there is no profile to give.
-
-    For Δ ≥ 1 the densities fix only the size of the spin, so they cannot say where two directions meet.
-    """
-    bulks = scenario.bulks()
-    if bulks[0].magnetization is None or not on_one_axis(bulks):
-        return None
-    shares = [(bulk.magnetization or 0.0) / bulk.polarization for bulk in bulks if bulk.polarization] or [1.0]
-    return None if min(shares) < 0 < max(shares) else shares[0]
-
-
 def dataset(scenario: Scenario, values: dict[str, FloatArray], **attributes: Any) -> xr.Dataset:
-    """Label arrays. `values` holds the quantities above, and may hold a NAME_err for each."""
+    """Label arrays. `values` holds quantities by name, and may hold a NAME_err for each."""
     model, junction = scenario.model, len(scenario.sides) == 2
     strings, rapidity = string_column(model.reported_strings), rapidities(model)
     variables = {}
     for name, array in (values | {"bare_velocity": model.bare_velocity(strings, rapidity)}).items():
         quantity = name.removesuffix("_err")
-        label = ("" if name == quantity else "standard error of the ") + LONG_NAMES[quantity]
+        label = ("" if name == quantity else "standard error of the ") + QUANTITIES[quantity].long_name
         variables[name] = xr.Variable(axes_of(name), np.array(array), {"long_name": label})
 
     coordinates = {
@@ -128,7 +96,9 @@ def dataset(scenario: Scenario, values: dict[str, FloatArray], **attributes: Any
 
 def map_dataset(scenario: Scenario, x: FloatArray, maps: dict[str, FloatArray]) -> xr.Dataset:
     """Label the theory's arrays over time and position."""
-    variables = {name: (("t", "x"), array, {"long_name": LONG_NAMES[name]}) for name, array in maps.items()}
+    variables = {
+        name: (("t", "x"), array, {"long_name": QUANTITIES[name].long_name}) for name, array in maps.items()
+    }
     return xr.Dataset(variables, {"t": times(scenario), "x": x}, _attributes(scenario, method="theory"))
 
 

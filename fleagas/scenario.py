@@ -6,42 +6,13 @@ from typing import Any
 
 from fleagas import checks
 from fleagas.models.base import Macrostate, Model
-from fleagas.models.chain import XXZ
-from fleagas.models.rods import HardRods
-from fleagas.models.states import (
-    MAX_LENGTH,
-    Blocks,
-    Cell,
-    CellState,
-    Dimer,
-    Ferro,
-    Junction,
-    Neel,
-    Rods,
-    State,
-    Thermal,
-    as_row,
-)
+from fleagas.models.declared import KINDS, Declared, kinds_of
+from fleagas.models.states import MAX_LENGTH, Blocks, Cell, Junction, State, as_row
 
 Interval = tuple[float, float]
 
 MAX_TIME = 1e5
 MAX_FRAMES = 2000
-
-KINDS: dict[str, type] = {
-    "xxz": XXZ,
-    "hard_rods": HardRods,
-    "neel": Neel,
-    "dimer": Dimer,
-    "ferro": Ferro,
-    "cell": Cell,
-    "thermal": Thermal,
-    "rods": Rods,
-    "junction": Junction,
-    "blocks": Blocks,
-}
-"""The names under which models and states are stored."""
-_NAMES = {cls: name for name, cls in KINDS.items()}
 
 
 @dataclass(frozen=True)
@@ -50,7 +21,7 @@ class Scenario:
 
     Parameters
     ----------
-    model : XXZ or HardRods
+    model : such as XXZ(delta)
     state : one state, a Junction of two, or a row of Blocks
     a1, a2 : (start, end)
         The intervals whose entanglement is measured. They may touch, but not overlap.
@@ -70,7 +41,8 @@ class Scenario:
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
-            raise checks.Refusal("model", self.model, "XXZ(delta) or HardRods(diameter)")
+            calls = (f"{cls.__name__}({', '.join(cls.parameters())})" for cls in kinds_of(Model).values())
+            raise checks.Refusal("model", self.model, " or ".join(calls))
         for state in self.blocks:
             self.model.check(state)
         for field in ("a1", "a2"):
@@ -104,7 +76,7 @@ class Scenario:
     @property
     def entangled(self) -> bool:
         """Whether every particle has a partner, so that the entanglement is defined."""
-        return all(isinstance(state, CellState) for state in self.blocks)
+        return all(state.paired for state in self.blocks)
 
     def bulks(self) -> tuple[Macrostate, ...]:
         """The steady state of each block."""
@@ -125,7 +97,7 @@ def _interval(field: str, value: Any) -> Interval:
 def to_plain(value: Any) -> Any:
     """A scenario, or a part of one, as dictionaries, lists and numbers. `from_plain` reads it back."""
     if dataclasses.is_dataclass(value):
-        kind = {"kind": _NAMES[type(value)]} if type(value) in _NAMES else {}
+        kind = {"kind": value.kind} if isinstance(value, Declared) else {}
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return kind | {name: to_plain(item) for name, item in fields.items() if item is not None}
     if isinstance(value, complex):

@@ -11,19 +11,20 @@ import xarray as xr
 from fleagas.arrays import FloatArray
 from fleagas.charts.chart import Chart, Kind, Map, Series
 from fleagas.models.base import Macrostate, Model
-from fleagas.results import ENTANGLEMENT, MOTION
+from fleagas.quantities import BY_MODE, ENTANGLEMENT, QUANTITIES, axes_of
 from fleagas.scenario import Scenario
 from fleagas.theory.entanglement import guides
 
 Plot = TypeVar("Plot", Chart, Map)
-TIME, POSITION, RAY, RAPIDITY = "time t", "position x", "ray ζ = x/t", "rapidity λ"
+TIME, POSITION, RAPIDITY = "time t", "position x", "rapidity λ"
+AXIS_LABELS = {"t": TIME, "x": POSITION, "zeta": "ray ζ = x/t", "rapidity": RAPIDITY}
 
 
 def _by_key(*plots: Plot) -> dict[str, Plot]:
     return {plot.key: plot for plot in plots}
 
 
-CHARTS = _by_key(
+GROUPS = _by_key(
     Chart("entanglement", "Entanglement", "", TIME, "entanglement"),
     Chart(
         "entropy",
@@ -39,57 +40,14 @@ CHARTS = _by_key(
         TIME,
         "information I",
     ),
-    Chart(
-        "velocity",
-        "Velocity dressing",
-        "Between collisions a particle moves at its bare velocity, and its jumps add up to the dressed one.",
-        RAPIDITY,
-        "velocity v",
-        error_bars=True,
-    ),
-    Chart(
-        "shift",
-        "Shift from all collisions",
-        "The distance that a particle gains by jumping, per unit time.",
-        RAPIDITY,
-        "shift per unit time",
-        error_bars=True,
-    ),
-    Chart(
-        "wrong_shift",
-        "Shift from “wrong” collisions",
-        "The part of the shift from particles that are faster by one velocity, bare or dressed, "
-        "and slower by the other.",
-        RAPIDITY,
-        "wrong shift per unit time",
-        error_bars=True,
-    ),
-    Chart(
-        "density",
-        "Particle density",
-        "The number of particles of all kinds per site.",
-        RAY,
-        "particles per site",
-    ),
-    Chart(
-        "energy",
-        "Energy",
-        "The energy per site at the end of the run, along the line.",
-        RAY,
-        "energy per site",
-    ),
-    Chart(
-        "magnetization", "Magnetization", "The mean spin along z at the end of the run.", RAY, "Sᶻ per site"
-    ),
 )
-"""The plots of a result. Each shows the variable that it is named after, unless `SHOWN` lists others."""
+"""The plots that show several quantities, which `SHOWN` lists. Any other is named after its quantity."""
 SHOWN = {"entanglement": ENTANGLEMENT, "entropy": ENTANGLEMENT[:2], "information": ENTANGLEMENT[2:]}
 CURVES = {
     "entropy_a1": ("A₁", "a1"),
     "entropy_a2": ("A₂", "a2"),
     "mutual_information": ("A₁ with A₂", "shared"),
 }
-SIGNED = (*MOTION, "energy", "magnetization")
 KINDS: dict[str, Kind] = {"gas": "gas", "theory": "exact"}
 """By a result's method. Any other solves the quantum chain."""
 
@@ -97,7 +55,7 @@ MACROSTATE = _by_key(
     Chart(
         "density",
         "Density of particles",
-        "How many particles of each kind there are per site.",
+        "How many particles of each kind there are per {length}.",
         y_label="density ρ",
     ),
     Chart(
@@ -110,7 +68,7 @@ MACROSTATE = _by_key(
     Chart(
         "entropy",
         "Entropy by string",
-        "The entropy per site that each kind of particle carries.",
+        "The entropy per {length} that each kind of particle carries.",
         y_label="entropy s",
     ),
 )
@@ -138,23 +96,28 @@ OFFSET = Chart(
     natural_range=10,
     time_unit=1.0,
 )
-MAPS = _by_key(
-    Map(
-        "cut_entropy",
-        "Entropy across a cut",
-        "The entanglement between everything left of x and everything right of it.",
-        z_label="entropy S",
-    ),
-    *(
-        Map(key, CHARTS[key].title, help, z_label=CHARTS[key].y_label)
-        for key, help in {
-            "density": "The number of particles of all kinds per site.",
-            "energy": "The energy per site.",
-            "magnetization": "The mean spin along z.",
-        }.items()
-    ),
-)
-"""The variables of `spacetime`."""
+
+
+def outline(key: str, scenario: Scenario | None = None) -> Chart:
+    """The words and the range of a plot, before it has curves. The key is that of a group or a quantity."""
+    if key in (*SHOWN, *ENTANGLEMENT):
+        chart = GROUPS.get(key) or GROUPS["entropy" if key in SHOWN["entropy"] else "information"]
+        spans = [scenario.t_max, *(b - a for a, b in (scenario.a1, scenario.a2))] if scenario else [0.0]
+        return replace(chart, natural_range=math.log(2) * min(spans), time_unit=1.0)
+    quantity, model = QUANTITIES[key], scenario.model if scenario else None
+    length, axis = model.length_words if model else "site", quantity.axes[-1] if quantity.axes else "x"
+    densities = {charge.density.name: charge.natural_range for charge in model.counted} if model else {}
+    return Chart(
+        key,
+        quantity.title,
+        quantity.help.format(length=length),
+        _rapidity_label(model) if axis == "rapidity" else AXIS_LABELS[axis],
+        quantity.label.format(length=length),
+        natural_range=densities.get(key, quantity.natural_range),
+        signed=quantity.signed,
+        error_bars=quantity.pooled == "particles",
+        time_unit=1.0 if axis == "t" else None,
+    )
 
 
 def measured(
@@ -164,35 +127,28 @@ def measured(
     side: int = 0,
     strings: Iterable[int] = (1,),
 ) -> Chart:
-    """A quantity from those results that hold it: a key of `CHARTS`, or a variable that one of them shows.
+    """A quantity, or a group of them, from those results that hold it.
 
-    Velocities and shifts are those of some strings, on one side.
+    What belongs to a mode is that of some strings, on one side.
     """
     known = [result for result in results if result is not None]
-    chart = CHARTS.get(quantity) or CHARTS["entropy" if quantity in SHOWN["entropy"] else "information"]
-    model = scenario.model if scenario else None
     series = []
-    if quantity in MOTION:
+    if axes_of(quantity) == BY_MODE:
         for string in strings:
-            at, look = {"side": side, "string": string}, particle(model, string)
+            at, look = (
+                {"side": side, "string": string},
+                particle(scenario.model if scenario else None, string),
+            )
             series += _series(known, quantity, *look, at)
             if quantity == "velocity":
                 series += _series(known, "bare_velocity", *look, at, "bare")[:1]
-        chart = replace(chart, x_label=_rapidity_label(model))
     else:
         for name in SHOWN.get(quantity, (quantity,)):
             label, color = CURVES.get(name, ("", "ink"))
             if quantity == "entanglement":
                 label = f"{'S' if name in SHOWN['entropy'] else 'I'} of {label}"
             series += _series(known, name, label, color)
-    time_unit = 1.0 if chart.x_label == TIME else None
-    return replace(
-        chart,
-        series=series,
-        natural_range=_natural_range(chart.key, scenario),
-        signed=quantity in SIGNED,
-        time_unit=time_unit,
-    )
+    return replace(outline(quantity, scenario), series=series)
 
 
 def with_guides(chart: Chart, scenario: Scenario, *names: str) -> Chart:
@@ -228,13 +184,15 @@ def rescaled(chart: Chart, length: float) -> Chart:
 def macrostate(quantity: str, bulk: Macrostate) -> Chart:
     """A key of `MACROSTATE`, for each kind of particle."""
     chart, model = MACROSTATE[quantity], bulk.model
-    if model.max_string == 1 and quantity != "density":
-        return replace(chart, absent="Hard rods are classical, and fill no quantum levels.")
+    if model.classical and quantity != "density":
+        return replace(chart, absent=f"{model.words} are classical, and fill no quantum levels.")
     values, nodes = getattr(bulk, quantity), model.grid.nodes
-    kinds = dict.fromkeys([*range(1, model.reported_strings + 1), *[model.max_string] * model.forked])
+    strings = np.arange(1, bulk.strings + 1)
+    kinds = strings[(strings <= model.reported_strings) | (model.sign(strings) < 0)].tolist()
     shown = np.abs(nodes) <= model.max_rapidity  # on the real line, the grid has long tails
     series = [Series(*particle(model, n), "exact", nodes, values[n - 1]).part(shown) for n in kinds]
-    return replace(chart, x_label=_rapidity_label(model), series=series)
+    help = chart.help.format(length=model.length_words)
+    return replace(chart, help=help, x_label=_rapidity_label(model), series=series)
 
 
 def across_a_cut(t: FloatArray, entropy: FloatArray, rate: float) -> tuple[Chart, Chart]:
@@ -267,45 +225,28 @@ def in_spacetime(quantity: str, result: xr.Dataset, scenario: Scenario | None = 
 
 def spacetime_outline(quantity: str, scenario: Scenario | None = None) -> Map:
     """The same map before it has values."""
-    return replace(
-        MAPS[quantity], x_label=POSITION, y_label=TIME, natural_range=_natural_range(quantity, scenario)
+    chart = outline(quantity, scenario)
+    return Map(
+        quantity, chart.title, chart.help, POSITION, TIME, chart.y_label, natural_range=chart.natural_range
     )
 
 
 def along_a_cut(quantity: str, result: xr.Dataset, scenario: Scenario | None = None) -> Chart:
     """A variable of `spacetime` at one time, or in one place."""
-    plane, axis = MAPS[quantity], "x" if result["x"].size > 1 else "t"
+    axis = "x" if result["x"].size > 1 else "t"
     line = result.squeeze([other for other in result[quantity].dims if other != axis]).sortby(axis)
-    return Chart(
-        quantity,
-        plane.title,
-        plane.help,
-        POSITION if axis == "x" else TIME,
-        plane.z_label,
-        _series([line], quantity, "", "ink"),
-        natural_range=_natural_range(quantity, scenario),
-        signed=quantity in SIGNED,
-    )
+    series = _series([line], quantity, "", "ink")
+    return replace(outline(quantity, scenario), x_label=AXIS_LABELS[axis], series=series, time_unit=None)
 
 
 def particle(model: Model | None, string: int) -> tuple[str, str]:
     """The name and the color of a kind of particle."""
-    if model and model.other_parity(np.array(string)):
-        return model.string_name(string), "parity"
-    return "rods" if model and model.max_string == 1 else f"{string}-strings", f"string-{min(string, 4)}"
+    name = model.string_name(string) if model else f"{string}-strings"
+    return name, "parity" if model and model.sign(np.array(string)) < 0 else f"string-{min(string, 4)}"
 
 
 def _rapidity_label(model: Model | None) -> str:
-    return "bare velocity" if model and model.max_string == 1 else RAPIDITY
-
-
-def _natural_range(key: str, scenario: Scenario | None) -> float:
-    """Sᶻ lies between ±½, a site holds up to half a particle, and a bond's energy spans (1 + Δ)/2."""
-    if key in SHOWN and scenario:
-        return math.log(2) * min(scenario.t_max, *(end - start for start, end in (scenario.a1, scenario.a2)))
-    delta = getattr(scenario and scenario.model, "delta", 0.0)
-    profiles = {"magnetization": 1.0, "density": 0.5, "energy": (1 + delta) / 2}
-    return (profiles | {"velocity": 2.0, "shift": 2.0, "wrong_shift": 0.1}).get(key, 0.0)
+    return model.rapidity_words if model else RAPIDITY
 
 
 def _series(
@@ -336,3 +277,7 @@ def _series(
         stroke = kind or KINDS.get(result.attrs["method"], "quantum")
         series.append(Series(label, color, stroke, x[known], y[known], error))
     return series
+
+
+CHARTS = {key: outline(key) for key in (*GROUPS, *QUANTITIES)}
+MAPS = ("cut_entropy", "density", "energy", "magnetization")

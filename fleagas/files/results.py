@@ -12,8 +12,9 @@ import xarray as xr
 
 from fleagas import checks
 from fleagas.files import atomic, scenarios, tables
+from fleagas.quantities import THEORY, axes_of
 from fleagas.recipe import MAX_REALIZATIONS, Recipe
-from fleagas.results import AXES, THEORY, axes_of, with_decimal_times
+from fleagas.results import AXES, with_decimal_times
 from fleagas.scenario import from_plain
 
 FORMAT = 2

@@ -17,9 +17,10 @@ from fleagas.files import atomic
 from fleagas.files.angles import format_angle, parse_angle
 from fleagas.files.text import read_number, read_toml
 from fleagas.models.base import Model
-from fleagas.models.states import Blocks
+from fleagas.models.declared import KINDS, kinds_of
+from fleagas.models.states import Blocks, Junction, State
 from fleagas.recipe import BIRTHS, RULES, Recipe
-from fleagas.scenario import KINDS, Scenario, to_plain
+from fleagas.scenario import Scenario, to_plain
 
 FORMAT = 2
 LATER_KEYS = {"births": "random", "fineness": 1.0}
@@ -29,9 +30,9 @@ MAX_BYTES = 64 * 1024
 
 Table = dict[str, Any]
 
-_MODELS = [name for name, cls in KINDS.items() if issubclass(cls, Model)]
-_STATES = [name for name in KINDS if name not in _MODELS]
-_PARTS = {"model": _MODELS, "state": _STATES, "left": _STATES, "right": _STATES}
+_STATES = (State, Junction, Blocks)
+_PARTS = {"model": (Model,), "state": _STATES, "left": _STATES, "right": _STATES}
+"""The keys that hold a table with a kind, and the classes that it may be of."""
 _NAMES = {"rule": RULES, "births": BIRTHS}
 _LISTS = ("states", "edges")
 """Their items have keys too, which count from 0."""
@@ -193,7 +194,9 @@ def _keys(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str,
         names = _fields(Scenario)
         yield from ((("run", name), table["run"]) for name in _fields(Recipe))
     else:
-        names = _fields(KINDS[_name(".".join(path), table.get("kind"), _PARTS.get(path[-1], _STATES))])
+        names = _fields(
+            KINDS[_name(".".join(path), table.get("kind"), kinds_of(*_PARTS.get(path[-1], _STATES)))]
+        )
     for name in names:
         yield (*path, name), table
         if name in _PARTS and name in table:
@@ -278,7 +281,8 @@ def _value(key: str, value: Any) -> Any:
     return read_number(key, value)
 
 
-def _part(key: str, table: Table, kinds: Collection[str]) -> Any:
+def _part(key: str, table: Table, bases: tuple[type, ...]) -> Any:
+    kinds = kinds_of(*bases)
     if "kind" not in table:
         raise ValueError(f"{key}.kind is missing: add kind = one of {', '.join(kinds)}")
     kind = _name(f"{key}.kind", table["kind"], kinds)

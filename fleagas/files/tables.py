@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fleagas.results import AXES, THEORY, axes_of
+from fleagas.quantities import THEORY, axes_of
+from fleagas.results import AXES
 
 
 def csv_text(result: xr.Dataset) -> str:

@@ -12,6 +12,7 @@ from fleagas.cache import array_bytes
 from fleagas.gas import realize
 from fleagas.gas.births import Line, sample
 from fleagas.gas.layout import Layout
+from fleagas.gas.sheet import Sheet
 from fleagas.gas.species import CELLS, species
 from fleagas.recipe import DEFAULT_STEP, Recipe
 from fleagas.scenario import Scenario
@@ -52,7 +53,7 @@ class Ensemble:
         *,
         cells: int = CELLS,
     ) -> None:
-        recipe = Recipe(scenario, rule=rule, step=step, births=births, fineness=fineness)
+        self.recipe = recipe = Recipe(scenario, rule=rule, step=step, births=births, fineness=fineness)
         self.scenario, self.rule, self.step = scenario, recipe.rule, recipe.step
         self.births, self.fineness = recipe.births, recipe.fineness
         self.layout = layout = Layout(recipe)
@@ -70,23 +71,12 @@ class Ensemble:
             layout.half_length,
             layout.closing_speed,
             self.species.table,
-            layout.duration / scenario.frames / layout.steps_per_frame,
+            layout.step,
             layout.steps_per_frame,
             scenario.frames,
         )
-        self._probes = realize.Probes(
-            scenario.entangled,
-            layout.intervals,
-            layout.birth_window,
-            layout.bulks,
-            scenario.model.reported_strings,
-            self.species.bins,
-            layout.profile_edges,
-            self.species.energy,
-            self.species.flipped,
-        )
-        self.width = 3 * (scenario.frames + 1 + len(layout.undisturbed))
-        self.width += 3 * len(scenario.sides) * self._probes.strings * results.RAPIDITY_BINS
+        self.sheet = Sheet(layout, self.species, self.line)
+        self.width = self.sheet.width
 
     @classmethod
     def of(cls, recipe: Recipe) -> "Ensemble":
@@ -105,8 +95,9 @@ class Ensemble:
     def run(self, seed: int, batch: int, count: int, stop: Stop | None = None) -> FloatArray:
         """The sums of the first `count` realizations of a batch. Sums of different batches add."""
         sums, rng, stop = np.zeros((5, self.width)), _stream(seed, 0, batch), stop or Stop()
+        y, n = self.sheet.readings(np.empty(self.width)), self.sheet.readings(np.ones(self.width))
         realize.accumulate(
-            self.species.source, self.line, self.course, self._probes, rng, count, sums, stop.flag
+            self.species.source, self.line, self.course, self.sheet.probes, rng, count, y, n, sums, stop.flag
         )
         stop.check()
         return sums
@@ -139,21 +130,7 @@ class Ensemble:
 
     def estimates(self, sums: FloatArray, count: int) -> dict[str, FloatArray]:
         """Each quantity, and as NAME_err its standard error from the spread between realizations."""
-        y, n, yy, nn, yn = sums
-        with np.errstate(divide="ignore", invalid="ignore"):
-            mean = y / n
-            error = np.sqrt(np.maximum(yy - 2 * mean * yn + mean**2 * nn, 0) * count / (count - 1)) / n
-            error[nn == n**2] = np.nan  # one realization has no spread
-        means, errors = self.named(mean), self.named(error)
-
-        scenario = self.scenario
-        means["energy"] = means["energy"] + scenario.model.vacuum_energy
-        sign = results.spin_sign(scenario)
-        if sign is None:
-            del means["magnetization"]
-        else:
-            means["magnetization"] = sign * (0.5 - means["magnetization"] - self._unsampled_spins())
-        return means | {f"{name}_err": errors[name] for name in means}
+        return self.sheet.estimates(sums, count)
 
     def dataset(self, sums: FloatArray, count: int, **attributes: Any) -> xr.Dataset:
         step = {"step": self.course.step} if self.rule == "crossing" else {}
@@ -170,23 +147,8 @@ class Ensemble:
             **attributes,
         )
 
-    def _unsampled_spins(self) -> FloatArray:
-        """The profile of the spins that no particle carries. They barely leave the block of their birth."""
-        edges, bounds = self.layout.profile_edges, self.layout.bounds
-        spins = self.species.unsampled[self.line.states[: len(bounds) - 1]]
-        within = np.clip(edges[:, None], bounds[:-1], bounds[1:])
-        return np.diff(within, axis=0) / np.diff(edges)[:, None] @ spins
-
     def named(self, row: FloatArray) -> dict[str, FloatArray]:
-        """A row of measurements by quantity, with the entropies in the scenario's units."""
-        scenario = self.scenario
-        curves, motion, profiles = realize.sections(
-            row, scenario.frames, len(scenario.sides), self._probes.strings
-        )
-        curves, profiles = curves / self.fineness, np.where(self.layout.undisturbed, profiles, np.nan)
-        named = dict(zip(results.ENTANGLEMENT, curves.T, strict=True)) if scenario.entangled else {}
-        named |= dict(zip(results.MOTION, motion.swapaxes(0, 1), strict=True))
-        return named | dict(zip(results.PROFILES, profiles, strict=True))
+        return self.sheet.named(row)
 
 
 def _stream(seed: int, purpose: int, index: int) -> np.random.Generator:

@@ -31,6 +31,7 @@ class Layout:
         self.duration = t_max = scale * scenario.t_max
         self.intervals = scale * np.array([scenario.a1, scenario.a2])
         self.steps_per_frame = max(math.ceil(t_max / scenario.frames / recipe.step - 1e-9), 1)
+        self.step = t_max / scenario.frames / self.steps_per_frame
         edges, speed = scale * np.array(scenario.edges), results.light_speed(scenario)
 
         zeta = results.rays(speed)

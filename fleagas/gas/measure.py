@@ -113,12 +113,47 @@ def motion(
 
 
 @hot
-def profiles(gas: Gas, edges: FloatArray, energy: FloatArray, flipped: IntArray, sums: FloatArray) -> None:
-    """Particles, their energy and their flipped spins, per unit length between each two edges."""
+def profiles(gas: Gas, edges: FloatArray, carried: FloatArray, sums: FloatArray) -> None:
+    """The density of each charge between each two edges."""
     for column in range(len(edges) - 1):
         per_length = 1 / (edges[column + 1] - edges[column])
         for slot in range(slot_at(gas, edges[column]), slot_at(gas, edges[column + 1])):
             label = gas.labels[gas.particles[slot].number]
-            sums[0, column] += per_length
-            sums[1, column] += per_length * energy[label.string - 1, label.cell]
-            sums[2, column] += per_length * flipped[label.string - 1]
+            for charge in range(len(carried)):
+                sums[charge, column] += per_length * carried[charge, label.string - 1, label.cell]
+
+
+@hot
+def currents(
+    gas: Gas, edges: FloatArray, carried: FloatArray, earlier: FloatArray, duration: float, sums: FloatArray
+) -> None:
+    """Each charge times its displacement in a short time, in the even bin at the middle of the way."""
+    width = edges[1] - edges[0]
+    for slot in range(slot_at(gas, edges[0] - width), slot_at(gas, edges[-1] + width)):
+        number = gas.particles[slot].number
+        label, way = gas.labels[number], gas.position[slot] - earlier[number]
+        column = (gas.position[slot] - way / 2 - edges[0]) / width
+        if 0 <= column < sums.shape[1]:
+            for charge in range(len(carried)):
+                flow = carried[charge, label.string - 1, label.cell] * way
+                sums[charge, int(column)] += flow / (width * duration)
+
+
+@hot
+def sides(gas: Gas, side: IntArray) -> None:
+    """Mark those right of x = 0 with 1, by number."""
+    for slot in range(slot_at(gas, 0.0), len(gas.position) - 1):
+        side[gas.particles[uint32(slot)].number] = 1
+
+
+@hot
+def passed(gas: Gas, carried: FloatArray, side: IntArray, sums: FloatArray) -> None:
+    """Each charge of those that have changed their `side` of x = 0, which it brings up to date."""
+    middle = slot_at(gas, 0.0)
+    for now, first, last in ((0, 1, middle), (1, middle, len(gas.position) - 1)):
+        for slot in range(first, last):
+            number = gas.particles[uint32(slot)].number
+            if side[number] != now:
+                side[number], label = now, gas.labels[number]
+                for charge in range(len(carried)):
+                    sums[charge] += (2 * now - 1) * carried[charge, label.string - 1, label.cell]

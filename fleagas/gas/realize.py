@@ -10,7 +10,6 @@ from fleagas.gas import cascade, crossing, deferring, measure
 from fleagas.gas.births import Line, Source, sample
 from fleagas.gas.particles import Gas, between
 from fleagas.jit import kernel
-from fleagas.results import RAPIDITY_BINS
 from fleagas.stop import Flag
 
 
@@ -61,25 +60,25 @@ class Probes(NamedTuple):
     """If positive, the half-width of the region whose pairs stand for every position of the intervals."""
     bulks: FloatArray
     """(side, 2): where the velocities are measured."""
-    strings: int
     bins: IntArray
     profile_edges: FloatArray
-    energy: FloatArray
-    flipped: IntArray
+    counted: FloatArray
+    """(charge, string, cell): the bare values of what has a density."""
+    carried: FloatArray
+    """The same of what has a current."""
+    current_steps: int
+    """The last steps, over which currents are measured."""
 
 
-@kernel
-def sections(
-    row: FloatArray, frames: int, sides: int, strings: int
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Views of a flat row of measurements as curves, motion and profiles."""
-    curves = 3 * (frames + 1)
-    motion = curves + sides * 3 * strings * RAPIDITY_BINS
-    return (
-        row[:curves].reshape(frames + 1, 3),
-        row[curves:motion].reshape(sides, 3, strings, RAPIDITY_BINS),
-        row[motion:].reshape(3, -1),
-    )
+class Readings(NamedTuple):
+    """A flat row of measurements, and views of it by family. The first axis of a view is the quantity."""
+
+    row: FloatArray
+    entanglement: FloatArray
+    motion: FloatArray
+    densities: FloatArray
+    currents: FloatArray
+    passed: FloatArray
 
 
 @kernel
@@ -100,56 +99,65 @@ def accumulate(
     probes: Probes,
     rng: np.random.Generator,
     count: int,
+    y: Readings,
+    n: Readings,
     sums: FloatArray,
     stop: Flag,
 ) -> None:
     """Add `count` realizations to the rows Σy, Σn, Σy², Σn² and Σyn.
 
-    Every quantity is estimated as Σy/Σn. The velocities have a particle count for n, and the rest have 1.
+    Every quantity is estimated as Σy/Σn. What belongs to a mode has its particles for n, and the rest has 1.
     """
-    y, n = np.empty(sums.shape[1]), np.ones(sums.shape[1])
-    curves, motion, profiles = sections(y, course.frames, len(probes.bulks), probes.strings)
-    _, counts, _ = sections(n, course.frames, len(probes.bulks), probes.strings)
     steps = course.frames * course.steps_per_frame
-    halfway = steps // 2
-
+    halfway = steps // 2  # velocities start with a transient, so they are measured over the second half
     for _ in range(count):
-        y.fill(0)
-        counts.fill(0)
+        y.row.fill(0)
+        n.motion.fill(0)
         gas = sample(source, line, rng)
         size = len(gas.labels)
-        region, where, earlier = np.zeros(size, np.uint16), np.empty(size), np.empty(size)
+        region, side = np.zeros(size, np.uint16), np.zeros(size, np.uint8)
+        where, at_half, lately = np.empty(size), np.empty(size), np.empty(size)
         born = measure.slot_at(gas, -probes.birth_window) - 1, measure.slot_at(gas, probes.birth_window) - 1
+        measure.sides(gas, side)
         for step in range(steps):
-            # Velocities start with a transient, so they are measured over the second half.
             if step == halfway:
-                measure.locate(gas, earlier)
+                measure.locate(gas, at_half)
+            if step == steps - probes.current_steps:
+                measure.locate(gas, lately)
             gas = _step(gas, course, step + 1, where, step >= halfway, stop)
             if stop[0]:
                 return
             frame, late = divmod(step + 1, course.steps_per_frame)
-            if late or not probes.entangled:
+            if late:
                 continue
+            for charge in range(len(y.passed)):
+                y.passed[charge, frame] = y.passed[charge, frame - 1]
+            measure.passed(gas, probes.carried, side, y.passed[:, frame])
+            if not probes.entangled:
+                continue
+            curves = y.entanglement[:, frame]
             if probes.birth_window > 0:
                 measure.split_pairs_anywhere(
-                    gas, probes.intervals, born, 2 * probes.birth_window, where, curves[frame]
+                    gas, probes.intervals, born, 2 * probes.birth_window, where, curves
                 )
             else:
-                measure.split_pairs(gas, probes.intervals, region, 2 * frame, curves[frame])
+                measure.split_pairs(gas, probes.intervals, region, 2 * frame, curves)
 
         duration = (steps - halfway) * course.step
-        for side in range(len(probes.bulks)):
+        for k in range(len(probes.bulks)):
             measure.motion(
-                gas, probes.bulks[side], probes.bins, earlier, duration, motion[side], counts[side]
+                gas, probes.bulks[k], probes.bins, at_half, duration, y.motion[:, k], n.motion[:, k]
             )
-        measure.profiles(gas, probes.profile_edges, probes.energy, probes.flipped, profiles)
+        measure.profiles(gas, probes.profile_edges, probes.counted, y.densities)
+        duration = probes.current_steps * course.step
+        measure.currents(gas, probes.profile_edges, probes.carried, lately, duration, y.currents)
 
-        for k in range(len(y)):
-            sums[0, k] += y[k]
-            sums[1, k] += n[k]
-            sums[2, k] += y[k] * y[k]
-            sums[3, k] += n[k] * n[k]
-            sums[4, k] += y[k] * n[k]
+        for k in range(len(y.row)):
+            sums[0, k] += y.row[k]
+            sums[1, k] += n.row[k]
+            sums[2, k] += y.row[k] * y.row[k]
+            sums[3, k] += n.row[k] * n.row[k]
+            sums[4, k] += y.row[k] * n.row[k]
 
 
 @kernel

@@ -35,11 +35,10 @@ class Species:
     bins: IntArray
     """For each cell, its bin of rapidity in a result. On the real line it may be beyond the bins."""
     table: FloatArray
-    energy: FloatArray
-    flipped: IntArray
-    """For each string, its spins."""
+    counted: FloatArray
+    """(charge, string, cell): the bare values of `Model.counted`."""
     unsampled: FloatArray
-    """For each state, the flipped spins per site in the strings and rapidities that are not drawn."""
+    """(charge, state): the density of an outlying charge in the strings and rapidities that are not drawn."""
 
     @property
     def source(self) -> Source:
@@ -62,12 +61,15 @@ def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Spec
 
     births = np.zeros((len(bulks), *modes.shape))
     entropy, rank = np.zeros((2, *births.shape), np.float32)
-    flipped, unsampled = model.flipped(strings)[:, 0], np.empty(len(bulks))
+    counted = np.array([charge.bare(strings, rapidity) for charge in model.counted])
+    unsampled = np.zeros((len(counted), len(bulks)))
     for state, bulk in enumerate(bulks):
         own = np.s_[state, : bulk.strings]
         births[own] = density = _in_cells(bulk, bulk.density, count, edge)
-        unflipped = 0.5 - flipped @ births[state].sum(axis=1) if model.unbounded else bulk.unflipped
-        unsampled[state] = unflipped - bulk.polarization
+        for row, charge in enumerate(model.counted):
+            if charge.outlying:
+                drawn = charge.vacuum + np.sum(counted[row] * births[state])
+                unsampled[row, state] = charge.size(bulk) - (drawn if model.unbounded else bulk.held(charge))
         rank[own] = CubicSpline(nodes, bulk.velocities, axis=1)(rapidity.clip(nodes[0], nodes[-1]))
         if bulk.paired:
             entropy[own] = _in_cells(bulk, bulk.entropy, count, edge) / np.maximum(density, 1e-30)
@@ -82,8 +84,7 @@ def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Spec
         rapidity,
         (middles * reach + count) * results.RAPIDITY_BINS // (2 * count),
         table,
-        model.bare_energy(strings, rapidity),
-        flipped,
+        counted,
         unsampled,
     )
 

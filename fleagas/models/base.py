@@ -3,12 +3,10 @@
 A mode is a string length n ≥ 1 and a rapidity λ. Arrays over modes have the axes (string, rapidity).
 """
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,14 +15,14 @@ from scipy.special import entr
 
 from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
+from fleagas.models.charges import Charge, Energy, Particles
+from fleagas.models.declared import Declared
 from fleagas.models.ladder import Dressing, Ladder
-from fleagas.models.states import CellState, State
+from fleagas.models.states import State
 from fleagas.stop import NEVER, Stop
 
 SERIES_TOLERANCE = 1e-8
 """How accurately a homogeneous state is dressed."""
-SETTLED_RAPIDITY = 5.0
-"""At Δ = 1, a velocity further out depends on strings that are too long to be kept."""
 
 
 class Grid(NamedTuple):
@@ -34,8 +32,29 @@ class Grid(NamedTuple):
     weights: FloatArray
 
 
-class Model(ABC):
+class Model(Declared, ABC):
     """An integrable model: its bare particles, how they scatter, and how a macrostate dresses them."""
+
+    hamiltonian: ClassVar[str]
+    """In LaTeX."""
+    states: ClassVar[tuple[type[State], ...]]
+    """The kinds of state that a block of it can be in."""
+    carries: ClassVar[tuple[type[Charge], ...]] = (Particles, Energy)
+    """The charges that have currents."""
+    classical: ClassVar[bool] = False
+    """Whether any number of particles may share a level."""
+    particle_words: ClassVar[str] = "particles"
+    rapidity_words: ClassVar[str] = "rapidity λ"
+    length_words: ClassVar[str] = "unit length"
+
+    @property
+    def charges(self) -> tuple[Charge, ...]:
+        return tuple(charge(self) for charge in self.carries)
+
+    @property
+    def counted(self) -> tuple[Charge, ...]:
+        """What has a profile: the particles, their energy, and any other charges."""
+        return tuple(charge(self) for charge in dict.fromkeys((Particles, Energy, *self.carries)))
 
     @property
     @abstractmethod
@@ -43,26 +62,18 @@ class Model(ABC):
         """The edge of the rapidities in a result. On the real line, the grid reaches beyond it."""
 
     @property
-    @abstractmethod
     def periodic(self) -> bool:
         """Whether −max_rapidity and +max_rapidity are the same point."""
+        return False
 
     @property
-    @abstractmethod
-    def max_string(self) -> int: ...
+    def max_string(self) -> int:
+        return 1
 
     @property
-    @abstractmethod
     def reported_strings(self) -> int:
         """How many strings have their velocities in a result."""
-
-    @property
-    def forked(self) -> bool:
-        """Whether the last string is instead one spin of the other parity, as in the gapless chain.
-
-        It then mirrors the string before it, and the densities fix the sign of Sᶻ.
-        """
-        return False
+        return min(4, self.max_string)
 
     @property
     def forward_jumps(self) -> bool:
@@ -84,39 +95,43 @@ class Model(ABC):
         """Which nodes of the grid lie within `max_rapidity`."""
         return np.abs(self.grid.nodes) <= self.max_rapidity
 
-    def other_parity(self, string: IntArray) -> np.ndarray:
-        return (np.asarray(string) == self.max_string) & self.forked
+    def settled(self, rapidity: FloatArray) -> FloatArray:
+        """Where on the grid the velocities of these rapidities are found. It refuses those that have none."""
+        edge = self.max_rapidity
+        if self.periodic:
+            return (within(rapidity, np.inf) + edge) % (2 * edge) - edge
+        return within(rapidity, edge)
 
     def rung(self, string: IntArray) -> IntArray:
-        """The length of the string that a kind of particle moves and scatters like."""
-        return string - self.other_parity(string)
+        """The rung of the ladder that a kind of particle is on. It moves and scatters like that string."""
+        return string
 
     def sign(self, string: IntArray) -> IntArray:
-        return 1 - 2 * self.other_parity(string)
-
-    def flipped(self, string: IntArray) -> IntArray:
-        """How many spins it turns down."""
-        return np.where(self.other_parity(string), 1, string)
+        """That of its density of levels."""
+        return np.ones_like(string)
 
     def string_name(self, string: int) -> str:
-        return "other parity" if self.other_parity(np.array(string)) else f"n = {string}"
+        return self.particle_words
 
     @property
     @abstractmethod
     def grid(self) -> Grid: ...
 
     @property
-    @abstractmethod
-    def vacuum_energy(self) -> float: ...
+    def vacuum_energy(self) -> float:
+        return 0.0
 
     @property
-    @abstractmethod
     def jump_scale(self) -> float:
         """The order of a jump's length."""
+        return 1.0
 
-    @abstractmethod
     def check(self, state: State) -> None:
         """Refuse a state that is not one of this model."""
+        if not isinstance(state, self.states):
+            *others, last = (kind.__name__ for kind in self.states)
+            names = f"{', '.join(others)} or {last}" if others else last
+            raise checks.Refusal("state", state, f"{names} for {type(self).__name__}")
 
     @abstractmethod
     def macrostate(self, state: State, stop: Stop = NEVER) -> "Macrostate":
@@ -152,6 +167,14 @@ class Model(ABC):
         return Dressing(self.ladder(SERIES_TOLERANCE))(holes)
 
 
+def within(rapidity: FloatArray, edge: float) -> FloatArray:
+    allowed = np.isfinite(rapidity) & (np.abs(rapidity) <= edge)
+    if not allowed.all():
+        rule = "finite" if edge == np.inf else f"from {-edge:g} to {edge:g}"
+        raise checks.Refusal("rapidity", rapidity[~allowed][0], rule)
+    return rapidity
+
+
 def string_column(strings: int) -> IntArray:
     """1 … strings, shaped to broadcast against rapidities."""
     return np.arange(1, strings + 1)[:, None]
@@ -177,10 +200,6 @@ class Macrostate:
     total_density: FloatArray
     current: FloatArray
     exact_energy: float
-    magnetization: float | None
-    """Sᶻ with its sign, which the densities do not fix. None for a model without spin."""
-    transverse: tuple[float, ...] = (0.0, 0.0)
-    """Sˣ and Sʸ, which only the Heisenberg point conserves."""
 
     def __repr__(self) -> str:
         return f"<Macrostate of {self.state} in {self.model}, with {self.strings} strings>"
@@ -192,7 +211,7 @@ class Macrostate:
     @property
     def paired(self) -> bool:
         """Whether the particles are born in entangled pairs."""
-        return isinstance(self.state, CellState)
+        return self.state.paired
 
     @property
     def filling(self) -> FloatArray:
@@ -214,26 +233,24 @@ class Macrostate:
         """Σₙ ∫ dλ."""
         return float(np.sum(values @ self.model.grid.weights))
 
+    def held(self, charge: Charge) -> float:
+        """The density of a charge, from those of the particles."""
+        bare = charge.bare(string_column(self.strings), self.model.grid.nodes)
+        return charge.vacuum + self.integrate(bare * self.density)
+
     @cached_property
     def energy(self) -> float:
-        bare = self.model.bare_energy(string_column(self.strings), self.model.grid.nodes)
-        return self.model.vacuum_energy + self.integrate(bare * self.density)
+        return self.held(Energy(self.model))
+
+    @property
+    def magnetization(self) -> float | None:
+        """Sᶻ, or None for a model without spin."""
+        return None
 
     @property
     def sum_rule_error(self) -> float:
         """How far the energy of the densities is from the exact energy."""
         return abs(self.energy - self.exact_energy)
-
-    @property
-    def polarization(self) -> float:
-        """The spin per site, as the densities know it: its size, or Sᶻ itself in the gapless chain."""
-        spin = self.magnetization or 0.0
-        return spin if self.model.forked else math.hypot(spin, *self.transverse)
-
-    @cached_property
-    def unflipped(self) -> float:
-        """1/2 − Σ n∫ρₙ. It exceeds `polarization` by the spins in strings that are too long to be kept."""
-        return 0.5 - self.integrate(self.model.flipped(string_column(self.strings)) * self.density)
 
     @property
     def particle_density(self) -> float:
@@ -249,16 +266,6 @@ class Macrostate:
         return self.integrate(np.abs(self.current) * level_entropy(self.holes)) if self.paired else None
 
     @cached_property
-    def per_site(self) -> dict[str, float]:
-        """What a profile has in this state, by its name in a result."""
-        values = {
-            "density": self.particle_density,
-            "energy": self.energy,
-            "entropy_density": self.entropy_density,
-        }
-        return values if self.magnetization is None else values | {"magnetization": self.magnetization}
-
-    @cached_property
     def velocity_curves(self) -> CubicSpline:
         """Of the strings that a result reports."""
         return CubicSpline(self.model.grid.nodes, self.velocities[: self.model.reported_strings], axis=1)
@@ -272,22 +279,11 @@ class Macrostate:
         """The dressed velocity of a string. For Δ > 1 it has period π in rapidity."""
         model = self.model
         string = checks.whole_number("string", string, 1, model.max_string)
-        rapidity, edge = np.asarray(rapidity, dtype=float), model.max_rapidity
-        any_number = model.periodic or model.forked
-        if model.unbounded:
-            edge = SETTLED_RAPIDITY
-        allowed = np.isfinite(rapidity) if any_number else np.abs(rapidity) <= edge
-        if not allowed.all():
-            rule = "finite" if any_number else f"from {-edge:g} to {edge:g}"
-            raise checks.Refusal("rapidity", rapidity[~allowed][0], rule)
-        if model.periodic:
-            rapidity = (rapidity + edge) % (2 * edge) - edge
-        elif model.forked:  # the velocities have reached their limits
-            rapidity = np.clip(rapidity, *model.grid.nodes[[0, -1]])
+        rapidity = model.settled(np.asarray(rapidity, dtype=float))
         steady = self if string <= self.strings else self.keeping(string)
         return CubicSpline(model.grid.nodes, steady.velocities[string - 1])(rapidity)
 
-    def keeping(self, strings: int) -> "Macrostate":
+    def keeping(self, strings: int) -> Self:
         """The same fillings, with long strings dropped or empty ones added."""
         padding = ((0, max(strings - self.strings, 0)), (0, 0))
         holes = np.pad(self.holes[:strings], padding, constant_values=1.0)
@@ -295,7 +291,5 @@ class Macrostate:
         return replace(self, holes=holes, total_density=total_density, current=current)
 
 
-def on_one_axis(bulks: Sequence[Macrostate]) -> bool:
-    """Whether no two magnetizations meet at an angle, which the densities could not follow."""
-    spins = np.array([(*bulk.transverse, bulk.magnetization or 0.0) for bulk in bulks])
-    return not spins[:, :2].any() or bool(np.abs(np.cross(spins[:, None], spins)).max() < 1e-9)
+def on_one_axis(bulks: tuple[Macrostate, ...]) -> bool:
+    return not any(charge.obstacle(bulks) for charge in bulks[0].model.charges)

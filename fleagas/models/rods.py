@@ -8,6 +8,7 @@ import numpy as np
 from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.base import Grid, Macrostate, Model
+from fleagas.models.declared import parameter
 from fleagas.models.ladder import Ladder
 from fleagas.models.states import Rods, State
 from fleagas.stop import NEVER, Stop
@@ -16,34 +17,29 @@ MAX_PACKING = 0.8
 
 
 @dataclass(frozen=True)
-class HardRods(Model):
+class HardRods(Model, kind="hard_rods", words="Hard rods"):
     """Rods of length `diameter` and unit mass. A rod's rapidity is its bare velocity."""
 
-    diameter: float = 1.0
+    diameter: float = parameter("d", "rod length", 0, 10, default=1.0, slider=(0, 2, 0.05))
 
+    hamiltonian = r"H = \sum_j p_j^2/2, \quad x_{j+1} - x_j \ge d"
+    states = (Rods,)
+    classical = True
+    particle_words = "rods"
+    rapidity_words = "bare velocity"
     max_rapidity = 1.0
-    periodic = False
-    max_string = 1
-    reported_strings = 1
-
-    def __post_init__(self) -> None:
-        checks.keep_number(self, "diameter", 0, 10)
 
     @cached_property
     def grid(self) -> Grid:
         return Grid(*np.polynomial.legendre.leggauss(256))
 
     @property
-    def vacuum_energy(self) -> float:
-        return 0.0
-
-    @property
     def jump_scale(self) -> float:
         return max(self.diameter, 1.0)
 
     def check(self, state: State) -> None:
-        if not isinstance(state, Rods):
-            raise checks.Refusal("state", state, "Rods(density) for hard rods")
+        super().check(state)
+        assert isinstance(state, Rods)
         if state.density * self.diameter > MAX_PACKING:
             limit = f"at most {MAX_PACKING / self.diameter:.10g} for rods of diameter {self.diameter:g}"
             raise checks.Refusal("density", state.density, limit)
@@ -53,7 +49,7 @@ class HardRods(Model):
         assert isinstance(state, Rods)
         density = state.density * (1 + 3 * state.drift * self.grid.nodes[None, :]) / 2
         holes = 1 - density / (1 - self.diameter * state.density)
-        return Macrostate(self, state, holes, *self.dress(holes), state.density / 6, magnetization=None)
+        return Macrostate(self, state, holes, *self.dress(holes), state.density / 6)
 
     def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
         return np.ones(np.broadcast(string, rapidity).shape)

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Complex
-from typing import Any
+from typing import Any, ClassVar
 
 from fleagas import checks
+from fleagas.models.declared import Declared, parameter
 
 Amplitudes = tuple[complex, ...]
 
@@ -16,14 +17,25 @@ MAX_BLOCKS = 64
 MAX_LENGTH = 1e7
 
 
+class State(Declared):
+    """What fills one block."""
+
+    paired: ClassVar[bool] = False
+    """Whether its particles are born in entangled pairs."""
+
+
+def _tilt() -> Any:
+    turn = 2 * math.pi
+    return parameter("θ", "tilt", -turn, turn, default=0.0, slider=(0, math.pi, math.pi / 60), angle=True)
+
+
 @dataclass(frozen=True)
-class Neel:
+class Neel(State, kind="neel", words="Néel"):
     """The Néel state ↑↓↑↓…, with every spin tilted by the angle `theta`, in radians."""
 
-    theta: float = 0.0
+    theta: float = _tilt()
 
-    def __post_init__(self) -> None:
-        checks.keep_number(self, "theta", -2 * math.pi, 2 * math.pi)
+    paired = True
 
     @property
     def amplitudes(self) -> Amplitudes:
@@ -32,13 +44,12 @@ class Neel:
 
 
 @dataclass(frozen=True)
-class Ferro:
+class Ferro(State, kind="ferro", words="ferromagnet"):
     """The ferromagnet ↑↑↑↑…, with every spin tilted by the angle `theta`, in radians."""
 
-    theta: float = 0.0
+    theta: float = _tilt()
 
-    def __post_init__(self) -> None:
-        checks.keep_number(self, "theta", -2 * math.pi, 2 * math.pi)
+    paired = True
 
     @property
     def amplitudes(self) -> Amplitudes:
@@ -47,8 +58,10 @@ class Ferro:
 
 
 @dataclass(frozen=True)
-class Dimer:
+class Dimer(State, kind="dimer"):
     """A singlet on every other bond: the Majumdar-Ghosh state."""
+
+    paired = True
 
     @property
     def amplitudes(self) -> Amplitudes:
@@ -56,10 +69,12 @@ class Dimer:
 
 
 @dataclass(frozen=True)
-class Cell:
+class Cell(State, kind="cell"):
     """One two-site state, repeated. `amplitudes` are those of ↑↑, ↑↓, ↓↑ and ↓↓, with any norm."""
 
     amplitudes: Amplitudes
+
+    paired = True
 
     def __post_init__(self) -> None:
         try:
@@ -73,34 +88,25 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Thermal:
+class Thermal(State, kind="thermal"):
     """The mixed state exp(−βH + βh Sᶻ). It makes no pairs, and so has no entanglement curve."""
 
-    beta: float
-    beta_h: float = 0.0
-
-    def __post_init__(self) -> None:
-        checks.keep_number(self, "beta", 0, 20)
-        checks.keep_number(self, "beta_h", -50, 50)
+    beta: float = parameter("β", "inverse temperature", 0, 20, usual=0.5, slider=(0, 5, 0.05))
+    beta_h: float = parameter("βh", "field", -50, 50, default=0.0, usual=0.25, slider=(-5, 5, 0.05))
 
 
 @dataclass(frozen=True)
-class Rods:
+class Rods(State, kind="rods"):
     """Hard rods, `density` of them per unit length.
 
     Their bare velocities v lie in [−1, 1], with probability (1 + 3 · drift · v)/2, whose mean is `drift`.
     """
 
-    density: float
-    drift: float = 0.0
-
-    def __post_init__(self) -> None:
-        checks.keep_number(self, "density", 0, 10)
-        checks.keep_number(self, "drift", -1 / 3, 1 / 3)
+    density: float = parameter("density", "density", 0, 10, usual=0.3, slider=(0, 0.8, 0.01))
+    drift: float = parameter("drift", "drift", -1 / 3, 1 / 3, default=0.0, slider=(-0.33, 0.33, 0.01))
 
 
 CellState = Neel | Ferro | Dimer | Cell
-State = CellState | Thermal | Rods
 
 
 def untilted(state: CellState) -> Amplitudes | None:
@@ -117,7 +123,7 @@ def untilted(state: CellState) -> Amplitudes | None:
 
 
 @dataclass(frozen=True)
-class Junction:
+class Junction(Declared, kind="junction"):
     """Two half-lines in different states, joined at x = 0."""
 
     left: State
@@ -129,7 +135,7 @@ class Junction:
 
 
 @dataclass(frozen=True)
-class Blocks:
+class Blocks(Declared, kind="blocks"):
     """A row of 1 to 64 `states`, from left to right, which meet at the rising `edges`.
 
     The first and the last block reach to infinity, so there is one edge fewer than there are states.

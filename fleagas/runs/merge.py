@@ -10,8 +10,8 @@ import xarray as xr
 from fleagas import checks
 from fleagas.files import results as files
 from fleagas.files import scenarios
+from fleagas.quantities import ENTANGLEMENT, measured
 from fleagas.recipe import Recipe
-from fleagas.results import ENTANGLEMENT, MOTION, PROFILES
 from fleagas.runs import stacks
 from fleagas.runs.pooling import Pool, stored_weights
 
@@ -114,7 +114,7 @@ def _opened(source: Source, number: int) -> tuple[str, xr.Dataset, files.Groups]
         name, (result, groups) = os.fspath(source), files.read(source)
     else:
         raise checks.Refusal(f"result {number}", source, "a result of simulate or sweep, or the path of one")
-    if result.attrs.get("method") != "gas" or not result.keys() & {*ENTANGLEMENT, *MOTION, *PROFILES}:
+    if result.attrs.get("method") != "gas" or not result.keys() & {*measured()}:
         raise ValueError(f"cannot merge {name}: it holds no gas. Give results of simulate, sweep or merge")
     files.check_dimensions(result, name)
     return name, result, groups

@@ -17,7 +17,7 @@ import fleagas
 from fleagas.arrays import FloatArray
 from fleagas.files import results as files
 from fleagas.files.scenarios import LATER_KEYS
-from fleagas.results import ENTANGLEMENT, MOTION, PROFILES, THEORY
+from fleagas.quantities import ENTANGLEMENT, MOTION, THEORY, measured
 from fleagas.scenario import to_plain
 
 _OF_ONE_RUN = ("batch_size", "target_realizations", "target_error", "timeout", "format", "swept")
@@ -80,7 +80,7 @@ class Pool:
         exact = [name for name in result.data_vars if name == "bare_velocity" or str(name).endswith(THEORY)]
         return cls(
             runs,
-            moments((*ENTANGLEMENT, *MOTION, *PROFILES), {}),
+            moments(measured(), {}),
             None if widened is None else moments(MOTION, {k: v.values for k, v in widened.variables.items()}),
             result[exact].drop_encoding(),
             attributes | {"scenario": json.dumps(to_plain(recipe.scenario))},

@@ -17,8 +17,8 @@ import xarray as xr
 from fleagas import checks
 from fleagas.files import atomic, results, scenarios
 from fleagas.gas.ensemble import Ensemble
+from fleagas.quantities import QUANTITIES
 from fleagas.recipe import DEFAULT_STEP, Recipe
-from fleagas.results import LONG_NAMES
 from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.progress import Progress, Watcher
 from fleagas.runs.simulate import run
@@ -155,7 +155,7 @@ def _listed(key: str, items: Iterable[Any]) -> list[Any]:
 
 def _dimension(key: str) -> str:
     name = re.sub(r"\W+", "_", str(key).replace("]", ""))
-    return f"state_{name}" if name in LONG_NAMES else name  # the density of rods, and the profile
+    return f"state_{name}" if name in QUANTITIES else name  # the density of rods, and the profile
 
 
 def _file_name(words: list[str]) -> str:

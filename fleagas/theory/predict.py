@@ -10,6 +10,7 @@ from fleagas import checks, results
 from fleagas.arrays import FloatArray
 from fleagas.cache import one_blas_thread
 from fleagas.models.states import MAX_LENGTH
+from fleagas.quantities import ENTANGLEMENT, MOTION, PROFILE, QUANTITIES, axes_of, measured
 from fleagas.scenario import Scenario
 from fleagas.stop import NEVER, Stop
 from fleagas.theory import entanglement, motion
@@ -35,7 +36,7 @@ def predict(scenario: Scenario) -> xr.Dataset:
         `wrong_shift` on `string` and `rapidity` (and on `side`, for the outer two of several blocks);
         `density`, `energy` and `magnetization` on `zeta` = x/t_max. What the scenario lacks is absent.
     """
-    return predict_only(scenario, (*results.ENTANGLEMENT, *results.MOTION, *results.PROFILES))
+    return predict_only(scenario, measured())
 
 
 def predict_only(
@@ -50,14 +51,14 @@ def predict_only(
     wanted, accuracy = set(quantities), ROUGH if rough else ACCURACY
     values: dict[str, FloatArray] = {}
     with one_blas_thread:
-        if scenario.entangled and wanted & set(results.ENTANGLEMENT):
+        if scenario.entangled and wanted & set(ENTANGLEMENT):
             curves = entanglement.curves if rough else entanglement.checked_curves
             values |= curves(_row(scenario, accuracy, stop), scenario, stop)
         sides = [scenario.model.macrostate(state, stop) for state in scenario.sides]
-        for name in (name for name in results.MOTION if name in wanted):
+        for name in (name for name in MOTION if name in wanted):
             stop.check()
             values[name] = np.array([getattr(motion, name)(bulk) for bulk in sides])
-        if wanted & set(results.PROFILES):
+        if any(axes_of(name) == PROFILE for name in wanted):
             x = results.rays(results.light_speed(scenario)) * scenario.t_max
             values |= observe(_row(scenario, accuracy, stop), x, scenario.t_max, stop)
     return results.dataset(
@@ -93,7 +94,7 @@ def spacetime_only(
     with one_blas_thread:
         row = _row(scenario, ROUGH if rough else ACCURACY, stop)
         frames = [observe(row, rising, time, stop) for time in t]
-    names = [name for name in ("cut_entropy", *results.PROFILES) if name in frames[0]]
+    names = [name for name in QUANTITIES if name in frames[0]]
     maps = {name: np.array([frame[name][order] for frame in frames]) for name in names}
     return results.map_dataset(scenario, positions, maps)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fleagas.arrays import FloatArray
 from fleagas.jit import vectorized
-from fleagas.models.base import on_one_axis
+from fleagas.models.charges import Charge
 from fleagas.stop import NEVER, Flag, Stop
 from fleagas.theory.heights import Equations
 from fleagas.theory.row import Row
@@ -30,10 +30,11 @@ def observe(row: Row, x: FloatArray, t: float, stop: Stop = NEVER) -> dict[str, 
 def _undisturbed(row: Row, x: FloatArray, t: float) -> dict[str, FloatArray]:
     """The values of the blocks themselves. A point on an edge is half in each."""
     of_blocks = {
-        name: np.array([bulk.per_site[name] for bulk in row.bulks]) for name in row.bulks[0].per_site
+        charge.density.name: np.array([charge.profile(bulk) for bulk in row.bulks])
+        for charge in row.model.counted
+        if not charge.obstacle(row.bulks)
     }
-    if not on_one_axis(row.bulks):
-        del of_blocks["magnetization"]
+    of_blocks["entropy_density"] = np.array([bulk.entropy_density for bulk in row.bulks])
     if all(bulk.paired for bulk in row.bulks):
         of_blocks["cut_entropy"] = t * np.array([bulk.production_rate for bulk in row.bulks])
     return {name: _of_block(values, row.edges, x) for name, values in of_blocks.items()}
@@ -47,36 +48,34 @@ def _of_block(values: FloatArray, edges: FloatArray, x: FloatArray, rounding: fl
 
 def _disturbed(row: Row, x: FloatArray, t: float, stop: Stop) -> dict[str, FloatArray]:
     heights, densities = row.solve(x, t, stop, densities=True)
-    local, cut, passed = _measure(
+    local, cut, below = _measure(
         row.equations, row.stairs.edges, row.levels, row.envelope, heights, densities, stop.flag
     )
     stop.check()
     held = Levels(*local)
-    values = {
-        "cut_entropy": cut,
-        "entropy_density": held.entropy,
-        "density": held.particles,
-        "energy": row.model.vacuum_energy + held.energy,
-    }
-    if row.model.forked:
-        values["magnetization"] = 0.5 - held.flipped
-    elif row.bulks[0].magnetization is not None:
-        unflipped = (x - row.edges[0]) / 2 - passed
-        values["magnetization"] = (0.5 - held.flipped) * _polarization(row, unflipped, 1e-9 * t)
+    values = {"cut_entropy": cut, "entropy_density": held.entropy}
+    fields = zip(
+        row.model.counted, Levels(*row.levels).counted, held.counted, Levels(*below).counted, strict=True
+    )
+    for charge, levels, density, amount in fields:
+        share: FloatArray | float = 1.0
+        if charge.unsigned:
+            share = _share(row, charge, levels, charge.vacuum * (x - row.edges[0]) + amount, 1e-9 * t)
+        values[charge.density.name] = share * (charge.vacuum + density)
     return values
 
 
-def _polarization(row: Row, unflipped: FloatArray, rounding: float) -> FloatArray:
-    """Sᶻ as a share of 1/2 − Σ n∫ρₙ, at points that have the height Z = x/2 − Σ n∫Nₙ of that density.
+def _share(row: Row, charge: Charge, levels: FloatArray, height: FloatArray, rounding: float) -> FloatArray:
+    """A charge as a share of the size that the densities give, at points where that size has this height.
 
-    The densities hold neither the sign of Sᶻ, nor the spins of the strings that are too long to be kept. Both
-    travel with Z, so a point has the share of the block in which its Z began.
+    The densities hold neither its sign, nor its part in the strings that are too long to be kept. Both travel
+    with the height, so a point has the share of the block in which its height began.
     """
-    flipped = Levels(*row.levels).flipped * (row.densities @ row.equations.basis)
-    per_site = 0.5 - np.sum(flipped @ row.equations.cells.weights, axis=1)
+    carried = levels * (row.densities @ row.equations.basis)
+    per_site = charge.vacuum + np.sum(carried @ row.equations.cells.weights, axis=1)
     edges = np.cumsum([0.0, *(np.diff(row.edges) * per_site[1:-1])])
-    shares = np.array([bulk.magnetization for bulk in row.bulks]) / np.maximum(per_site, 1e-300)
-    return _of_block(shares, edges, unflipped, rounding)
+    shares = np.array([charge.exact(bulk) for bulk in row.bulks]) / np.maximum(per_site, 1e-300)
+    return _of_block(shares, edges, height, rounding)
 
 
 @vectorized
@@ -89,13 +88,14 @@ def _measure(
     densities: FloatArray,
     stop: Flag,
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """At each point: Σ∫ ρᵗ q(H) for every q of `Levels` but the holes, the entropy of a cut, and Σ n∫Nₙ.
+    """At each point: Σ∫ ρᵗ q(H) for every q of `Levels` but the holes, the entropy of a cut, and Σ∫∫₀ᴴ q.
 
     The cut has Σₙ ∫_{λ>0} |E_λ − E_−λ|.
     """
     shape, weights = levels[0, 0].shape, equations.cells.weights
     height, density, level, integral = np.empty(shape), np.empty(shape), np.empty(shape), np.empty(shape)
-    local, cut, passed = np.zeros((len(levels), len(heights))), np.empty(len(heights)), np.empty(len(heights))
+    local, below = np.zeros((len(levels), len(heights))), np.zeros((len(levels), len(heights)))
+    cut = np.empty(len(heights))
     for i in range(len(heights)):
         if stop[0]:
             break
@@ -108,7 +108,7 @@ def _measure(
                 for p in range(shape[1]):
                     here += weights[p] * density[n, p] * level[n, p]
                     so_far += weights[p] * integral[n, p]
-            local[field, i], passed[i] = here, so_far  # the last field is the flipped spins
+            local[field, i], below[field, i] = here, so_far
             if field == 1:
                 cut[i] = separation(equations.cells, integral, integral, envelope) / 2
-    return local, cut, passed
+    return local, cut, below

@@ -1,7 +1,6 @@
 """A model's equations and its steady states, cut down to the terms and the strings that an accuracy needs."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -24,14 +23,13 @@ WEAKEST_COUPLING = 0.025
 MAX_STEPS = 300
 
 
-class Levels(NamedTuple):
+class Levels:
     """What a level holds, on the axes (rung, node), or (block, rung, node)."""
 
-    holes: FloatArray
-    entropy: FloatArray
-    particles: FloatArray
-    energy: FloatArray
-    flipped: FloatArray
+    def __init__(self, holes: FloatArray, entropy: FloatArray, *counted: FloatArray) -> None:
+        self.holes, self.entropy = holes, entropy
+        self.counted = counted
+        """One for each of `Model.counted`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,16 +73,15 @@ def divided(values: FloatArray, division: int) -> FloatArray:
     return np.ascontiguousarray(CubicSpline(np.arange(nodes), values, axis=-1)(places))
 
 
-def levels_of(bulk: Macrostate, rungs: int) -> Levels:
-    """The first rungs of a steady state. Strings beyond its own are empty, and kinds on one rung add up."""
+def levels_of(bulk: Macrostate, rungs: int) -> FloatArray:
+    """The fields of `Levels` on the first rungs. Strings beyond the state's own are empty."""
     model, ladder = bulk.model, bulk.model.ladder(SERIES_TOLERANCE)
-    holes = np.ones((rungs + model.forked, bulk.holes.shape[1]))
+    holes = np.ones((rungs + ladder.forked, bulk.holes.shape[1]))
     holes[: bulk.strings] = bulk.holes[: len(holes)]
-    strings, filling = string_column(len(holes)), 1 - holes
     entropy = level_entropy(holes) if bulk.paired else np.zeros_like(holes)
-    energy = filling * model.bare_energy(strings, model.grid.nodes)
-    by_kind = entropy, filling, energy, filling * model.flipped(strings)
-    return Levels(ladder.rung_holes(holes), *map(ladder.by_rung, by_kind))
+    modes = string_column(len(holes)), model.grid.nodes
+    counted = ((1 - holes) * charge.bare(*modes) for charge in model.counted)
+    return np.array([ladder.rung_holes(holes), *map(ladder.by_rung, (entropy, *counted))])
 
 
 def truncated(levels: FloatArray, equations: Equations, accuracy: float, stop: Stop) -> Block:
@@ -104,18 +101,19 @@ def truncated(levels: FloatArray, equations: Equations, accuracy: float, stop: S
 def shortest(model: Model, state: State, accuracy: float, *, stop: Stop = NEVER) -> Block:
     """The shortest ladder on which a steady state keeps its entropy, its growth rate and its energy."""
     bulk, equations = model.macrostate(state, stop), equations_of(model, accuracy)
-    most = bulk.strings - model.forked
-    whole, allowed = np.array(levels_of(bulk, most)), OF_STRINGS * accuracy
+    forked = model.ladder(SERIES_TOLERANCE).forked
+    most = bulk.strings - forked
+    whole, allowed = levels_of(bulk, most), OF_STRINGS * accuracy
 
     def by_rung(levels: FloatArray, density: FloatArray, current: FloatArray) -> FloatArray:
-        _, entropy, particles, energy, _ = levels
+        _, entropy, particles, energy, *_ = levels
         held = [entropy * density, entropy * np.abs(current), energy * density, particles * density / 4]
         return np.array(held) @ equations.cells.weights
 
     # The strings that are kept make up for most of what the others held.
     exact = by_rung(whole, bulk.total_density[:most], bulk.current[:most])
     beyond = np.abs(exact[:, ::-1].cumsum(axis=1)).max(axis=0)
-    rungs = most if model.forked else max(int(np.sum(beyond > 16 * allowed)) + 1, 2)
+    rungs = most if forked else max(int(np.sum(beyond > 16 * allowed)) + 1, 2)
     while True:
         block = truncated(whole[:, :rungs].copy(), equations, accuracy, stop)
         kept = by_rung(block.levels, block.density @ equations.basis, block.current @ equations.basis)

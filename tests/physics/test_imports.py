@@ -12,7 +12,7 @@ import fleagas
 PACKAGE = Path(fleagas.__file__).parent
 KERNELS = ("particles", "crossing", "cascade", "measure", "realize")
 LAYERS = [
-    {"arrays", "cache", "checks", "jit", "kernel_cache", "moments", "stop"},
+    {"arrays", "cache", "checks", "jit", "kernel_cache", "quantities", "moments", "stop"},
     {"models"},
     {"scenario"},
     {"recipe", "results", "presets"},

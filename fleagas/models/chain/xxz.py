@@ -11,32 +11,42 @@ import numpy as np
 from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.cache import remembered
-from fleagas.models.base import SERIES_TOLERANCE, Grid, Macrostate, Model, string_column
+from fleagas.models.base import SERIES_TOLERANCE, Grid, Model, string_column, within
 from fleagas.models.chain.gapless import Gapless
 from fleagas.models.chain.gapped import Gapped
 from fleagas.models.chain.heisenberg import Heisenberg
 from fleagas.models.chain.regime import Regime
+from fleagas.models.chain.spin import Spin, SpinMacrostate
+from fleagas.models.charges import Energy
+from fleagas.models.declared import parameter
 from fleagas.models.ladder import Dressing, Ladder
-from fleagas.models.states import Cell, CellState, State, Thermal, untilted
+from fleagas.models.states import Cell, CellState, Dimer, Ferro, Neel, State, Thermal, untilted
 from fleagas.stop import NEVER, Stop
 
 GAPPED = (1.02, 20.0)
 STOPS = (0.0, 0.5, *(math.cos(math.pi / p) for p in range(4, 13)), 1.0)
 """The values of Δ that work below the gapped range: cos(π/p) for p = 2 to 12, and 1."""
 NEAR_A_STOP = 5e-4
+SETTLED_RAPIDITY = 5.0
+"""At Δ = 1, a velocity further out depends on strings that are too long to be kept."""
 TOLERANCE = 4e-5
 """On what longer strings would add to the energy, the entropy and the velocities of strings 1 and 2."""
 
 
 @dataclass(frozen=True)
-class XXZ(Model):
+class XXZ(Model, kind="xxz", words="XXZ chain"):
     """H = Σ (SˣSˣ + SʸSʸ + Δ SᶻSᶻ).
 
     Δ is from 1.02 to 20, or 1, or cos(π/p) for p = 2 to 12. A value within 5e-4 of one of those twelve is
     that one, so 0.707 will do.
     """
 
-    delta: float
+    delta: float = parameter("Δ", "anisotropy", 0, GAPPED[1], usual=2.0)
+
+    hamiltonian = r"H = \sum_j S^x_j S^x_{j+1} + S^y_j S^y_{j+1} + \Delta\, S^z_j S^z_{j+1}"
+    states = (Neel, Dimer, Ferro, Cell, Thermal)
+    carries = (Spin, Energy)
+    length_words = "site"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "delta", _working_delta(self.delta))
@@ -65,12 +75,33 @@ class XXZ(Model):
         return self.regime.string_counts[-1]
 
     @property
-    def reported_strings(self) -> int:
-        return min(4, self.max_string)
-
-    @property
     def forked(self) -> bool:
+        """Whether the last string is instead one spin of the other parity, as in the gapless chain.
+
+        It then mirrors the string before it, and the densities fix the sign of Sᶻ.
+        """
         return self.delta < 1
+
+    def other_parity(self, string: IntArray) -> np.ndarray:
+        return (np.asarray(string) == self.max_string) & self.forked
+
+    def rung(self, string: IntArray) -> IntArray:
+        return string - self.other_parity(string)
+
+    def sign(self, string: IntArray) -> IntArray:
+        return 1 - 2 * self.other_parity(string)
+
+    def flipped(self, string: IntArray) -> IntArray:
+        """How many spins it turns down."""
+        return np.where(self.other_parity(string), 1, string)
+
+    def string_name(self, string: int) -> str:
+        return "other parity" if self.other_parity(np.array(string)) else f"{string}-strings"
+
+    def settled(self, rapidity: FloatArray) -> FloatArray:
+        if self.forked:  # beyond the grid, the velocities have reached their limits
+            return np.clip(within(rapidity, np.inf), *self.grid.nodes[[0, -1]])
+        return super().settled(rapidity) if self.periodic else within(rapidity, SETTLED_RAPIDITY)
 
     @property
     def forward_jumps(self) -> bool:
@@ -88,13 +119,8 @@ class XXZ(Model):
     def vacuum_energy(self) -> float:
         return self.delta / 4
 
-    @property
-    def jump_scale(self) -> float:
-        return 1.0
-
     def check(self, state: State) -> None:
-        if not isinstance(state, CellState | Thermal):
-            raise checks.Refusal("state", state, "a state of the chain: Neel, Dimer, Ferro, Cell or Thermal")
+        super().check(state)
         if reason := self._tilt(state):
             raise checks.Refusal("state", state, f"untilted at delta = {self.delta:.4g}", hint=reason)
 
@@ -110,7 +136,7 @@ class XXZ(Model):
     def _tilt(self, state: State) -> str | None:
         return TILTED if self.forked and isinstance(state, CellState) and untilted(state) is None else None
 
-    def macrostate(self, state: State, stop: Stop = NEVER) -> Macrostate:
+    def macrostate(self, state: State, stop: Stop = NEVER) -> SpinMacrostate:
         """The steady state that `state` relaxes to. Raises `SolverError` if it fails a sum rule."""
         self.check(state)
         assert isinstance(state, CellState | Thermal)
@@ -143,7 +169,7 @@ class XXZ(Model):
 
 @dataclass(frozen=True)
 class FinerXXZ(XXZ):
-    division: int
+    division: int = 1
 
     @cached_property
     def regime(self) -> Regime:
@@ -171,18 +197,18 @@ def _working_delta(delta: float) -> float:
 
 
 @remembered(megabytes=8)
-def _macrostate(chain: XXZ, state: CellState | Thermal, *, stop: Stop) -> Macrostate:
+def _macrostate(chain: XXZ, state: CellState | Thermal, *, stop: Stop) -> SpinMacrostate:
     """Add strings until the result has settled and has the exact energy."""
     ladder = chain.ladder(SERIES_TOLERANCE)
     dress, exact = Dressing(ladder, stop=stop), chain.regime.solve(state, ladder, stop)
     spin = tuple(exact.spin.tolist())
 
-    def keeping(strings: int) -> Macrostate:
+    def keeping(strings: int) -> SpinMacrostate:
         holes = exact.holes(strings)
         dressed = dress(holes)
         for array in (holes, *dressed):
             array.flags.writeable = False  # the cache hands them to every caller
-        return Macrostate(chain, state, holes, *dressed, exact.energy, spin[2], spin[:2])
+        return SpinMacrostate(chain, state, holes, *dressed, exact.energy, spin)
 
     first, *more = chain.regime.string_counts
     fewer = keeping(first)
@@ -200,7 +226,7 @@ def _macrostate(chain: XXZ, state: CellState | Thermal, *, stop: Stop) -> Macros
     )
 
 
-def _fault(steady: Macrostate, fewer: Macrostate) -> str | None:
+def _fault(steady: SpinMacrostate, fewer: SpinMacrostate) -> str | None:
     """What is wrong with a solve, judged by the sum rules and by the same solve with fewer strings."""
     if not np.all(steady.total_density > 0):
         return "its density of levels is not positive"

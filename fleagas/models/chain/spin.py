@@ -1,0 +1,76 @@
+"""The spin of the chain: a charge of which the densities often know only the size."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from fleagas.arrays import FloatArray, IntArray
+from fleagas.models.base import Macrostate
+from fleagas.models.charges import Charge
+from fleagas.quantities import PROFILE, Quantity
+
+if TYPE_CHECKING:
+    from fleagas.models.chain.xxz import XXZ
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SpinMacrostate(Macrostate):
+    model: "XXZ"
+    spin: tuple[float, ...]
+    """(Sˣ, Sʸ, Sᶻ) per site. Only the Heisenberg point conserves the first two, and elsewhere they are 0."""
+
+    @property
+    def magnetization(self) -> float:
+        return self.spin[2]
+
+    @property
+    def polarization(self) -> float:
+        """The spin per site, as the densities know it: its size, or Sᶻ itself in the gapless chain."""
+        return self.spin[2] if self.model.forked else math.hypot(*self.spin)
+
+    @cached_property
+    def unflipped(self) -> float:
+        """1/2 − Σ n∫ρₙ. It exceeds `polarization` by the spins in strings that are too long to be kept."""
+        return self.held(Spin(self.model))
+
+
+class Spin(Charge, name="spin"):
+    model: "XXZ"
+    density = Quantity(
+        "magnetization",
+        "magnetization per site",
+        PROFILE,
+        "Magnetization",
+        "Sᶻ per site",
+        "The mean spin along z.",
+        natural_range=1.0,
+        signed=True,
+    )
+    outlying = True
+
+    def bare(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
+        return -self.model.flipped(string) * np.ones_like(rapidity)
+
+    @property
+    def vacuum(self) -> float:
+        return 0.5
+
+    @property
+    def unsigned(self) -> bool:
+        return not self.model.forked
+
+    def exact(self, bulk: Macrostate) -> float:
+        return cast(SpinMacrostate, bulk).magnetization
+
+    def size(self, bulk: Macrostate) -> float:
+        return cast(SpinMacrostate, bulk).polarization
+
+    def obstacle(self, bulks: Sequence[Macrostate]) -> str | None:
+        spins = np.array([cast(SpinMacrostate, bulk).spin for bulk in bulks])
+        if spins[:, :2].any() and np.abs(np.cross(spins[:, None], spins)).max() >= 1e-9:
+            return "Two directions of spin meet here, and the particles carry only its size."
+        return None
