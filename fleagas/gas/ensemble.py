@@ -14,7 +14,7 @@ from fleagas.gas.births import Line, sample
 from fleagas.gas.layout import Layout
 from fleagas.gas.sheet import Sheet
 from fleagas.gas.species import CELLS, species
-from fleagas.recipe import DEFAULT_STEP, Recipe
+from fleagas.recipe import DEFAULT_STEP, Recipe, Role
 from fleagas.scenario import Scenario
 from fleagas.stop import Stop
 
@@ -133,18 +133,15 @@ class Ensemble:
         return self.sheet.estimates(sums, count)
 
     def dataset(self, sums: FloatArray, count: int, **attributes: Any) -> xr.Dataset:
+        options = self.recipe.attributes(Role.ENSEMBLE, Role.EXTRA)
         step = {"step": self.course.step} if self.rule == "crossing" else {}
         return results.dataset(
             self.scenario,
             self.estimates(sums, count),
             method="gas",
-            rule=self.rule,
-            **step,
-            births=self.births,
-            fineness=self.fineness,
+            **(options | step | attributes),
             length=self.scenario.length or 2 * self.course.half_length / self.fineness,
             realizations=count,
-            **attributes,
         )
 
     def named(self, row: FloatArray) -> dict[str, FloatArray]:
