@@ -1,7 +1,5 @@
 """Entanglement at all times, from the birthplaces of the pairs."""
 
-from itertools import combinations_with_replacement
-
 import numpy as np
 
 from fleagas import results
@@ -20,29 +18,57 @@ from fleagas.theory.truncation import ACCURACY, Levels
 FRAMES_AT_ONCE = 64
 LATE = 3.0
 """In units of the longer interval."""
+FASTEST = 3.0
+"""A generous bound on any speed between the blocks, in units of the fastest block's."""
 REFINEMENTS = 4
+SAMPLED_FRAMES = 8
+DIVISIONS = (2, 4, 8, 16, 32)
 
 
 def checked_curves(row: Row, scenario: Scenario, stop: Stop) -> dict[str, FloatArray]:
     """`curves`, with the row's accuracy at every time.
 
     Until it is late, an error in a height matters as much as one in a density, which the row has bounded.
-    Then an interval holds a narrow range of rapidity, so everything is refined until the curves stand still.
+    Then an interval holds a narrow range of rapidity, and the row is refined until the curves stand still.
+    What strings and terms leave out changes slowly, so a few times decide how many are kept. The error of the
+    grid is large only while a sharp front passes, so each time is given its own grid.
     """
-    found, longer = curves(row, scenario, stop), _longer(scenario)
-    if scenario.t_max <= LATE * longer:
-        return found
-    for level in range(1, REFINEMENTS + 1):
-        finer = row_of(
-            row.model, scenario.blocks, scenario.edges, row.accuracy / 5**level, 2**level, stop=stop
-        )
-        last, found = found, curves(finer, scenario, stop)
-        change = max(np.abs(found[name] - last[name]).max() for name in found) / longer
-        if change < row.accuracy:
-            return found
-    raise SolverError(
-        f"The exact curves still change by {change:.1e} of the longer interval when refined, and cannot be "
-        "trusted. Choose a smaller t_max or longer intervals."
+    t, allowed = results.times(scenario), row.accuracy * _longer(scenario)
+    found, late = _curves_at(row, scenario, t, stop), np.flatnonzero(t > LATE * _longer(scenario))
+
+    def refined(accuracy: float, division: int, frames: IntArray) -> FloatArray:
+        finer = row_of(row.model, scenario.blocks, scenario.edges, accuracy, division, stop=stop)
+        return _curves_at(finer, scenario, t[frames], stop)
+
+    def enough_accuracy() -> float:
+        sample = np.unique(np.geomspace(late[0], late[-1], SAMPLED_FRAMES).round().astype(int))
+        last = found[:, sample]
+        for accuracy in row.accuracy / 5.0 ** np.arange(REFINEMENTS):
+            closer = refined(accuracy / 5, 1, sample)
+            if np.abs(closer - last).max() < allowed / 2:
+                return float(accuracy)
+            last = closer
+        raise _unsettled()
+
+    if len(late):
+        accuracy = enough_accuracy()
+        if accuracy < row.accuracy:
+            found[:, late] = refined(accuracy, 1, late)
+        for division in DIVISIONS:
+            last, found[:, late] = found[:, late], refined(accuracy, division, late)
+            # The two coarsest grids may both miss a front, and so have to agree more closely.
+            late = late[np.abs(found[:, late] - last).max(axis=0) > allowed * min(division / 4, 1)]
+            if not len(late):
+                break
+        else:
+            raise _unsettled()
+    return dict(zip(results.ENTANGLEMENT, found, strict=True))
+
+
+def _unsettled() -> SolverError:
+    return SolverError(
+        "The exact curves still change when refined, and cannot be trusted. "
+        "Choose a smaller t_max or longer intervals."
     )
 
 
@@ -51,73 +77,78 @@ def _longer(scenario: Scenario) -> float:
 
 
 def curves(row: Row, scenario: Scenario, stop: Stop = NEVER) -> dict[str, FloatArray]:
-    """S = Σ∫ (|J_λ(A)| − |J_λ(A) ∩ J_−λ(A)|) and I = 2 Σ∫ |J_λ(A₁) ∩ J_−λ(A₂)|.
+    """S of both intervals and I, at the times of a result."""
+    found = _curves_at(row, scenario, results.times(scenario), stop)
+    return dict(zip(results.ENTANGLEMENT, found, strict=True))
+
+
+def _curves_at(row: Row, scenario: Scenario, times: FloatArray, stop: Stop) -> FloatArray:
+    """S = Σ∫ (|J_λ(A)| − |J_λ(A) ∩ J_−λ(A)|) and I = 2 Σ∫ |J_λ(A₁) ∩ J_−λ(A₂)|, on the axes (curve, time).
 
     J_λ([p, q]) = [E(p), E(q)] is where the particles of a mode that are now in [p, q] were born, measured
-    in entropy: E = ∫₀ᴴ σ. With D(x, y) = Σ∫ |E_λ(x) − E_−λ(y)|, an overlap is a second difference:
+    in entropy: E = ∫₀ᴴ σ. Let X(x, y) be Σ∫ |E_λ(y) − E_−λ(x)| less Σ∫ (E_λ(y) − E_λ(x)), for x ≤ y. It is
+    twice the entropy of the pairs that have one member left of x and the other right of y. So
 
-        2 Σ∫ |J_λ([p, q]) ∩ J_−λ([r, s])| = D(p, s) + D(q, r) − D(p, r) − D(q, s).
+        S([p, q]) = (X(p, p) + X(q, q))/2 − X(p, q),
+        I([p, q], [r, s]) = X(p, s) + X(q, r) − X(p, r) − X(q, s).
     """
     cuts = sorted({*scenario.a1, *scenario.a2})
-    first, second = ((cuts.index(start), cuts.index(end)) for start, end in (scenario.a1, scenario.a2))
-    pairs = np.array(list(combinations_with_replacement(range(len(cuts)), 2)))
-    entropy = Levels(*row.levels).entropy
+    (p, q), (r, s) = ((cuts.index(start), cuts.index(end)) for start, end in (scenario.a1, scenario.a2))
+    entropy, shorter = Levels(*row.levels).entropy, min(cuts[q] - cuts[p], cuts[s] - cuts[r])
+    # A short series dips below zero in far tails, which would give X a part that grows with y − x.
+    first_arrival = np.abs(np.subtract.outer(cuts, cuts)) / (
+        2 * FASTEST * max(b.max_velocity for b in row.bulks)
+    )
+    farthest = np.abs([*cuts, *row.edges]).max()
 
     def at(t: FloatArray) -> FloatArray:
-        heights = np.stack([row.solve(x, t, stop, _longer(scenario))[0] for x in cuts], axis=1)
-        born, apart = _birthplaces(
-            row.equations, row.stairs.edges, entropy, row.envelope, heights, pairs, stop.flag
-        )
+        heights = np.stack([row.solve(x, t, stop, shorter)[0] for x in cuts], axis=1)
+        across = _straddling(row.equations, row.stairs.edges, entropy, row.envelope, heights, stop.flag)
         stop.check()
+        across[t < first_arrival[..., None]] = 0
+        entropies = [(across[x, x] + across[y, y]) / 2 - across[x, y] for x, y in ((p, q), (r, s))]
+        values = np.array([*entropies, across[p, s] + across[q, r] - across[p, r] - across[q, s]])
+        # What is left of terms that cancel is rounding. The bound on I is exact, and so adds no error.
+        values[values < 1e-14 * (10 * t + farthest)] = 0
+        values[2] = np.minimum(values[2], 2 * values[:2].min(axis=0))
+        return values
 
-        def shared(p: int, q: int, r: int, s: int) -> FloatArray:
-            return apart[p, s] + apart[q, r] - apart[p, r] - apart[q, s]
-
-        entropies = [born[q] - born[p] - shared(p, q, p, q) / 2 for p, q in (first, second)]
-        values = np.array([*entropies, shared(*first, *second)])
-        # What is left of large terms that cancel is rounding.
-        return np.where(values > 1e-13 * apart.max(axis=(0, 1)), values, 0.0)
-
-    later = results.times(scenario)[1:]  # at t = 0 no pair has parted
-    parts = [at(later[i : i + FRAMES_AT_ONCE]) for i in range(0, len(later), FRAMES_AT_ONCE)]
-    return dict(zip(results.ENTANGLEMENT, np.hstack([np.zeros((3, 1)), *parts]), strict=True))
+    found, later = np.zeros((3, len(times))), np.flatnonzero(times)  # at t = 0 no pair has parted
+    for start in range(0, len(later), FRAMES_AT_ONCE):
+        frames = later[start : start + FRAMES_AT_ONCE]
+        found[:, frames] = at(times[frames])
+    return found
 
 
 @vectorized
-def _birthplaces(
+def _straddling(
     equations: Equations,
     edges: FloatArray,
     entropy: FloatArray,
     envelope: FloatArray,
     heights: FloatArray,
-    pairs: IntArray,
     stop: Flag,
-) -> tuple[FloatArray, FloatArray]:
-    """Σ∫ E on the axes (cut, time), and D on (cut, cut, time), from heights on (time, cut, rung, term)."""
-    (times, cuts, rungs, _), nodes = heights.shape, len(equations.cells.weights)
-    height, level, birthplace = (
-        np.empty((rungs, nodes)),
-        np.empty((rungs, nodes)),
-        np.empty((cuts, rungs, nodes)),
-    )
-    born, apart = np.zeros((cuts, times)), np.empty((cuts, cuts, times))
+) -> FloatArray:
+    """X on the axes (cut, cut, time), from heights on (time, cut, rung, term)."""
+    (times, cuts, rungs, _), cells = heights.shape, equations.cells
+    nodes = len(cells.weights)
+    height, level = np.empty((rungs, nodes)), np.empty((rungs, nodes))
+    birthplace, born, across = np.empty((cuts, rungs, nodes)), np.empty(cuts), np.empty((cuts, cuts, times))
     for i in range(times):
         if stop[0]:
             break
-        for cut in range(cuts):
-            np.dot(heights[i, cut], equations.basis, height)
-            climb(equations.cells, height, edges, entropy, level, birthplace[cut])
+        for y in range(cuts):
+            np.dot(heights[i, y], equations.basis, height)
+            climb(cells, height, edges, entropy, level, birthplace[y])
             total = 0.0
             for n in range(rungs):
                 for p in range(nodes):
-                    total += equations.cells.weights[p] * birthplace[cut, n, p]
-            born[cut, i] = total
-        for k in range(len(pairs)):
-            x, y = pairs[k, 0], pairs[k, 1]
-            apart[x, y, i] = apart[y, x, i] = separation(
-                equations.cells, birthplace[x], birthplace[y], envelope
-            )
-    return born, apart
+                    total += cells.weights[p] * birthplace[y, n, p]
+            born[y] = total
+            for x in range(y + 1):
+                apart = separation(cells, birthplace[x], birthplace[y], envelope)
+                across[x, y, i] = across[y, x, i] = apart - (born[y] - born[x])
+    return across
 
 
 def guides(scenario: Scenario, accuracy: float = ACCURACY) -> dict[str, tuple[float, float]]:

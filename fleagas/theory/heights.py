@@ -54,15 +54,17 @@ class Dressing(NamedTuple):
     holes: FloatArray
     responses: FloatArray
     """Wₙ, such that uₙ = Wₙ (bₙ + κ uₙ₋₁), where bₙ = sₙ + κ Wₙ₊₁ bₙ₊₁."""
+    basis: FloatArray
     projection: FloatArray
-    """Onto the coupled terms."""
+    """These two are of the coupled terms, and may have one node for several of the grid."""
 
 
-def blank_dressing(equations: Equations, rungs: int) -> Dressing:
-    """One that fits no holes yet."""
+def blank_dressing(equations: Equations, rungs: int, division: int = 1) -> Dressing:
+    """One that fits no holes yet. It only steers Newton's method, so it joins the parts of a divided cell."""
     terms, nodes = equations.coupled, len(equations.projection)
-    projection = equations.projection[:, :terms].copy()
-    return Dressing(np.full((rungs, nodes), 1e30), np.zeros((rungs, terms, terms)), projection)
+    basis = equations.basis[:terms].reshape(terms, -1, division).mean(axis=2)
+    projection = equations.projection[:, :terms].reshape(-1, division, terms).sum(axis=1)
+    return Dressing(np.full((rungs, nodes), 1e30), np.zeros((rungs, terms, terms)), basis, projection)
 
 
 @part
@@ -86,11 +88,14 @@ def _eliminate(equations: Equations, dressing: Dressing, holes: FloatArray, n: i
     """Wₙ = (1 − hₙ κ Wₙ₊₁ κ)⁻¹ hₙ. On the top rung, the closure stands for Wₙ₊₁ κ."""
     kappa, (nodes, terms) = equations.kappa, dressing.projection.shape
     weighted, above = np.empty((terms, nodes)), np.zeros((terms, terms))
+    division, joined = holes.shape[1] // nodes, np.zeros(nodes)
     for p in range(nodes):
-        dressing.holes[n, p] = holes[n, p]
+        for k in range(p * division, (p + 1) * division):
+            dressing.holes[n, k] = holes[n, k]
+            joined[p] += holes[n, k] / division
     for i in range(terms):
         for p in range(nodes):
-            weighted[i, p] = equations.basis[i, p] * holes[n, p]
+            weighted[i, p] = dressing.basis[i, p] * joined[p]
         if n == len(holes) - 1:
             above[i, i] = -kappa[i] * equations.closure[i]
         else:

@@ -18,6 +18,8 @@ LEEWAY = 0.5
 """The share of a rung that may change blocks before its dressing is made again."""
 LAST_STEP = 1.0
 """The largest last step of Newton's method, as a share of the accuracy. It leaves a far smaller error."""
+INNER_ACCURACY = 1e-9
+"""For the dressing of a block between two edges. An error in its ρᵗ, times its width, moves the next edge."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,8 @@ class Row:
         # The local state moves with a front, and so feels an error in H more than a birthplace does.
         tolerances = (allowed * length / 8, allowed) if densities else (allowed * length, allowed + np.inf)
         points = np.stack([x, t, *tolerances], axis=1)
-        dressing = blank_dressing(self.equations, heights.shape[1])
+        division = len(self.equations.projection) // len(self.model.grid.nodes)
+        dressing = blank_dressing(self.equations, heights.shape[1], division)
         solved = trace(self.equations, self.stairs, dressing, points, heights, local, stop.flag)
         stop.check()
         if solved < len(points):
@@ -104,10 +107,11 @@ def row_of(
     rungs = max(block.rungs for block in own.values())
 
     def on_the_ladder(state: State) -> Block:
-        if own[state].rungs == rungs and division == 1:
+        inner = state in states[1:-1]
+        if own[state].rungs == rungs and division == 1 and not inner:
             return own[state]
         levels = np.array(levels_of(bulks[states.index(state)], rungs))
-        return truncated(divided(levels, division), equations, accuracy, stop)
+        return truncated(divided(levels, division), equations, INNER_ACCURACY if inner else accuracy, stop)
 
     blocks = {state: on_the_ladder(state) for state in own}
     levels = np.stack([blocks[state].levels for state in states], axis=1)
