@@ -19,6 +19,7 @@ class Client:
 
     def __init__(self, url, **headers):
         self.url, self.headers, self.known = url, headers, {}
+        self.files = []
         self._id, self._reading = 0, None
 
     async def token(self):
@@ -71,6 +72,8 @@ class Client:
                 if event["kind"] == "MessageSent":
                     reply = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])
                     self.known |= reply
+                    if "file" in reply:
+                        self.files.append(reply["file"])
                     if "movie" in reply:
                         self.positions = memoryview(base64.b64decode(reply["movie"]["paths"])).cast("h")
                     return reply

@@ -1,6 +1,7 @@
 import pytest
 
 from drivers.tab import Tab
+from drivers.visitor import Visitor
 
 
 @pytest.fixture
@@ -22,3 +23,12 @@ def new_tab(browser, server):
 @pytest.fixture
 def tab(new_tab):
     return new_tab()
+
+
+@pytest.fixture
+def visitor(server):
+    """One without a browser, which costs far less."""
+    logged = len(server.log)
+    with Visitor(server.url) as connected:
+        yield connected
+    assert "Traceback" not in server.log[logged:]
