@@ -11,6 +11,7 @@ for name in (
     "theory",
     "regimes",
     "page",
+    "first_start",
     "cluster",
     "load",
     "explore",

@@ -1,11 +1,13 @@
-"""A class, a lecture hall and a long day on one server: `python -m benchmarks.load [class] [hall] [day]`.
+"""A class, a lecture hall and a long day on one server: `python -m benchmarks.load [PART …]`.
 
+The part `dear` is the class again, beside three visitors who take the dearest settings, change them and leave.
 It starts its own server on loopback. The server, the protocol clients and the browser share this machine's
 cores. Every visitor has a seed of their own, so no two share an ensemble.
 """
 
 import argparse
 import asyncio
+import itertools
 import math
 import random
 import sys
@@ -15,13 +17,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
+from urllib.parse import urljoin
 
 import numpy as np
 import psutil
 
 from dashboards.settings import PARAMETERS, Settings
 from drivers.client import Client, drawn
-from drivers.serving import Server, chromium
+from drivers.serving import Server, chromium, get
 
 MOVIE_SECONDS = 11.5
 """The page asks for another movie this often."""
@@ -53,11 +56,15 @@ class Lesson:
     """All arrive within one period, and each then makes a change once a period."""
     patience: float
     seconds: int
+    dear: bool = False
+    """Whether the `DEAR` visitors come too, and one more who saves files."""
     start: float = field(init=False, default_factory=time.monotonic)
     animating: list[float] = field(init=False, default_factory=list)
     waits: list[float] = field(init=False, default_factory=list)
     counts: list[int] = field(init=False, default_factory=list)
     """The realizations on screen when a visitor moves on."""
+    files: list[float] = field(init=False, default_factory=list)
+    health: list[int] = field(init=False, default_factory=list)
 
     @property
     def now(self) -> float:
@@ -67,7 +74,36 @@ class Lesson:
         return [arrival + self.period * (1 + n) for n in range(math.ceil(self.seconds / self.period))]
 
 
-LESSONS = {"class": Lesson(30, 10, 2, seconds=80), "hall": Lesson(100, 30, 3, seconds=60)}
+LESSONS = {
+    "class": Lesson(30, 10, 2, seconds=80),
+    "dear": Lesson(30, 10, 2, seconds=80, dear=True),
+    "hall": Lesson(100, 30, 3, seconds=60),
+}
+
+LATE = {
+    "delta": "1.02",
+    "setup": "slab",
+    "state": "dimer",
+    "state_middle": "ferro",
+    "theta_middle": "pi/2",
+    "state_right": "neel",
+    "theta_right": "pi/2",
+    "middle_start": "-50",
+    "middle_end": "50",
+    "a1_length": "5",
+    "a2_length": "5",
+    "t_max": "1000",
+    "frames": "400",
+    "realizations": "100",
+}
+FREE = {"delta": "0", "theta": "0", "state": "dimer", "setup": "homogeneous", "t_max": "1000"}
+DEAR = [
+    LATE,
+    LATE | {"delta": "1.021", "view": "explore"},
+    FREE | {"a1_length": "500", "a2_length": "500", "realizations": "100", "view": "quantum"},
+]
+"""Many late times near Δ = 1, their maps, and the largest quantum chain."""
+FILES = [{"download": "csv"}, {"image": "entropy.pdf"}, {"download": "netcdf"}, {"image": "information.png"}]
 
 
 def another(settings: Settings, dice: random.Random) -> dict[str, str]:
@@ -117,11 +153,87 @@ async def student(url: str, lesson: Lesson, number: int, arrival: float) -> None
 
 async def students(url: str, lesson: Lesson) -> None:
     count = lesson.visitors - 1
-    await asyncio.gather(*(student(url, lesson, 2 + n, lesson.period * n / count) for n in range(count)))
+    everyone = [student(url, lesson, 2 + n, lesson.period * n / count) for n in range(count)]
+    if lesson.dear:
+        everyone += [saver(url, lesson), monitor(url, lesson), *(dear(url, lesson, link) for link in DEAR)]
+    await asyncio.gather(*everyone)
+
+
+async def stay(client: Client, seconds: float, **request: Any) -> None:
+    """Send a request, and go on asking as the page does."""
+    end = time.monotonic() + seconds
+    await client.send(**request)
+    while await client.receive(max(end - time.monotonic(), 0)) and time.monotonic() < end:
+        await asyncio.sleep(1 / 60)
+        await client.send()
+
+
+async def dear_visit(url: str, link: dict[str, str], number: int, seconds: float) -> None:
+    """The visitor pins, saves and moves an interval, and leaves without waiting for any of it."""
+    async with Client(url) as client:
+        await stay(client, seconds, load=link | {"t_max": str(1000 - number)})
+        if problems := client.known.get("problems"):
+            raise RuntimeError(f"The page does not admit {link}: {problems}")
+        await stay(client, seconds / 2, pin=True, download="netcdf", image="entropy.png")
+        await stay(client, seconds / 2, change={"a2_start": "4"})
+
+
+async def dear(url: str, lesson: Lesson, link: dict[str, str]) -> None:
+    await asyncio.sleep(lesson.period)
+    for number in itertools.takewhile(
+        lambda _: lesson.now < lesson.period + lesson.seconds, itertools.count()
+    ):
+        await dear_visit(url, link, number, 8)
+
+
+async def saver(url: str, lesson: Lesson) -> None:
+    async with Client(url) as client:
+        await client.until(whole, load={"seed": "0"})
+        await stay(client, lesson.period)
+        for request, move in zip(itertools.cycle(FILES), moves(0)):
+            if lesson.now > lesson.period + lesson.seconds:
+                break
+            await client.until(whole, change=move)
+            asked, client.known["file"] = lesson.now, None
+            await client.until(lambda _: client.known["file"] or client.known["problems"], **request)
+            lesson.files.append(lesson.now - asked if client.known["file"] else math.inf)
+            await stay(client, 4)
+
+
+async def monitor(url: str, lesson: Lesson) -> None:
+    while lesson.now < lesson.period + lesson.seconds:
+        lesson.health.append((await asyncio.to_thread(get, urljoin(url, "healthz")))[0])
+        await asyncio.sleep(1)
+
+
+def processor_seconds(server: psutil.Process) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in (server, *server.children()))
+
+
+async def aftermath(url: str, server: psutil.Process) -> float:
+    """For how long a server works on after the dear visitors, who were alone on it, have gone."""
+    await asyncio.gather(*(dear_visit(url, link, 500, 3) for link in DEAR))
+    gone = busy_until = time.monotonic()
+    while time.monotonic() < min(busy_until + 2, gone + SETTLE_SECONDS):
+        before = processor_seconds(server)
+        await asyncio.sleep(0.25)
+        if processor_seconds(server) - before > 0.125:
+            busy_until = time.monotonic()
+    return busy_until - gone
+
+
+def dear_rows(lesson: Lesson, after: float) -> list[Row]:
+    slowest, healthy = max(lesson.files), lesson.health.count(200)
+    files = f"{slowest:.1f} s (median {np.median(lesson.files):.1f} s)"
+    return [
+        (f"The slowest of {len(lesson.files)} saved files", "5 s", files, slowest <= 5),
+        ("`/healthz` at 200", "always", f"{healthy} of {len(lesson.health)}", healthy == len(lesson.health)),
+        ("The dear visitors' work ends, after they have gone", "2 s", f"{after:.1f} s", after <= 2),
+    ]
 
 
 def resident(server: psutil.Process) -> int:
-    """The memory of the server, and of the process that draws images if that runs."""
+    """The memory of the server, and of its worker process if that runs."""
     total = 0
     for process in (server, *server.children()):
         with suppress(psutil.NoSuchProcess):
@@ -148,8 +260,11 @@ def teach(plan: Lesson) -> list[Row]:
                 times.pop(0)
             page.wait_for_timeout(200)
         others.result()
-        frames, tracebacks = np.array(page.evaluate("frameSeconds")), server.log.count("Traceback")
-        if tracebacks:
+        frames, extra = np.array(page.evaluate("frameSeconds")), []
+        if lesson.dear:
+            page.close()
+            extra = dear_rows(lesson, thread.submit(asyncio.run, aftermath(server.url, process)).result())
+        if tracebacks := server.log.count("Traceback"):
             print(server.log, file=sys.stderr)
 
     last = max(lesson.animating) if len(lesson.animating) == lesson.visitors else math.inf
@@ -171,6 +286,7 @@ def teach(plan: Lesson) -> list[Row]:
             f"{share:.1%} (median {median:.2f} s, 95% within {slow:.2f} s)",
             share >= 0.95,
         ),
+        *extra,
         ("Realizations on screen at the next change, median", "", f"{np.median(lesson.counts):,.0f}", None),
         ("Frames a second in the browser", "24", f"{rate:.0f} ({slowest})", rate >= 24),
         ("Peak memory of the server", "1,500 MB", f"{memory / 1e6:,.0f} MB", memory < 1.5e9),
@@ -224,8 +340,8 @@ def print_table(title: str, rows: list[Row]) -> None:
 
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.load", description=__doc__)
-    parser.add_argument("parts", nargs="*", help="class, hall or day (default: all three)")
-    parser.add_argument("--seconds", type=int, help="of changing sliders, up to 1800; 0 skips class and hall")
+    parser.add_argument("parts", nargs="*", help="class, dear, hall or day (default: all four)")
+    parser.add_argument("--seconds", type=int, help="of changing sliders, up to 1800; 0 leaves only the day")
     parser.add_argument("--clients", type=int, help="beside the browser, up to 119")
     parser.add_argument("--visits", type=int, default=200, help="in the day, 21 to 2000; 0 skips it")
     flags = parser.parse_args(arguments)

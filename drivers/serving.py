@@ -53,6 +53,7 @@ class Server:
     """`fleagas-dashboard` on a free port, with these environment variables: `Server(FLEAGAS_WORKERS=1)`."""
 
     command = (sys.executable, "-m", "dashboards.server.launcher")
+    checkout = ROOT
 
     def __init__(self, **environment):
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("FLEAGAS_")}
@@ -75,7 +76,7 @@ class Server:
         with self._log.open("ab") as log:
             self.process = subprocess.Popen(
                 [*self.command, "--port", str(self.port)],
-                cwd=ROOT,
+                cwd=self.checkout,
                 env=self.environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
