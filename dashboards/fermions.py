@@ -7,6 +7,7 @@ from dataclasses import replace
 import xarray as xr
 
 import fleagas as fg
+from dashboards.work.worker import Call
 from fleagas import fermions
 from fleagas.results import ENTANGLEMENT
 from fleagas.stop import Stop
@@ -29,6 +30,11 @@ def solvable(scenario: fg.Scenario) -> fg.Scenario | None:
     if not free(scenario) or sum(end - start for start, end in (scenario.a1, scenario.a2)) > MAX_SITES:
         return None
     return fermions.on_sites(replace(scenario, frames=FRAMES, length=None))
+
+
+def reference(scenario: fg.Scenario) -> Call | None:
+    solved = solvable(scenario)
+    return Call(quantum_curves, (solved,)) if solved else None
 
 
 def quantum_curves(scenario: fg.Scenario, stop: Stop) -> Generator[xr.Dataset, None, xr.Dataset]:

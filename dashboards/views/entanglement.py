@@ -37,7 +37,7 @@ def charts(results: Results, options: Options) -> list[Chart]:
         ]
 
     def timed(quantity: str) -> Chart:
-        chart = catalog.measured(quantity, (results.theory, results.gas, results.quantum), scenario)
+        chart = catalog.measured(quantity, (results.theory, results.gas, results.reference), scenario)
         chart = catalog.with_guides(chart, scenario) if options.guides else chart
         return catalog.rescaled(chart, scenario.a1[1] - scenario.a1[0]) if options.scaled else chart
 
@@ -99,7 +99,7 @@ def _gap(results: Results, peak: float) -> str:
 
 
 def _three_methods(results: Results, peak: float) -> str:
-    theory, rings, remark = results.theory, results.quantum, fermions.remark(results.scenario)
+    theory, rings, remark = results.theory, results.reference, fermions.remark(results.scenario)
     assert theory is not None
     if rings is None:
         return _gap(results, peak) + remark
@@ -126,4 +126,5 @@ VIEW = View(
     (*ENTANGLEMENT, "velocity", "bare_velocity"),
     of_a_block=("velocity",),
     of_a_string=("velocity",),
+    reference=fermions.reference,
 )

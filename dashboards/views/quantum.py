@@ -18,12 +18,12 @@ UNKNOWN = (
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
-    scenario, found = results.scenario, (results.theory, results.gas, results.quantum)
+    scenario, found = results.scenario, (results.theory, results.gas, results.reference)
     if fermions.free(scenario):
         curves = [catalog.measured(quantity, found, scenario) for quantity in ("entropy", "information")]
         if fermions.solvable(scenario) is None:
             return [*curves, replace(catalog.OFFSET, absent=fermions.remark(scenario).strip())]
-        return [*curves, catalog.offset(results.quantum)]
+        return [*curves, catalog.offset(results.reference)]
     if (known := _first_known(results)) is None:
         return [replace(chart, absent=UNKNOWN) for chart in (catalog.CUT_ENTROPY, catalog.GROWTH_RATE)]
     quench, rate, where = known
@@ -52,7 +52,7 @@ def note(results: Results, options: Options) -> str:
 
 def _free_note(results: Results) -> str:
     text = "At Δ = 0 the spins are free fermions, so the quantum chain is solved at full size."
-    if gaps := [np.abs(one.y).max() for one in catalog.offset(results.quantum).series]:
+    if gaps := [np.abs(one.y).max() for one in catalog.offset(results.reference).series]:
         text += f" It is within {max(gaps):.2f} of the lines: quasiparticles give only what grows with size."
     return text
 
@@ -68,4 +68,4 @@ def _first_known(results: Results) -> tuple[Quench, float, str] | None:
     return None
 
 
-VIEW = View("Quantum", (), charts, note, ENTANGLEMENT, in_result=lambda results, options: False)
+VIEW = View("Quantum", (), charts, note, ENTANGLEMENT, reference=fermions.reference, in_result=lambda results, options: False)

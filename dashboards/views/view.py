@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-import fleagas as fg
+from dashboards.work.worker import Call
 from fleagas.arrays import FloatArray
 from fleagas.charts.catalog import particle
 from fleagas.charts.chart import KIND_NAMES, Chart
 from fleagas.models.base import Macrostate
+from fleagas.quantities import measured
 from fleagas.scenario import Scenario
+from fleagas.stop import Stop
+from fleagas.theory.predict import predict_only
 
 
 class Results(NamedTuple):
@@ -24,12 +27,12 @@ class Results(NamedTuple):
     bulks: tuple[Macrostate, ...]
     label: str = ""
     """What sets pinned results apart."""
-    quantum: xr.Dataset | None = None
-    """The quantum chain's curves at Δ = 0, as far as they have come."""
+    reference: xr.Dataset | None = None
+    """The view's reference curves, as far as they have come."""
 
-    def in_full(self) -> "Results":
+    def in_full(self, stop: Stop) -> "Results":
         """For a file: the page's theory holds only what is shown, and may be a first pass."""
-        return self._replace(theory=fg.predict(self.scenario))
+        return self._replace(theory=predict_only(self.scenario, measured(), stop=stop))
 
 
 class Options(NamedTuple):
@@ -74,6 +77,8 @@ class View:
     """The same for the chosen kind of particle."""
     in_result: Callable[[Results, Options], bool] = lambda results, options: True
     """Whether a result file holds its numbers. If not, saving the data gives the curves as drawn."""
+    reference: Callable[[Scenario], Call | None] = lambda scenario: None
+    """The job that computes curves by a third method, if there is one."""
 
 
 def to_json(chart: Chart) -> dict[str, Any]:

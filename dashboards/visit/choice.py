@@ -64,7 +64,8 @@ class Choice:
     def follow(self, interval: float) -> Feed | None:
         """Catch up with the curves of the settings, or of the nearest that run."""
         while feed := self.feed:
-            feed.follow(self._pool, self._visitor, VIEWS[self.settings.view].quantities, interval)
+            view = VIEWS[self.settings.view]
+            feed.follow(self._pool, self._visitor, view.quantities, interval, view.reference)
             if not feed.failure:
                 if feed.theory is not None:
                     self._attempt, self._last_good = None, self.settings

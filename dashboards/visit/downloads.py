@@ -41,10 +41,10 @@ class Screen(NamedTuple):
     def charts(self) -> list[Chart]:
         return views.draw(self.view, self.results, self.pins, self.options) if self.results else []
 
-    def in_full(self) -> "Screen":
+    def in_full(self, stop: Stop) -> "Screen":
         """With the theory at its full accuracy."""
-        results = self.results and self.results.in_full()
-        return self._replace(results=results, pins=[pin.in_full() for pin in self.pins])
+        results = self.results and self.results.in_full(stop)
+        return self._replace(results=results, pins=[pin.in_full(stop) for pin in self.pins])
 
     def subject(self, chart: Chart) -> str:
         return views.subject(self.view, chart.key, self.recipe.scenario, self.options)
@@ -68,13 +68,13 @@ def download(kind: str, screen: Screen, stop: Stop) -> File:
     elif kind == "python":
         content = snippet(recipe, gas.attrs["realizations"]).encode()
     elif not views.VIEWS[screen.view].in_result(results, screen.options):
-        curves, name = _as_drawn(screen.in_full()), name.replace(".", f"-{screen.view}.")
+        curves, name = _as_drawn(screen.in_full(stop)), name.replace(".", f"-{screen.view}.")
         scenario = scenarios.dumps(reached)
         content = _csv(curves, scenario) if kind == "csv" else _netcdf(curves, scenario)
     elif kind == "csv":
-        content = result_files.csv_text(gas, results.in_full().theory).encode()
+        content = result_files.csv_text(gas, results.in_full(stop).theory).encode()
     else:
-        content = result_files.netcdf_bytes(gas, results.in_full().theory)
+        content = result_files.netcdf_bytes(gas, results.in_full(stop).theory)
     return {"name": name, "base64": base64.b64encode(content).decode()}
 
 
@@ -87,7 +87,7 @@ def described(key: str, time: float | None, screen: Screen, stop: Stop) -> Descr
         return Described(plot, caption, _slug(f"{plot.title} map"))
     if screen.results is None:
         raise ValueError("There is no plot to save yet")
-    chart = next((chart for chart in screen.in_full().charts() if chart.key == key and chart.series), None)
+    chart = next((chart for chart in screen.in_full(stop).charts() if chart.key == key and chart.series), None)
     if chart is None:
         raise ValueError("That plot has nothing to save")
     gas = screen.results.gas if any(one.kind == "gas" for one in chart.series) else None

@@ -2,15 +2,16 @@
 
 import math
 import time
-from collections.abc import Generator, Hashable
+from collections.abc import Callable, Generator, Hashable
+from functools import lru_cache
 
 import xarray as xr
 
 import fleagas as fg
-from dashboards.fermions import quantum_curves, solvable
 from dashboards.views.view import Results
 from dashboards.work.jobs import Averaging, Priority
 from dashboards.work.pool import Pool
+from dashboards.work.worker import Call
 from fleagas.runs.tally import Tally
 from fleagas.stop import Stop
 from fleagas.theory.predict import predict_only
@@ -24,8 +25,16 @@ def exact_curves(
     return predict_only(scenario, quantities, stop=stop)
 
 
+Reference = Callable[[fg.Scenario], Call | None]
+
+
+@lru_cache(maxsize=256)
+def _call_for(reference: Reference, scenario: fg.Scenario) -> Call | None:
+    return reference(scenario)
+
+
 class Feed:
-    """A visitor's snapshot of a run and of its theory. Each costs a redraw, so they are spaced out."""
+    """A visitor's snapshot of a gas, its theory and a reference. Each costs a redraw, so they are few."""
 
     def __init__(self, run: Averaging, slot: str = "curves", held: Tally | None = None) -> None:
         """With `held`, the gas stays at that tally."""
@@ -36,16 +45,16 @@ class Feed:
         self.theory: xr.Dataset | None = None
         self.exact = False
         """Whether the theory has its full accuracy."""
-        self.quantum: xr.Dataset | None = None
+        self.reference: xr.Dataset | None = None
+        self.reference_due = False
+        """Whether more of it is to come."""
         self.error = math.nan
         self.failure: str | None = None
         self.edition = object()
         """Another for each snapshot."""
-        self._quantities: tuple[str, ...] = ()
+        self._asked: object = None
         self._gas: xr.Dataset | None = None
         self._taken_at = 0.0
-        self._free = solvable(run.recipe.scenario) if slot == "curves" else None  # a pin shows no rings
-        self._rings_due = False
 
     @property
     def count(self) -> int:
@@ -53,11 +62,7 @@ class Feed:
 
     @property
     def finished(self) -> bool:
-        return self.exact and not self._rings_due and self.count >= self.run.target
-
-    def held(self, slot: str) -> "Feed":
-        """A copy whose gas stays as it is."""
-        return Feed(self.run, slot, held=self.tally)
+        return self.exact and not self.reference_due and self.count >= self.run.target
 
     def results(self) -> Results | None:
         """None while there is nothing to draw."""
@@ -66,54 +71,69 @@ class Feed:
         if self.count and self._gas is None:
             self._gas = self.tally.dataset()
         scenario, bulks = self.run.recipe.scenario, self.tally.ensemble.bulks
-        return Results(scenario, self.theory, self._gas, bulks, quantum=self.quantum)
+        return Results(scenario, self.theory, self._gas, bulks, reference=self.reference)
 
-    def follow(self, pool: Pool, visitor: Hashable, quantities: tuple[str, ...], interval: float) -> None:
+    def follow(
+        self,
+        pool: Pool,
+        visitor: Hashable,
+        quantities: tuple[str, ...],
+        interval: float,
+        reference: Reference | None = None,
+    ) -> None:
         """Keep the work going. Take first and last results at once, and the others once in an interval."""
-        run, tally = self.run, self.run.tally
+        run, tally, scenario = self.run, self.run.tally, self.run.recipe.scenario
         pool.want(visitor, f"{self._slot} gas", None if self.paused and tally else run)
         self.failure = run.failure
         if tally is None:  # the theory would only wait for the same steady states
-            for part in ("theory", "quantum"):
-                pool.want(visitor, f"{self._slot} {part}", None)
+            self._drop(pool, visitor, "theory", "reference")
             return
-        solve = exact_curves, run.recipe.scenario, quantities
+        solve = exact_curves, scenario, quantities
         job = pool.ask(visitor, f"{self._slot} theory", *solve, priority=Priority.THEORY, since=self.since)
         self.failure = self.failure or job.failure
         exact, theory = job.finished, job.result  # in this order, since the job may end in between
-        self._follow_quantum(pool, visitor, quantities)
+        call = _call_for(reference, scenario) if reference else None
+        due, curves = self._follow_reference(pool, visitor, call)
         if self.paused and self.tally:
             tally = self.tally
 
         first = (
             self.tally is None
-            or quantities != self._quantities
+            or (quantities, call) != self._asked
             or (tally.count and not self.count)
             or (theory is not None and self.theory is None)
+            or (curves is not None and self.reference is None)
         )
         last = self.paused or tally.count >= run.target
         if first or last or time.monotonic() - self._taken_at >= interval:
-            self._quantities, self.exact = quantities, exact
-            self._take(tally, theory)
+            self._asked, self.exact, self.reference_due = (quantities, call), exact, due
+            self._take(tally, theory, curves)
 
     def leave(self, pool: Pool, visitor: Hashable) -> None:
-        for part in ("gas", "theory", "quantum"):
+        self._drop(pool, visitor, "gas", "theory", "reference")
+
+    def _drop(self, pool: Pool, visitor: Hashable, *parts: str) -> None:
+        for part in parts:
             pool.want(visitor, f"{self._slot} {part}", None)
 
-    def _follow_quantum(self, pool: Pool, visitor: Hashable, quantities: tuple[str, ...]) -> None:
-        slot, self._rings_due = f"{self._slot} quantum", False
-        if self._free is None or "entropy_a1" not in quantities:
-            pool.want(visitor, slot, None)
-            return
-        job = pool.ask(visitor, slot, quantum_curves, self._free)
+    def _follow_reference(
+        self, pool: Pool, visitor: Hashable, call: Call | None
+    ) -> tuple[bool, xr.Dataset | None]:
+        """Whether more is to come, and what there is."""
+        if call is None:
+            self._drop(pool, visitor, "reference")
+            return False, None
+        # The worker has one thread, where a class's first results would hold up a saved image.
+        priority = Priority.MORE if call.in_worker else Priority.ASKED
+        slot = f"{self._slot} reference"
+        job = pool.ask(visitor, slot, call.function, *call.arguments, priority=priority, in_worker=call.in_worker)
         self.failure = self.failure or job.failure
-        self._rings_due, quantum = not job.finished, job.result
-        if quantum is not self.quantum:
-            self.edition, self.quantum = object(), quantum
+        return not job.finished, job.result
 
-    def _take(self, tally: Tally, theory: xr.Dataset | None) -> None:
-        if tally is not self.tally or theory is not self.theory:
-            self.edition, self._taken_at, self.theory = object(), time.monotonic(), theory
+    def _take(self, tally: Tally, theory: xr.Dataset | None, reference: xr.Dataset | None) -> None:
+        if tally is not self.tally or theory is not self.theory or reference is not self.reference:
+            self.edition, self._taken_at = object(), time.monotonic()
+            self.theory, self.reference = theory, reference
         if tally is not self.tally:
             self.tally, self._gas = tally, None
             self.error = tally.error if tally.count > 1 else math.nan

@@ -1,31 +1,29 @@
 """What the worker process draws with HoloViews."""
 
 import base64
-import contextlib
 import json
-import os
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from dashboards.work.worker import lower_priority
 from fleagas.charts.chart import Chart, Map
 from fleagas.stop import Stop
 
 
 def image(
-    plot: Chart | Map, caption: list[str], name: str, ending: str, stop: Stop | None = None
+    plot: Chart | Map, caption: list[str], name: str, ending: str, stop: Stop
 ) -> dict[str, str]:
     """A file, as a reply holds it."""
-    with contextlib.suppress(AttributeError, OSError):
-        os.nice(5 - os.nice(0))  # not before: a whole class may be waiting for `figures`
+    lower_priority()  # not before: a whole class may be waiting for `figures`
     from fleagas.charts import paper
 
     content = paper.render(paper.sheet([plot], width=4.6, height=2.3, caption=caption), ending)
     return {"name": f"fleagas-{name}.{ending}", "base64": base64.b64encode(content).decode()}
 
 
-def figures(outlines: dict[str, Map], stop: Stop | None = None) -> dict[str, Any]:
+def figures(outlines: dict[str, Map], stop: Stop) -> dict[str, Any]:
     """A Bokeh document for each map of the Explore view, and the colors for one that takes both signs."""
     import panel as pn
     from bokeh.embed import json_item

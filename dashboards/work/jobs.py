@@ -96,10 +96,9 @@ class Work(ABC):
 
 
 class Job(Work):
-    """A call of `function(*arguments, stop=stop)`, which starts again if that `Stop` has ended it.
+    """A `Call`, which starts again if its `Stop` has ended it.
 
-    Each `yield` of a generator ends a step, with a better result or None. `priority` holds until the first
-    result. `in_worker` is for a function that would hold the GIL: it, its arguments and results are pickled.
+    A generator yields a better result, or None. `priority` holds until the first result.
     """
 
     def __init__(
@@ -115,7 +114,7 @@ class Job(Work):
         """The best so far."""
         self.finished = False
         self.in_worker = in_worker
-        self._call = Call(function, arguments)
+        self._call = Call(function, arguments, in_worker)
         self._steps: Iterator[tuple[Any, bool]] | None = None
         self._first_priority, self._busy = priority, False
 
@@ -251,6 +250,3 @@ def _bytes(value: Any) -> int:
     if isinstance(parts, list) and parts:  # its items are alike, and may be thousands
         return len(parts) * _bytes(parts[-1])
     return sum(map(_bytes, parts)) if isinstance(parts, tuple) else sys.getsizeof(value)
-
-
-Rank, Run = Priority, Averaging

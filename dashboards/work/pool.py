@@ -107,14 +107,12 @@ class Pool:
         priority: Priority = Priority.ASKED,
         in_worker: bool = False,
         since: float = math.inf,
-        rank: Priority | None = None,
     ) -> Job:
         """Want the `Job` of a function, which all visitors share and the pool remembers.
 
         Ask again at each look for news, and read the job's `result`, `finished` and `failure`. `since` is
         when the visitor began to wait, if that was earlier: a change then queues once for all its steps.
         """
-        priority = priority if rank is None else rank
         with self._queue:
             key, held = (function, *arguments), self._wishes.get((visitor, slot))
             if held and held.work.key == key:  # even if it failed, or it would be tried for ever

@@ -34,11 +34,12 @@ class Call(NamedTuple):
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
+    in_worker: bool = False
+    """For a function that would hold the GIL. It is pickled, as are its arguments and results."""
 
     def steps(self, stop: Stop) -> Iterator[tuple[Any, bool]]:
         """The result of each step, and whether it is the last."""
-        stoppable = "stop" in inspect.signature(self.function).parameters
-        outcome = self.function(*self.arguments, **{"stop": stop} if stoppable else {})
+        outcome = self.function(*self.arguments, stop=stop)
         while inspect.isgenerator(outcome):
             try:
                 yield next(outcome), False
