@@ -1,6 +1,6 @@
 """A class, a lecture hall and a long day on one server: `python -m benchmarks.load [PART …]`.
 
-The part `dear` is the class again, beside three visitors who take the dearest settings, change them and leave.
+The part `dear` is the class beside three visitors who take the dearest settings, change them and leave.
 It starts its own server on loopback. The server, the protocol clients and the browser share this machine's
 cores. Every visitor has a seed of their own, so no two share an ensemble.
 """

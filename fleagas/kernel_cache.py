@@ -21,6 +21,7 @@ import numba
 import numpy as np
 from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
@@ -50,6 +51,15 @@ class KernelCache(NullCache):
         chosen = numba.config.CACHE_DIR
         return os.path.join(chosen, "fleagas") if chosen and own.startswith(chosen) else own
 
+    def holds_any(self) -> bool:
+        """Whether the kernel is there for some signature, as this code and this machine would compile it."""
+        end_of_key = repr(self._making(cpu_target.target_context.codegen())).removeprefix("(").encode()
+        with suppress(OSError):
+            if folder := self.cache_path:
+                paths = Path(folder).glob(f"{self._function.__name__}-*.nbc")
+                return any(end_of_key in path.read_bytes() for path in paths)
+        return False
+
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
         context.refresh()
         with suppress(Exception):  # no file, or damage, which surfaces as nearly any type
@@ -75,10 +85,12 @@ class KernelCache(NullCache):
                 draft.unlink(missing_ok=True)
 
     def _key(self, signature: Any, codegen: Any) -> str:
-        function = self._function
+        name = self._function.__module__, self._function.__qualname__
+        return repr((name, str(signature), *self._making(codegen)))
+
+    def _making(self, codegen: Any) -> tuple[object, ...]:
         versions = sys.version_info[:2], numba.__version__, np.__version__, codegen.magic_tuple()
-        name = function.__module__, function.__qualname__
-        return repr((name, str(signature), self._flags, _edition(function.__module__), versions))
+        return self._flags, _edition(self._function.__module__), versions
 
     def _path(self, key: str) -> Path:
         if (folder := self.cache_path) is None:

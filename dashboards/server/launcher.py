@@ -23,17 +23,24 @@ def _end_on_signals() -> None:
 
 
 async def _serve(arguments: Sequence[str] | None) -> None:
-    from dashboards.server import memory
     from dashboards.server.options import ServerOptions
-    from dashboards.work.pool import shared_pool
+    from dashboards.work.limits import Limits
 
-    memory.share_one_heap()
     try:
-        options, pool = ServerOptions.read(arguments), shared_pool()
+        options, _ = ServerOptions.read(arguments), Limits.from_environment()
     except ValueError as error:
         sys.exit(f"fleagas-dashboard: {error}")
 
+    from dashboards.server import memory
+    from dashboards.work import warming
+
+    memory.share_one_heap()
+    warming.begin()  # before the slow imports
+
     from dashboards.server.site import listen
+    from dashboards.work.pool import shared_pool
+
+    pool = shared_pool()
 
     try:
         port = listen(options)

@@ -8,9 +8,12 @@ import asyncio
 import ctypes
 import gc
 import platform
+from typing import TYPE_CHECKING
 
-from dashboards.work.pool import Pool
 from fleagas import cache
+
+if TYPE_CHECKING:
+    from dashboards.work.pool import Pool
 
 _LIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 _M_ARENA_MAX = -8
@@ -23,7 +26,7 @@ def share_one_heap() -> None:
         _LIBC.mallopt(_M_ARENA_MAX, 1)
 
 
-async def sweep(pool: Pool) -> None:
+async def sweep(pool: "Pool") -> None:
     """Runs for ever."""
     await asyncio.wait([asyncio.wrap_future(pool.warm_up())])
     # The libraries' objects live for good. Left in, each full collection would stall every page to walk them.
@@ -34,7 +37,7 @@ async def sweep(pool: Pool) -> None:
         give_back(pool)
 
 
-def give_back(pool: Pool) -> None:
+def give_back(pool: "Pool") -> None:
     """Solves are quick to make again, so they go with the last visitor. The pool keeps its runs and maps."""
     if pool.deserted:
         cache.forget()

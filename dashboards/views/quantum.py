@@ -68,4 +68,12 @@ def _first_known(results: Results) -> tuple[Quench, float, str] | None:
     return None
 
 
-VIEW = View("Quantum", (), charts, note, ENTANGLEMENT, reference=fermions.reference, in_result=lambda results, options: False)
+VIEW = View(
+    "Quantum",
+    (),
+    charts,
+    note,
+    ENTANGLEMENT,
+    reference=fermions.reference,
+    in_result=lambda results, options: False,
+)

@@ -87,7 +87,9 @@ def described(key: str, time: float | None, screen: Screen, stop: Stop) -> Descr
         return Described(plot, caption, _slug(f"{plot.title} map"))
     if screen.results is None:
         raise ValueError("There is no plot to save yet")
-    chart = next((chart for chart in screen.in_full(stop).charts() if chart.key == key and chart.series), None)
+    chart = next(
+        (chart for chart in screen.in_full(stop).charts() if chart.key == key and chart.series), None
+    )
     if chart is None:
         raise ValueError("That plot has nothing to save")
     gas = screen.results.gas if any(one.kind == "gas" for one in chart.series) else None

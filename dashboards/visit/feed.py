@@ -126,7 +126,9 @@ class Feed:
         # The worker has one thread, where a class's first results would hold up a saved image.
         priority = Priority.MORE if call.in_worker else Priority.ASKED
         slot = f"{self._slot} reference"
-        job = pool.ask(visitor, slot, call.function, *call.arguments, priority=priority, in_worker=call.in_worker)
+        job = pool.ask(
+            visitor, slot, call.function, *call.arguments, priority=priority, in_worker=call.in_worker
+        )
         self.failure = self.failure or job.failure
         return not job.finished, job.result
 

@@ -17,6 +17,7 @@ from dashboards.work.jobs import Priority
 from dashboards.work.pool import Pool
 from fleagas import checks, results
 from fleagas.gas.ensemble import Ensemble
+from fleagas.models.chain import XXZ
 from fleagas.models.rods import HardRods
 from fleagas.recipe import Recipe
 from fleagas.scenario import Interval, Scenario
@@ -149,7 +150,7 @@ def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
         "junction": len(bulks) > 1,
         "edges": list(scenario.edges),
         "hasStrings": model.max_string > 1,
-        "otherParity": model.max_string if model.forked else None,
+        "otherParity": model.max_string if isinstance(model, XXZ) and model.forked else None,
         "maxRapidity": model.max_rapidity,
         "fineness": shot.fineness,
         "rodLength": model.diameter / shot.fineness if isinstance(model, HardRods) else 0,

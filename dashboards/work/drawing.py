@@ -12,9 +12,7 @@ from fleagas.charts.chart import Chart, Map
 from fleagas.stop import Stop
 
 
-def image(
-    plot: Chart | Map, caption: list[str], name: str, ending: str, stop: Stop
-) -> dict[str, str]:
+def image(plot: Chart | Map, caption: list[str], name: str, ending: str, stop: Stop) -> dict[str, str]:
     """A file, as a reply holds it."""
     lower_priority()  # not before: a whole class may be waiting for `figures`
     from fleagas.charts import paper

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING
 
 from dashboards.variables import variable, whole_number
+from fleagas.runs.cores import available_cores
 
 if TYPE_CHECKING:
     from fleagas.gas.ensemble import Ensemble
@@ -15,17 +16,11 @@ MAX_BATCH_SECONDS = 2.0
 """A batch is one step, so this is the longest that one holds up another."""
 
 
-def _cores() -> int:
-    from fleagas.runs.simulate import available_cores  # brings numba, which the health probe must do without
-
-    return available_cores()
-
-
 @dataclass(frozen=True)
 class Limits:
     """Each is read from the environment variable FLEAGAS_NAME."""
 
-    workers: int = field(default_factory=_cores, metadata={"most": 1024})
+    workers: int = field(default_factory=available_cores, metadata={"most": 1024})
     max_visitors: int = 120
     max_particles: int = 20_000
     max_seconds: int = 180

@@ -18,10 +18,10 @@ from weakref import WeakValueDictionary
 
 import cachetools
 
+from dashboards.work import warming
 from dashboards.work.jobs import Averaging, Job, Priority, Step, Work, explain, log
 from dashboards.work.limits import Limits
 from dashboards.work.turns import Shares, Turn
-from dashboards.work.warming import WARM_UPS
 from dashboards.work.worker import WORKER, lower_priority
 from fleagas.recipe import Recipe
 
@@ -38,6 +38,14 @@ STEPS_EACH = 2
 """At one priority and one time, for one visitor. Further batches of the gas are not counted."""
 MAX_GENERATORS = 32
 """That the worker process holds in its memory. Later ones wait for one of them to end."""
+
+WARM_UPS: list[tuple[tuple[Priority, ...], Callable[[], None]]] = [
+    ((Priority.PICTURE,), warming.movie),
+    ((Priority.GAS, Priority.MORE), warming.gas),
+    ((Priority.THEORY, Priority.ASKED), warming.theory),
+    ((), warming.the_rest),
+]
+"""Steps of these priorities wait until the function beside them has returned."""
 
 
 class Lane(NamedTuple):
@@ -204,6 +212,7 @@ class Pool:
     def _compile(self, compiling: Future[None]) -> None:
         """Numba compiles one kernel at a time, so a step that came early would delay the first picture."""
         try:
+            warming.begin()
             for priorities, warm_up in WARM_UPS:
                 warm_up()
                 with self._queue:

@@ -27,6 +27,8 @@ IDLE_SECONDS = 60.0
 SPARE_GENERATORS = 4
 """Of those that nobody wants, the latest are kept for a visitor who comes back."""
 NICENESS = 5
+RARE_COLLECTIONS = 100_000
+"""A threshold for `gc`. With the usual one, imports and the compiler lose a fifth of their time to it."""
 
 
 class Call(NamedTuple):
@@ -120,7 +122,7 @@ def lower_priority(niceness: int = NICENESS, thread: int = 0) -> None:
 def serve() -> None:
     """The process's end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server
-    gc.set_threshold(100_000)  # or a fifth of the imports' time goes into collections that find nothing
+    gc.set_threshold(RARE_COLLECTIONS)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that no library's message gets into a reply
     requests, stop = queue.SimpleQueue[Any](), Stop()

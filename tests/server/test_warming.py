@@ -1,13 +1,26 @@
+import gc
 import subprocess
 import sys
 
+import pytest
+
+from dashboards.work import warming
+from dashboards.work.worker import Worker
 from drivers.serving import ROOT
+from fleagas import kernel_cache
+from fleagas.theory import heights
 
 PROGRAM = """
-import gc
+import gc, sys
+from dashboards.work import warming
+warming.begin()
+assert not {"xarray", "panel"} & set(sys.modules), "the second process would start late"
+
 from numba.core.registry import CPUDispatcher
 import fleagas as fg
+from dashboards.views import VIEWS
 from dashboards.visit import movie
+from dashboards.visit.feed import exact_curves
 from dashboards.work.pool import shared_pool
 from dashboards.settings import Settings
 from fleagas.gas.ensemble import Ensemble
@@ -16,9 +29,15 @@ def compiled():
     kernels = [one for one in gc.get_objects() if type(one) is CPUDispatcher]
     return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
 
+warming.movie(), warming.gas(), warming.theory()
+first, opening = compiled(), Settings().recipe()
+Ensemble.of(opening).run(1, 0, 2), movie.film(movie.Shot.of(opening, 0, None))
+list(exact_curves(opening.scenario, VIEWS[Settings().view].quantities, None))
+assert compiled() == first, "the first screen would wait for another kernel"
+
 shared_pool().warm_up().result()
 before = compiled()
-assert before
+assert before > first
 for link in (
     {"rule": "cascade", "setup": "homogeneous"},
     {"births": "even", "fineness": "2", "setup": "slab"},
@@ -39,3 +58,28 @@ print(*sorted({name for name, _ in compiled() - before}))
 def test_the_warm_up_leaves_no_kernel_for_a_visitor_or_a_container_to_compile():
     ended = subprocess.run([sys.executable, "-c", PROGRAM], cwd=ROOT, capture_output=True, text=True)
     assert (ended.stdout, ended.stderr) == ("\n", "")
+
+
+def test_a_cache_says_whether_it_holds_a_kernel_as_it_is_now(monkeypatch):
+    warming.theory()
+    kernels = heights.trace._cache
+    assert kernels.holds_any()
+    monkeypatch.setattr(kernel_cache, "_edition", lambda _: "after an upgrade")
+    assert not kernels.holds_any()
+
+
+@pytest.mark.parametrize(("cold", "shared"), [(True, True), (True, False), (False, True)])
+def test_only_a_cold_start_with_a_cache_has_a_second_process_and_that_takes_the_theory_first(
+    monkeypatch, cold, shared
+):
+    asked, thresholds = [], gc.get_threshold()
+    monkeypatch.setattr(warming, "FIRST_SCREEN_SECONDS", 0)
+    monkeypatch.setattr(
+        Worker, "step", lambda _, number, call, stop: asked.append(call.arguments[0]) or 1 / 0
+    )
+    start = warming.Start(cold, shared)
+    start.wait()
+    assert asked == [warming._first_theory] * (cold and shared)
+    start.finish()  # though the process has failed
+    assert asked == [warming._first_theory, warming._the_rest] * (cold and shared)
+    assert gc.get_threshold() == thresholds
