@@ -35,7 +35,7 @@ from fleagas.files.scenarios import MAX_BYTES
 STATIC = Path(__file__).with_name("static")
 
 # Bokeh serves these under any URL prefix. The digest keeps a browser from mixing two releases' scripts.
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(STATIC.iterdir()))).hexdigest()[:10]
+_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(STATIC.rglob("*.*")))).hexdigest()[:10]
 extension_dirs[f"fleagas-{_DIGEST}"] = STATIC
 ASSETS = f"static/extensions/fleagas-{_DIGEST}"
 

@@ -4,6 +4,9 @@ import tomllib
 from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
+from urllib.parse import parse_qsl
+
+from dashboards.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class Step:
     """A selector of parts of the page to copy under the text."""
     control: str = ""
     """The key of a setting that the step asks the student to move."""
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(dict(parse_qsl(self.link)))
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,30 @@ function valueAt({ kind, x, y, error }, at, reach, sigmas) {
   return other in x && spell(y[k] + (other === k ? 0 : ((y[other] - y[k]) * (at - x[k])) / (x[other] - x[k])));
 }
 
+/** What is drawn for a chart, here and in a video: rows of bands, bars, lines and dots. */
+export function marksOf({ series, error_bars: withBars, sigmas }, look) {
+  const rows = { bands: [], bars: [], lines: [], dots: [] };
+  for (const one of series) {
+    const { width, dash = [], dots, ring, alpha } = strokeOf(one.kind, one.pinned);
+    const zoom = look.em / 14;
+    const shared = { label: one.label, kind: one.kind, color: look.color(one.color), alpha };
+    if (!dots) {
+      rows.lines.push({ ...shared, x: one.x, y: one.y.map((y) => y ?? NaN), width: width * zoom, dash });
+      continue;
+    }
+    // Dots are paler than lines and grow less, so that the exact line shows through them at any size.
+    const style = { size: (ring ? 8.5 : one.pinned ? 2.6 : 4.2) * zoom ** 0.4, fill: ring ? 0 : 0.62 * alpha, ring: ring ? alpha : 0 };
+    const points = measured(one, sigmas).map((point) => ({ ...shared, ...point, ...style }));
+    rows.dots.push(...points);
+    if (one.error && withBars) rows.bars.push(...points);
+    else if (one.error) {
+      const outline = [...points.map(({ x, high }) => [x, high]), ...points.map(({ x, low }) => [x, low]).reverse()];
+      rows.bands.push({ ...shared, x: outline.map(([x]) => x), y: outline.map(([, y]) => y) });
+    }
+  }
+  return rows;
+}
+
 /** The properties that set one of Bokeh's kinds of text in the page's type. */
 export const textStyle = (name, { color, family, em }) => ({
   [`${name}_text_font`]: family,
@@ -46,6 +70,12 @@ export function restyleAxes(axes, look) {
     axis.ticker.desired_num_ticks = 4;
     axis.formatter.use_scientific = false;
   }
+}
+
+/** Bokeh makes a Tab stop of every plot, with no label, for tools that ours do not have. */
+export function withoutTabStop(view) {
+  view.canvas_view.events_el.removeAttribute("tabindex");
+  return view;
 }
 
 export class Chart {
@@ -79,7 +109,7 @@ export class Chart {
     plot.multi_line({ source: lines, xs: x, ys: y, ...stroke });
 
     const holder = figure.querySelector(".bokeh");
-    Plotting.show(plot, holder).then((view) => (this.#view = view));
+    Plotting.show(plot, holder).then((view) => (this.#view = withoutTabStop(view)));
 
     const scrub = (event) => {
       if (!this.#chart?.time_unit || !this.#view || event.buttons !== 1) return;
@@ -156,26 +186,8 @@ export class Chart {
     return [{ label: x_label.split(",")[0], text: spell(at) }, ...rows.filter(({ text }) => text)];
   }
 
-  #fill({ series, error_bars: withBars, sigmas }) {
-    const rows = { bands: [], bars: [], lines: [], dots: [] };
-    for (const one of series) {
-      const { width, dash = [], dots, ring, alpha } = strokeOf(one.kind, one.pinned);
-      const zoom = this.#look.em / 14;
-      const shared = { label: one.label, kind: one.kind, color: this.#look.color(one.color), alpha };
-      if (!dots) {
-        rows.lines.push({ ...shared, x: one.x, y: one.y.map((y) => y ?? NaN), width: width * zoom, dash });
-        continue;
-      }
-      // Dots are paler than lines and grow less, so that the exact line shows through them at any size.
-      const look = { size: (ring ? 8.5 : one.pinned ? 2.6 : 4.2) * zoom ** 0.4, fill: ring ? 0 : 0.62 * alpha, ring: ring ? alpha : 0 };
-      const points = measured(one, sigmas).map((point) => ({ ...shared, ...point, ...look }));
-      rows.dots.push(...points);
-      if (one.error && withBars) rows.bars.push(...points);
-      else if (one.error) {
-        const outline = [...points.map(({ x, high }) => [x, high]), ...points.map(({ x, low }) => [x, low]).reverse()];
-        rows.bands.push({ ...shared, x: outline.map(([x]) => x), y: outline.map(([, y]) => y) });
-      }
-    }
+  #fill(chart) {
+    const rows = marksOf(chart, this.#look);
     const extra = { bands: [], bars: ["low", "high"], lines: ["width", "dash"], dots: ["size", "fill", "ring"] };
     for (const [name, source] of Object.entries(this.#sources)) {
       source.data = columns(["x", "y", "color", "alpha", "label", "kind", ...extra[name]], rows[name]);

@@ -38,6 +38,15 @@ export class Clock {
     return this.fraction * this.duration;
   }
 
+  /** The part of the run that plays, the seconds that it takes and then rests, and the words for a moment of it. */
+  get loop() {
+    const [first, last] = this.#span;
+    // A short part takes a little less long than the whole.
+    const seconds = (RUN_SECONDS * (last - first) ** 0.2) / this.#speed.value;
+    const label = (fraction) => `t = ${(fraction * this.duration).toFixed(this.duration * (last - first) < 100 ? 1 : 0)}`;
+    return { span: this.#span, duration: this.duration, seconds, rest: REST_SECONDS, label };
+  }
+
   /** With reduced motion, a still picture takes the place of the animation. */
   rewind() {
     this.#setPlaying(!this.#calm);
@@ -65,8 +74,7 @@ export class Clock {
     if (!this.#playing || this.duration === null) return;
     const [first, last] = this.#span;
     if (this.fraction < last) {
-      // A short part takes a little less long than the whole.
-      const gained = (seconds * this.#speed.value * (last - first) ** 0.8) / RUN_SECONDS;
+      const gained = ((last - first) * seconds) / this.loop.seconds;
       return this.#moveTo(Math.min(Math.max(this.fraction, first) + gained, last));
     }
     if (this.#rested === 0) this.onEnd();
@@ -81,7 +89,7 @@ export class Clock {
     this.fraction = Math.min(Math.max(fraction, 0), 1);
     this.#rested = 0;
     this.#slider.value = this.fraction * this.#slider.max;
-    this.#slider.ariaValueText = this.#now.textContent = `t = ${this.time.toFixed(this.duration * (this.#span[1] - this.#span[0]) < 100 ? 1 : 0)}`;
+    this.#slider.ariaValueText = this.#now.textContent = this.loop.label(this.fraction);
     fill(this.#slider);
   }
 

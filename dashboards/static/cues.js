@@ -35,12 +35,12 @@ export const CUES = {
   /** Only the particles, with no intervals, arcs or light cone. */
   plain: () => ({ plain: true }),
 
-  /** A particle in sight that jumps early and often, with nearly the bare velocity that the step marks. */
+  /** A particle in sight with the bare velocity that the step marks, to two decimals. The step's seed provides one. */
   follow(movie, { mark: [bare] }) {
     const stays = (particle) => [0, movie.frames].every((frame) => Math.abs(movie.position(particle, frame)) < movie.halfWidth);
-    const jumps = (particle) => framesOf(movie).filter((frame) => frame < movie.frames / 2 && movie.jump(particle, frame)).length;
-    const merit = (particle) => Math.min(jumps(particle), 2) / 8 - Math.abs(movie.bare[particle] - bare);
-    return { plain: true, selected: best(movie.particles.filter(stays), merit) ?? null };
+    const alike = movie.particles.filter((particle) => Math.abs(movie.bare[particle] - bare) < 0.005 && stays(particle));
+    const jumps = (particle) => framesOf(movie).filter((frame) => movie.jump(particle, frame)).length;
+    return { plain: true, selected: best(alike, jumps) ?? null };
   },
 
   /** A pair that is born near the middle, and parts briskly. */

@@ -1,6 +1,6 @@
 // The maps of the Explore view. HoloViews builds their figures on the server, and the cells are put in here.
 
-import { restyleAxes, textStyle } from "./chart.js";
+import { restyleAxes, textStyle, withoutTabStop } from "./chart.js";
 import { followPointer, spell } from "./readout.js";
 
 const MOVES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
@@ -43,7 +43,7 @@ class MapCard {
   async embed(figure, signedPalette) {
     const [view] = await Bokeh.embed.embed_item(JSON.parse(figure), this.#part(".bokeh"));
     const mapper = view.model.renderers[0].glyph.color_mapper;
-    [this.#view, this.#palettes] = [view, { plain: mapper.palette, signed: signedPalette }];
+    [this.#view, this.#palettes] = [withoutTabStop(view), { plain: mapper.palette, signed: signedPalette }];
     view.repainted.connect(() => this.#cover());
     this.restyle(this.#look);
     this.#draw();

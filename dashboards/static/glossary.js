@@ -1,9 +1,11 @@
 // Underlines the glossary's terms wherever the page writes them, and gives their meanings on hover, focus or tap.
 // The text itself is left as it is, so the scripts that write it need not know.
 
+import { openDialog } from "./dialogs.js";
+
 const PASSAGES = ".control, .legend, button, a, label, summary, h2, p, li, #status";
 const FOCUSABLE = "button, a, input, select, summary, h2[tabindex='-1']";
-const UNREAD = "#meaning, #glossary, script, style, option, .bokeh, .readout, #now";
+const UNREAD = "#meaning, dialog, script, style, option, .bokeh, .readout, #now";
 const HOVER_MS = 200;
 const SLACK = 3;
 
@@ -159,9 +161,8 @@ for (const text of textsOf(document.body)) changed.add(passageOf(text));
 soon();
 rewriting.observe(document.body, { subtree: true, childList: true, characterData: true });
 
-// The menu that holds this button closes first.
-document.querySelector("#open-glossary").addEventListener("click", () => setTimeout(() => {
-  const list = document.querySelector("#glossary");
-  list.showPopover();
-  list.focus();
-}));
+document.querySelector("#open-glossary").addEventListener("click", () => {
+  // The menu is about to close, so the focus is to come back to its button.
+  document.querySelector("[popovertarget=lessons-menu]").focus();
+  openDialog(document.querySelector("#glossary"));
+});

@@ -1,6 +1,7 @@
 // Steps through the lessons and the tour of lessons.html. The evidence stays veiled until the student has predicted.
 // Each step has an address and a place in the history, and the tab remembers the answers.
 
+import { unfill } from "./cards.js";
 import { fill } from "./controls.js";
 import { inThisBrowser, inThisTab } from "./memory.js";
 
@@ -13,6 +14,18 @@ function copyOf(part) {
   return copy;
 }
 
+/** The keys in which the address `query` departs from a step. Guides do no harm, nor does a seed that the step leaves open. */
+function departures(step, query) {
+  const [own, present, named] = [step.query, query, step.link].map((link) => new URLSearchParams(link));
+  const free = ["figure", "guides", "seed"].filter((key) => !named.has(key));
+  const keys = [...new Set([...own.keys(), ...present.keys()])].filter((key) => !free.includes(key) && own.get(key) !== present.get(key));
+  // Another state or view brings keys of its own, which nobody has touched.
+  const touched = keys.filter((key) => own.has(key) && present.has(key));
+  return touched.length ? touched : keys;
+}
+
+const labelOf = (key) => $(`.control[data-key=${key}] :is([type=text], select, [role=radiogroup])`)?.ariaLabel ?? key;
+
 export class Lessons {
   #panel = $("#lesson");
   #steps = [...this.#panel.querySelectorAll("section")];
@@ -20,8 +33,8 @@ export class Lessons {
   #previous = $("#previous-step");
   #step = null;
   #staging = {};
-  /** Whether the settings are still those that the step began with. */
-  #untouched = true;
+  /** The keys of the settings that are no longer the step's own. */
+  #changed = [];
   #go;
   #onShow;
   #onLeave;
@@ -35,6 +48,7 @@ export class Lessons {
     this.#next.addEventListener("click", () => this.move(1));
     this.#previous.addEventListener("click", () => this.move(-1));
     $("#leave-lesson").addEventListener("click", () => this.#leave());
+    $("#restore-step").addEventListener("click", () => this.#restore());
     this.#panel.addEventListener("click", ({ target }) => {
       const option = target.closest(".options button");
       if (option) this.#answer([...option.parentElement.children].indexOf(option));
@@ -46,8 +60,10 @@ export class Lessons {
       const slider = this.#lentSlider;
       slider.value = target.value;
       slider.dispatchEvent(new Event("input", { bubbles: true }));
-      this.refresh();
+      this.#copyParts();
     });
+    // A link is a new start, as a reload and Back are not.
+    if (performance.getEntriesByType("navigation")[0]?.type === "navigate") this.#forget();
     this.#offerTour();
   }
 
@@ -64,13 +80,14 @@ export class Lessons {
 
   /** The point to read off a plot, if it is the evidence. It holds only for the step's own settings. */
   markIn(card) {
-    return this.#untouched && !this.#predicting && card === this.#staging.cards?.at(-1) ? (this.#staging.mark ?? null) : null;
+    return !this.#changed.length && !this.#predicting && card === this.#staging.cards?.at(-1) ? (this.#staging.mark ?? null) : null;
   }
 
   /** Show a step, or none, and return its link if there is such a step. */
   open(lesson, number) {
     const step = this.#steps.find(({ dataset }) => dataset.lesson === lesson && dataset.step === number) ?? null;
     const left = this.#step && !step;
+    this.#showChanges([], false);
     this.#show(step);
     if (left) $("[popovertarget=lessons-menu]").focus({ preventScroll: true });
     if (step) scrollTo(0, 0);
@@ -83,16 +100,49 @@ export class Lessons {
     else if (by > 0) this.#leave();
   }
 
-  /** What a presenter's remote does: first the answer, and then the next step. */
+  /** What a presenter's remote does: first the answer, and then the next question. */
   advance() {
-    if (this.#predicting) this.#answer(-1);
-    else this.move(1);
+    if (this.#predicting) return this.#answer(-1);
+    if (this.#neighbor(1)) this.#record(this.#neighbor(1), undefined);
+    this.move(1);
   }
 
-  /** Copy the parts of the page that the step talks about, as they are now. `texts` are the settings, if new. */
-  refresh(texts) {
-    const { link, shows, control } = this.#staging;
-    if (texts) this.#untouched = [...new URLSearchParams(link ?? "")].every(([key, text]) => key === "view" || texts[key] === text);
+  /** The reverse: it covers the answer, and then goes to the step before. */
+  retreat() {
+    if (queryOf(this.#step) in this.#answers) this.#answer(undefined);
+    else this.move(-1);
+  }
+
+  /** Hold the step against the page's present `query` and `pins`. */
+  refresh(query, pins) {
+    if (!this.#step) return;
+    const { pin, control } = this.#staging;
+    const changed = departures(this.#staging, query);
+    // The tour quotes no number where it asks for its slider to be tried.
+    const invited = this.#touring && control && changed.every((key) => [control, "realizations"].includes(key));
+    this.#showChanges(invited ? [] : changed, Boolean(pin) && !pins.includes(pin));
+    this.#copyParts();
+  }
+
+  #showChanges(keys, unpinned) {
+    this.#changed = keys;
+    // A finer gas is averaged less often, by itself.
+    const labels = keys.filter((key) => key !== "realizations" || !keys.includes("fineness")).map(labelOf);
+    const named = labels.length > 2 ? "the settings" : labels.map((label) => `“${label}”`).join(" and ");
+    const words = keys.length ? `You have changed ${named}, so these words may not fit the plots.` : "The curve that this step compares with is no longer pinned.";
+    if ($("#strayed p").textContent !== words) $("#strayed p").textContent = words;
+    $("#strayed").hidden = !keys.length && !unpinned;
+  }
+
+  #restore() {
+    const seed = new URLSearchParams(location.search).get("seed");
+    const own = seed && !new URLSearchParams(this.#staging.link).has("seed");
+    this.#go(`?${queryOf(this.#step)}${own ? `&${new URLSearchParams({ seed })}` : ""}`);
+  }
+
+  /** Copy the parts of the page that the step talks about, as they are now. */
+  #copyParts() {
+    const { shows, control } = this.#staging;
     if (shows) {
       const parts = [...document.querySelectorAll(shows)].filter((part) => !part.closest("#lesson, [hidden]"));
       this.#step.querySelector(".copies").replaceChildren(...parts.map(copyOf));
@@ -126,26 +176,39 @@ export class Lessons {
     return step && (step.dataset.lesson === "tour") === this.#touring ? step : null;
   }
 
-  /** A lesson that is chosen from the menu asks its questions anew. */
+  #forget() {
+    inThisTab.set("answers", {});
+    inThisTab.set("before-tour", null);
+  }
+
+  /** A lesson that is chosen from the menu asks its questions anew, and so do those that follow it. */
   #begin(lesson) {
-    const others = Object.entries(this.#answers).filter(([query]) => !query.startsWith(`lesson=${lesson}&`));
-    inThisTab.set("answers", Object.fromEntries(others));
-    if (lesson === "tour" && !this.#touring) inThisTab.set("before-tour", location.search);
+    if (lesson !== "tour") this.#forget();
+    else if (!this.#touring) inThisTab.set("before-tour", location.search);
   }
 
   #leave() {
     if (this.#touring) return this.#go(inThisTab.get("before-tour") || "?");
+    history.pushState(null, "", location.href); // so that Back returns to this step
     this.open(null);
     this.#onLeave();
   }
 
-  /** `chosen` is the number of an option, or -1 if the answer is only uncovered. */
+  /** `chosen` is the number of an option, -1 if the answer is only uncovered, or undefined if it is covered. */
+  #record(step, chosen) {
+    const answers = Object.entries({ ...this.#answers, [queryOf(step)]: chosen });
+    inThisTab.set("answers", Object.fromEntries(answers.filter(([, answer]) => answer !== undefined)));
+  }
+
+  /** An answer is about the step's own settings, so it is shown beside them. */
   #answer(chosen) {
-    inThisTab.set("answers", { ...this.#answers, [queryOf(this.#step)]: chosen });
-    this.#show(this.#step);
+    this.#record(this.#step, chosen);
+    if (this.#changed.length) this.#restore();
+    else this.#show(this.#step);
   }
 
   #show(step) {
+    unfill();
     this.#step = step;
     this.#staging = step ? JSON.parse(step.dataset.staging) : {};
     const predicting = this.#predicting;
@@ -162,7 +225,7 @@ export class Lessons {
       this.#previous.disabled = !this.#neighbor(-1);
       $("#leave-lesson").title = $("#leave-lesson").ariaLabel = this.#touring ? "Skip the tour" : "Leave the lesson";
       this.#showAnswer(step, this.#answers[queryOf(step)]);
-      this.refresh();
+      this.#copyParts();
     }
     this.#onShow();
     const start = step?.querySelector(".explanation:not([hidden])") ?? step?.querySelector("h2");

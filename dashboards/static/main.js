@@ -23,7 +23,7 @@ const root = document.documentElement;
 const known = { controls: null, pins: [], plots: null, status: null };
 let lastChange = 0;
 let linkProblems = [];
-/** The visitor's own pins, while a lesson shows one of its own. */
+/** The visitor's own pins, which wait while a lesson or the tour is open. */
 let pinsAside = null;
 let look = readLook();
 /** The link that was followed last, until something changes. */
@@ -78,12 +78,14 @@ function follow(search) {
 
 /** Give a lesson's step its cards, its cue and its pin. */
 function stageLesson() {
-  const pin = lessons.step?.pin;
+  const { step } = lessons;
   present.followLesson();
-  player.direct(lessons.step);
+  player.direct(step);
   markEvidence();
-  if (pin || pinsAside) connection.send({ pins: pin ? [pin] : pinsAside });
-  pinsAside = pin ? (pinsAside ?? known.pins.filter((link) => link !== pin)) : null;
+  if (!step && !pinsAside) return;
+  const own = pinsAside ?? known.pins;
+  [known.pins, pinsAside] = step ? [step.pin ? [step.pin] : [], own] : [own, null];
+  connection.send({ pins: known.pins });
 }
 
 function markEvidence() {
@@ -114,9 +116,9 @@ function receive({ id, movie, splits, file, problems, ...parts }) {
     controls.show(parts.controls);
     explore.open(parts.controls.texts.view === "explore");
     player.update({ intervals: parts.controls.intervals, edges: parts.controls.edges });
-    lessons.refresh(parts.controls.texts);
     writeAddress();
   }
+  if (parts.controls || parts.pins) lessons.refresh(known.controls.query, known.pins);
   if (parts.controls || parts.plots) markEvidence();
   showStatus(known.status);
   controls.showFinest(known.status.finest);
@@ -166,6 +168,10 @@ onClick("#reset", () => {
 onClick("#pin", () => connection.send({ pin: true }));
 onClick("#unpin", () => connection.send({ pin: false }));
 onClick("[data-download]", (button) => connection.send({ download: button.dataset.download }));
+onClick("[data-video]", async () => {
+  const video = await import("./video/video.js").catch(() => showProblems(["The video's scripts did not load. Reload the page, and try again"]));
+  video?.saveVideo({ player, look, known, onView: (view) => change({ change: { view } }) });
+});
 onClick("#open", () => $("#file").click());
 onClick(".menu > :is(a, button)", (item) => item.parentElement.hidePopover());
 onClick("#sheet", (button) => toggle(button, "ariaExpanded"));

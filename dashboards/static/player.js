@@ -21,6 +21,8 @@ export class Player {
   #examplesShown = 0;
   /** The step of a lesson that is being shown, if any. */
   #step = null;
+  /** Whether a video is drawing the pictures. */
+  #lent = false;
 
   /** `onTake` asks for a realization by number, and `onIntervals` and `onEdges` report a drag. */
   constructor({ onTake, onIntervals, onEdges, onTime }) {
@@ -52,8 +54,10 @@ export class Player {
     const tick = (now) => {
       requestAnimationFrame(tick);
       // A slow machine skips frames, but a tab that was hidden goes on from where it was.
-      this.clock.advance(Math.min(Math.max(now - before, 1), 500) / 1000);
+      const seconds = Math.min(Math.max(now - before, 1), 500) / 1000;
       before = now;
+      if (this.#lent) return;
+      this.clock.advance(seconds);
       this.#draw();
       onTime(this.clock.time);
     };
@@ -96,6 +100,18 @@ export class Player {
     this.#changed = true;
   }
 
+  /** Stand still while `use` draws the present loop at its own pace and in its own look. */
+  async lend(use) {
+    const scene = { ...this.#scene };
+    this.#lent = true;
+    try {
+      return await use({ ...this.clock.loop, draw: (fraction, look) => this.#paint({ ...scene, look }, fraction) });
+    } finally {
+      this.#lent = false;
+      this.update({});
+    }
+  }
+
   receive(packed) {
     const movie = new Movie(packed);
     if (movie.take > 0 && movie.reel === this.#scene.movie?.reel) this.#upNext = movie;
@@ -122,8 +138,14 @@ export class Player {
     const scene = this.#scene;
     const frame = this.clock.fraction * scene.movie?.frames;
     if (!scene.movie || (!this.#changed && frame === scene.frame)) return;
-    Object.assign(scene, { frame, pairs: scene.movie.pairs(frame, scene.intervals) });
     this.#changed = false;
+    this.#paint(scene, this.clock.fraction);
+  }
+
+  /** Every picture is drawn from here, for the page and for a video. */
+  #paint(scene, fraction) {
+    const frame = fraction * scene.movie.frames;
+    Object.assign(scene, { frame, pairs: scene.movie.pairs(frame, scene.intervals) });
     this.#spacetime.draw(scene);
     this.#closeup.draw(scene);
   }

@@ -1,5 +1,6 @@
 // One or two large cards in place of all: for Present, for the tour, and for a lesson on a phone.
 
+import { unfill } from "./cards.js";
 import { inThisTab } from "./memory.js";
 
 const $ = (selector) => document.querySelector(selector);
@@ -18,6 +19,10 @@ export class Present {
   #phone = matchMedia("(width < 60rem)");
   /** The names of the cards that are asked for, the oldest choice first. */
   #wanted = inThisTab.get("cards") ?? ["stage", "entropy"];
+  /** The last thing that the pointer has pressed, until the keyboard moves the focus. */
+  #clicked = null;
+  /** Whether the remote has just ended a lesson, which it can undo. */
+  #ended = false;
   #lessons;
   #onResize;
 
@@ -31,7 +36,10 @@ export class Present {
     this.#picker.addEventListener("click", ({ target }) => target.value && this.#pick(target.value));
     this.#phone.addEventListener("change", () => this.arrange());
     addEventListener("keydown", (event) => this.#press(event), true);
-    addEventListener("pointerdown", () => root.classList.remove("blank"));
+    addEventListener("pointerdown", ({ target }) => {
+      [this.#clicked, this.#ended] = [target, false];
+      root.classList.remove("blank");
+    });
     // A view's cards change when its plots arrive.
     const views = new MutationObserver((changes) => {
       if (changes.some(({ target, attributeName, oldValue }) => target.matches(".card, :has(.card)") && target.getAttribute(attributeName) !== oldValue)) this.arrange();
@@ -54,6 +62,7 @@ export class Present {
       card.classList.toggle("featured", shown.includes(card));
       card.classList.toggle("evidence", Boolean(step?.cards.length) && nameOf(card) === step.cards.at(-1));
     }
+    if ($(".few .card.filled:not(.featured)")) unfill();
     // The buttons stay, so that the one which was pressed keeps the focus.
     while (this.#picker.children.length < cards.length) this.#picker.append(Object.assign(document.createElement("button"), { type: "button" }));
     [...this.#picker.children].forEach((button, index) => {
@@ -109,16 +118,32 @@ export class Present {
     this.#choose([...shown, names.at((names.indexOf(last) + by) % names.length)]);
   }
 
+  /** The remote's two buttons undo each other. */
+  #page(by) {
+    const [step, ended] = [this.#lessons.step, this.#ended];
+    if (step && by > 0) this.#lessons.advance();
+    else if (step) this.#lessons.retreat();
+    else if (ended && by < 0) history.back();
+    else this.#leaf(by);
+    this.#ended = Boolean(step) && !this.#lessons.step;
+  }
+
+  /** A control that was only clicked leaves the arrows to the remote. One that the keyboard has reached keeps them. */
+  #needsArrows(target) {
+    return target.matches("[type=text]") || (target.matches("input, select, canvas.zoomed") && target !== this.#clicked);
+  }
+
   #press(event) {
     const { key, target } = event;
     const step = this.#lessons.step;
-    if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented || !(this.#on || step?.touring)) return;
-    if (target.matches("[type=text], select") || $(":popover-open:not(#meaning)")) return;
-    const by = PAGES[key] ?? (step && !target.matches("input, canvas.zoomed") ? ARROWS[key] : 0);
+    if (key === "Tab") this.#clicked = null;
+    const undoing = this.#ended && (PAGES[key] ?? ARROWS[key]) < 0;
+    if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented || !(this.#on || step?.touring || undoing)) return;
+    if ($(":popover-open:not(#meaning), dialog[open]")) return;
+    const by = PAGES[key] ?? ((step || undoing) && !this.#needsArrows(target) ? ARROWS[key] : 0);
+    if (!by && target.matches("[type=text], select")) return;
     if (root.classList.contains("blank")) root.classList.remove("blank");
-    else if (by && !step) this.#leaf(by);
-    else if (by > 0) this.#lessons.advance();
-    else if (by < 0) this.#lessons.move(-1);
+    else if (by) this.#page(by);
     else if (BLANK.includes(key) && this.#on) root.classList.add("blank");
     else if (key === "Escape" && !$(".card.filled")) (this.#on ? this.#button : $("#leave-lesson")).click();
     else return;

@@ -120,6 +120,7 @@ export function offerImages({ onChart, redraw, caption }) {
   for (const button of document.querySelectorAll(".save-image")) {
     button.addEventListener("click", () => {
       card = button.closest(".card");
+      menu.querySelector("[data-video]").hidden = card.id !== "stage";
       const { right, bottom } = button.getBoundingClientRect();
       menu.style.setProperty("--right", `${document.documentElement.clientWidth - right}px`);
       menu.style.setProperty("--top", `${bottom}px`);

@@ -120,7 +120,7 @@ export class Surface {
   axes(xLabel, yLabel, { counting = false } = {}) {
     const { pen, left, right, top, bottom } = this;
     const em = this.look.em;
-    const { dataset } = this.canvas.closest(".card");
+    const { dataset } = this.canvas.closest(".card") ?? this.canvas;
     if (dataset.xLabel !== xLabel || dataset.yLabel !== yLabel) Object.assign(dataset, { xLabel, yLabel });
     const label = (value) => String(value).replace("-", "−");
     this.stroke("line", {}, () => {

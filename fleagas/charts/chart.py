@@ -78,6 +78,8 @@ class Chart:
 
     def x_range(self) -> tuple[float, float]:
         low, high = _extent([series.x for series in self.series]) or (0.0, 1.0)
+        if any(series.kind == "quantum" for series in self.series):  # room for the whole of a ring
+            low, high = low - 0.02 * (high - low), high + 0.02 * (high - low)
         return (low, high) if low < high else (low - 0.5, high + 0.5)
 
     def y_range(self) -> tuple[float, float]:

@@ -48,8 +48,8 @@ def test_axe_finds_nothing_serious(new_tab, theme):
     tab["summary"].click()
     assert serious_faults(tab) == []
     for button in (
-        "#lesson .options button:visible >> nth=0",
         "#dismiss",
+        "#lesson .options button:visible >> nth=0",
         "#help",
         "[popovertarget=figures-menu]",
     ):

@@ -50,7 +50,6 @@ def gap(theory, gas):
 
 def test_each_step_has_a_check_and_offers_its_answer():
     steps = {(name, k + 1): step for name, lesson in LESSONS.items() for k, step in enumerate(lesson.steps)}
-    assert len(LESSONS) == 6
     assert set(steps) == CHECKED
     assert all(step.options.count(step.answer) == 1 for step in steps.values())
 

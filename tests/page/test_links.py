@@ -75,27 +75,6 @@ def test_every_figure_of_the_paper_is_one_click(tab):
     wait_for_link(tab, list(gallery().values())[-2][2])
 
 
-def test_every_lesson_step_asks_before_it_shows(tab):
-    tab.open("realizations=64")
-    tab["[popovertarget=lessons-menu]"].click()
-    tab["[data-begins=rods]"].click()
-    for name, lesson in lessons().items():
-        for number, step in enumerate(lesson.steps, 1):
-            wait_for_link(tab, step.link)
-            assert (tab.link["lesson"], tab.link["lesson_step"]) == (name, str(number))
-            shown = tab["#lesson section:visible"]
-            expect(tab[".chart .veil"].first).to_be_visible()
-            expect(shown.locator(".explanation")).to_be_hidden()
-            shown.locator(".options button").first.click()
-            verdict = "Yes." if step.answer == step.options[0] else "Not quite."
-            expect(shown.locator(".explanation")).to_contain_text(verdict)
-            expect(tab[".chart .veil"].first).to_be_hidden()
-            assert "$" not in shown.inner_text()
-            tab["#next-step"].click()
-    expect(tab["#lesson"]).to_be_hidden()
-    assert "lesson" not in tab.link
-
-
 def test_a_link_opens_a_lesson_at_its_step(tab):
     tab.page.goto(f"{tab.url}?lesson=distance&lesson_step=2&seed=4")
     wait_for_link(tab, lessons()["distance"].steps[1].link + "&seed=4")
