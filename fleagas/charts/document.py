@@ -18,6 +18,7 @@ from holoviews.core.util import dimension_sanitizer
 from fleagas.charts import holo, naming, panels
 from fleagas.charts.chart import DOTTED, Chart, Series
 from fleagas.charts.colors import rgb
+from fleagas.files import records, sweeps
 
 SHOW_POINT = """
 const point = controls.reduce((before, one, k) => before * stops[k].length + stops[k].indexOf(one.value), 0);
@@ -31,7 +32,7 @@ Report = Callable[[str, float], None]
 
 def page(results: list[xr.Dataset], quantity: str | None, title: str, report: Report) -> bytes:
     quantity = panels.chosen(results, quantity)
-    if panels.swept(results[0]):
+    if records.swept(results[0]):
         parts = _with_sliders(results[0], quantity, report)
     else:
         parts = [hv.render(holo.sized(panel), "bokeh") for panel in panels.panels(results, quantity)]
@@ -46,10 +47,10 @@ def _with_sliders(sweep: xr.Dataset, quantity: str, report: Report) -> list[Any]
             f"this sweep has {count:,} points, and a file has room for {panels.MAX_STORED_POINTS}: "
             "select some with xarray and save them, or draw it with fleagas.plot in a notebook"
         )
-    keys = panels.swept(sweep)
+    keys = records.swept(sweep)
     sweep = sweep.sortby([key for key in keys if _is_number(sweep[key])])
     points: list[Any] = []
-    for place in panels.points(sweep).values():
+    for place in sweeps.places(sweep).values():
         points.append(panels.panels([sweep.isel(place)], quantity))
         report(f"{len(points)} of {count} points", len(points) / count)
 

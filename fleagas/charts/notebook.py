@@ -17,6 +17,7 @@ from panel.io.notebook import PYVIZ_PROXY, JupyterCommManagerBinary
 from panel.io.resources import DIST_DIR
 
 from fleagas.charts import holo, naming, panels
+from fleagas.files import records, sweeps
 
 LOADER = """<script>(async () => {
   const missing = () => !(window.Bokeh?.versions?.get("%(version)s") ?? window.Bokeh)?.Panel;
@@ -47,7 +48,7 @@ def plot(*results: panels.Source | None, quantity: str | None = None) -> Any:
     quantity = panels.chosen(shown, quantity)
     if not hv.extension._loaded:
         _start_notebook()
-    if panels.swept(shown[0]):
+    if records.swept(shown[0]):
         drawn = _sliders(shown[0], quantity)
     else:
         drawn = [holo.sized(panel) for panel in panels.panels(shown, quantity)]
@@ -88,10 +89,10 @@ def _loader() -> str:
 
 def _sliders(sweep: xr.Dataset, quantity: str) -> list[Any]:
     """For each panel, a map from the swept values to it."""
-    places = panels.points(sweep)
+    places = sweeps.places(sweep)
     keys = [
         hv.Dimension(key, label=naming.symbol(key), value_format=partial(naming.spelled, key))
-        for key in panels.swept(sweep)
+        for key in records.swept(sweep)
     ]
 
     def at(values: tuple[Any, ...]) -> Sequence[Any]:

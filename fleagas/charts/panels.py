@@ -1,11 +1,9 @@
 """Which plots show some results: one run, several side by side, or the points of a sweep."""
 
 import itertools
-import json
 import math
 import os
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,9 +14,10 @@ from fleagas import checks
 from fleagas.charts import catalog, colors, naming
 from fleagas.charts.chart import Chart, Map
 from fleagas.files import results as files
-from fleagas.files import scenarios
+from fleagas.files.records import check_dimensions, scenario_of, swept
+from fleagas.files.sweeps import places
 from fleagas.results import ENTANGLEMENT, MOTION, PROFILES, axes_of
-from fleagas.scenario import Scenario, from_plain
+from fleagas.scenario import Scenario
 
 Source = xr.Dataset | str | os.PathLike[str]
 AXES = ("t", "rapidity", "zeta", "x")
@@ -49,7 +48,7 @@ def opened(sources: Sequence[Source | None]) -> list[xr.Dataset]:
                 "plot takes results of simulate, predict, sweep, merge, spacetime or free_fermions, "
                 f"or the path of one, not {_called(result)}"
             )
-        files.check_dimensions(result)
+        check_dimensions(result)
         results.append(result.transpose(..., *AXES, missing_dims="ignore"))
     if not results:
         raise ValueError("give plot a result, or the path of one")
@@ -58,23 +57,9 @@ def opened(sources: Sequence[Source | None]) -> list[xr.Dataset]:
     return results
 
 
-def swept(result: xr.Dataset) -> list[str]:
-    return [dimension for dimension in result.attrs.get("swept", "").split() if dimension in result.dims]
-
-
 def size(result: xr.Dataset) -> int:
     """How many points a sweep has."""
-    return math.prod(result.sizes[key] for key in swept(result))
-
-
-def points(sweep: xr.Dataset) -> dict[tuple[Any, ...], dict[str, int]]:
-    """The place of each point of a sweep, by its values."""
-    keys = swept(sweep)
-    places = itertools.product(*(enumerate(sweep[key].values.tolist()) for key in keys))
-    return {
-        tuple(value for _, value in place): {key: index for key, (index, _) in zip(keys, place, strict=True)}
-        for place in places
-    }
+    return math.prod(map(len, swept(result).values()))
 
 
 def chosen(results: list[xr.Dataset], quantity: str | None) -> str:
@@ -103,7 +88,7 @@ def panels(results: list[xr.Dataset], quantity: str | None) -> Sequence[Chart | 
     if _is_map(results[0]):
         flat = min(results[0][axis].size for axis in ("t", "x")) == 1
         describe = catalog.along_a_cut if flat else catalog.in_spacetime
-        return [describe(quantity, results[0], _scenario(results[0]))]
+        return [describe(quantity, results[0], scenario_of(results[0]))]
 
     runs = _runs(results)
     sides, strings = (_labels(variables, name) for name in ("side", "string"))
@@ -145,10 +130,10 @@ def compared(name: str, runs: Sequence[Run], strings: Iterable[int] = (1,)) -> C
 
 def caption(results: list[xr.Dataset]) -> list[str]:
     """Those phrases that name the scenario of every result, and of every point of a sweep."""
-    parts = [result.isel(place) for result in results for place in points(result).values()]
+    parts = [result.isel(place) for result in results for place in places(result).values()]
     gases = [result.attrs for result in results if result.method == "gas"]
     gas = gases[0] if len(gases) == 1 else None
-    first, *others = (naming.caption(known, gas) if (known := _scenario(part)) else [] for part in parts)
+    first, *others = (naming.caption(known, gas) if (known := scenario_of(part)) else [] for part in parts)
     return [phrase for phrase in first if all(phrase in other for other in others)]
 
 
@@ -157,14 +142,14 @@ def _runs(results: list[xr.Dataset]) -> list[Run]:
         _check_room(sweep)
         labelled = [
             (", ".join(map(naming.setting, keys, values)), sweep.isel(place))
-            for values, place in points(sweep).items()
+            for values, place in places(sweep).items()
         ]
     else:
         labelled = list(zip(_differences(results), results, strict=True))
     runs: dict[str, Run] = {}
     for label, result in labelled:
         parts = files.parted(result) if result.method == "gas" else [result]
-        run = runs.setdefault(label, Run(label, _scenario(result), []))
+        run = runs.setdefault(label, Run(label, scenario_of(result), []))
         run.results.extend(part for part in parts if part is not None)
     return list(runs.values())
 
@@ -179,7 +164,7 @@ def _check_room(sweep: xr.Dataset) -> None:
 
 def _differences(results: list[xr.Dataset]) -> list[str]:
     """For each result, what sets its scenario apart, and itself from others of that scenario and method."""
-    named = [naming.of_scenario(s) if (s := _scenario(result)) else [] for result in results]
+    named = [naming.of_scenario(s) if (s := scenario_of(result)) else [] for result in results]
     labels = []
     for result, own in zip(results, named, strict=True):
         alike = [other for other, name in zip(results, named, strict=True) if name == own]
@@ -195,7 +180,7 @@ def _unlike(own: list[str], all_of_them: list[list[str]]) -> list[str]:
 
 
 def _extent(result: xr.Dataset) -> list[str]:
-    return naming.of_extent(scenario) if (scenario := _scenario(result)) else []
+    return naming.of_extent(scenario) if (scenario := scenario_of(result)) else []
 
 
 def _settings(result: xr.Dataset) -> list[str]:
@@ -215,15 +200,6 @@ def _numbered(labels: list[str], results: list[xr.Dataset]) -> list[str]:
         number = f"run {rivals.index(record) + 1}" if len(rivals) > 1 else ""
         numbered.append(", ".join(filter(None, [label, number])))
     return numbered
-
-
-def _scenario(result: xr.Dataset) -> Scenario | None:
-    """It only refines labels and ranges, so a result that has lost it is still drawn."""
-    with suppress(KeyError, TypeError, ValueError):
-        if "scenario" in result.attrs:
-            return from_plain(json.loads(result.scenario))
-        return scenarios.loads(result["recipe"].item().encode()).scenario
-    return None
 
 
 def _labels(variables: list[xr.DataArray], coordinate: str) -> list[Any]:

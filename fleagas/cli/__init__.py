@@ -49,7 +49,7 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and er
 
 
 def _with_flags(*roles: Role) -> Callable[[Any], Any]:
-    """In place of a command's ``**flags``, give it a flag for each option of a run with these roles."""
+    """In place of a command's ``**options``, give it a flag for each option of a run with these roles."""
 
     def flag(name: str) -> inspect.Parameter:
         option = OPTIONS[name]
@@ -107,7 +107,7 @@ def run(
     resume: Resume = False,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
-    **flags: Any,
+    **options: Any,
 ) -> None:
     """Simulate the gas, and save it beside the theory.
 
@@ -122,9 +122,9 @@ def run(
     """
     from fleagas.cli import commands, typed
 
-    recipe = typed.recipe(source, changes, flags, resume)
-    options = commands.Options(workers, scheduler, resume, overwrite, quiet)
-    if not commands.run(source, recipe, output, options):
+    recipe = typed.recipe(source, changes, options, resume)
+    flags = commands.RunFlags(workers, scheduler, resume, overwrite, quiet)
+    if not commands.run(source, recipe, output, flags):
         raise typer.Exit(OUT_OF_TIME)
 
 
@@ -136,7 +136,7 @@ def predict(
     output: Output = None,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
-    **flags: Any,
+    **options: Any,
 ) -> None:
     """Compute the exact theory alone.
 
@@ -147,7 +147,7 @@ def predict(
     """
     from fleagas.cli import commands, typed
 
-    method = partial(fleagas.predict, **typed.recipe(source, changes, flags).options(Role.EXTRA))
+    method = partial(fleagas.predict, **typed.recipe(source, changes, options).options(Role.EXTRA))
     commands.compute(method, source, changes, output or _named(source, "theory"), overwrite, quiet)
 
 
@@ -215,7 +215,7 @@ def sweep(
     resume: Resume = False,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
-    **flags: Any,
+    **options: Any,
 ) -> None:
     """Run every combination of some parameters.
 
@@ -228,9 +228,9 @@ def sweep(
     """
     from fleagas.cli import commands, typed
 
-    recipe = typed.recipe(source, changes, flags, resume)
-    options = commands.Options(workers, scheduler, resume, overwrite, quiet)
-    if not commands.sweep(source, recipe, vary, output, options):
+    recipe = typed.recipe(source, changes, options, resume)
+    flags = commands.RunFlags(workers, scheduler, resume, overwrite, quiet)
+    if not commands.sweep(source, recipe, vary, output, flags):
         raise typer.Exit(OUT_OF_TIME)
 
 

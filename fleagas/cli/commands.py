@@ -5,27 +5,34 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from fleagas import checks
 from fleagas.cli import typed
 from fleagas.cli.session import Session
-from fleagas.files import atomic, results, scenarios
+from fleagas.files import atomic, records, results, scenarios, sweeps
 from fleagas.files.text import read_number
 from fleagas.presets import PRESETS
-from fleagas.recipe import Recipe
-from fleagas.runs import stacks
+from fleagas.quantities import ENTANGLEMENT, THEORY
+from fleagas.recipe import MAX_FINENESS, Recipe, Role
 from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.merge import merged
-from fleagas.runs.pooling import runs_of
+from fleagas.runs.pooling import judged
 from fleagas.runs.progress import Progress, say, summary
-from fleagas.runs.sweep import Grid, run_with_theory
+from fleagas.runs.sweep import Plan, run_beside, theory_if_solved
 from fleagas.scenario import Scenario
+
+CLEAR_GAP = 4
+"""In standard errors. Noise rarely makes a larger one, at any of the times."""
 
 
 @dataclass(frozen=True)
-class Options:
+class RunFlags:
+    """Those that change no result."""
+
     workers: str | None
     scheduler: str | None
     resume: bool
@@ -33,40 +40,46 @@ class Options:
     quiet: bool
 
 
-def run(source: str, recipe: Recipe, output: Path | None, options: Options) -> bool:
+def run(source: str, recipe: Recipe, output: Path | None, flags: RunFlags) -> bool:
     """Whether the run reached its goal."""
-    stored = atomic.as_path(source) if options.resume and typed.is_result(source) else None
+    stored = atomic.as_path(source) if flags.resume and typed.is_result(source) else None
     output = output or stored or Path(f"{Path(source).stem}.nc")
     # Not NAME.nc for NAME.csv, or --overwrite would reach a result that nobody named.
     path = output.with_name(f"{output.name}.nc") if results.is_table(output) else output
-    previous = stored or (path if options.resume and path.exists() else None)
-    in_place = previous is not None and path.exists() and previous.samefile(path)
-    may_replace = in_place or options.overwrite
-    if path.is_file() and not may_replace:
-        raise ValueError(f"{path} already exists: add --resume or --overwrite, or choose another --output")
-    checkpoint = Checkpoint(path, previous, may_replace)
-    atomic.check_writable(output, may_replace)
+    with atomic.exclusive(output), atomic.exclusive(path):
+        previous = stored or (path if flags.resume and path.exists() else None)
+        in_place = previous is not None and path.exists() and previous.samefile(path)
+        may_replace = in_place or flags.overwrite
+        if path.is_file() and not may_replace:
+            raise ValueError(
+                f"{path} already exists: add --resume or --overwrite, or choose another --output"
+            )
+        checkpoint = Checkpoint(path, previous, may_replace)
+        atomic.check_writable(output, may_replace)
 
-    def advice() -> str:
-        table = f" -o {shlex.quote(str(output))}" if output != path == checkpoint.path else ""
-        return f"Continue with: fleagas run {shlex.quote(str(checkpoint.path))} --resume{table}"
+        def advice() -> str:
+            return _continuation(
+                checkpoint, recipe, flags, output if output != path == checkpoint.path else None
+            )
 
-    try:
-        with Session(options.scheduler, options.quiet) as session:
-            result = _run(path.name, recipe, checkpoint, session, options)
-            if output != path:
-                results.save(output, result, overwrite=may_replace)
-    except (KeyboardInterrupt, OSError):
-        say(f"Stopped. {advice()}" if checkpoint.holds_run else "Stopped before anything was saved.")
-        raise
+        try:
+            with Session(flags.scheduler, flags.quiet) as session:
+                result = _run(path.name, recipe, checkpoint, session, flags)
+                if output != path:
+                    results.save(output, result, overwrite=may_replace)
+        except (KeyboardInterrupt, OSError):
+            say(f"Stopped. {advice()}" if checkpoint.holds_run else "Stopped before anything was saved.")
+            raise
 
-    _tell(f"Wrote {' and '.join(map(str, dict.fromkeys([output, path])))}: {_outcome(result)}", options.quiet)
+    _tell(f"Wrote {' and '.join(map(str, dict.fromkeys([output, path])))}: {_outcome(result)}", flags.quiet)
+    if gap := _gap(result):
+        _tell(gap, flags.quiet)
     if _out_of_time(result):
-        _tell(advice(), options.quiet)
+        _tell(advice(), flags.quiet)
         return False
     preset = PRESETS.get(source)
     quantity = f" --quantity {preset.quantity}" if preset and preset.quantity in result else ""
-    _tell(f"Draw it with: fleagas plot {shlex.quote(str(path))}{quantity}", options.quiet)
+    _tell(f"Draw it with: fleagas plot {shlex.quote(str(path))}{quantity}", flags.quiet)
     return True
 
 
@@ -82,60 +95,72 @@ def compute(
     scenario = typed.recipe(source, changes).scenario
     results.is_table(output)
     atomic.check_writable(output, overwrite)
-    results.save(output, method(scenario), overwrite=overwrite)
+    with Session(None, quiet) as session, session.doing(f"{output.name}: computing the exact result"):
+        result = method(scenario)
+    results.save(output, result, overwrite=overwrite)
     _tell(f"Wrote {output}", quiet)
 
 
-def sweep(source: str, recipe: Recipe, vary: list[str], output: Path | None, options: Options) -> bool:
+def sweep(source: str, recipe: Recipe, vary: list[str], output: Path | None, flags: RunFlags) -> bool:
     """Whether every point reached its goal."""
     output = output or Path(f"{Path(source).stem}-sweep.nc")
+    with atomic.exclusive(output):
+        reached = _sweep(recipe, vary, output, flags)
+    _tell(f"Wrote {output}", flags.quiet)
+    return reached
+
+
+def _sweep(recipe: Recipe, vary: list[str], output: Path, flags: RunFlags) -> bool:
     folder = output.with_name(f"{output.stem}-points")
-    if folder.is_dir() and any(folder.iterdir()) and not (options.resume or options.overwrite):
+    if any(folder.glob("[!.]*")) and not (flags.resume or flags.overwrite):
         raise ValueError(f"{folder} already exists: add --resume or --overwrite, or choose another --output")
-    grid = Grid.of(recipe, typed.values(vary))
-    if not results.is_table(output) and options.resume and output.is_file():
-        _unpack_if_merged(output, grid, folder)
-    replace_output = options.overwrite or (options.resume and folder.is_dir())
+    plan = Plan.of(recipe, typed.values(vary))
+    if not results.is_table(output) and flags.resume and output.is_file():
+        _unpack_if_merged(output, plan, folder)
+    replace_output = flags.overwrite or (flags.resume and folder.is_dir())
     atomic.check_writable(output, replace_output)
     folder.mkdir(exist_ok=True)
     late: list[bool] = []
 
     def run_point(name: str, point: Recipe) -> xr.Dataset:
-        path, title = folder / f"{name}.nc", f"{len(late) + 1}/{len(grid.points)} {name}"
-        checkpoint = (
-            Checkpoint.continuing(path) if options.resume else Checkpoint(path, None, options.overwrite)
-        )
-        result = _run(title, point, checkpoint, session, options)
+        path, title = folder / f"{name}.nc", f"{len(late) + 1}/{len(plan.points)} {name}"
+        with atomic.exclusive(path):
+            checkpoint = Checkpoint(path, path if flags.resume and path.exists() else None, flags.overwrite)
+            result = _run(title, point, checkpoint, session, flags)
         late.append(_out_of_time(result))
-        _tell(f"{title}: {_outcome(result)}", options.quiet)
+        _tell(f"{title}: {_outcome(result)}", flags.quiet)
         return result
 
     try:
-        with Session(options.scheduler, options.quiet) as session:
-            results.save(output, grid.run(run_point), overwrite=replace_output)
+        with Session(flags.scheduler, flags.quiet) as session:
+            results.save(output, plan.run(run_point), overwrite=replace_output)
     except (KeyboardInterrupt, OSError):
         say("Stopped. Continue with the same command and --resume")
         raise
     finally:
         if not any(folder.iterdir()):
             folder.rmdir()
-    _tell(f"Wrote {output}", options.quiet)
     return not any(late)
 
 
 def merge(sources: list[str], output: Path, overwrite: bool, quiet: bool) -> None:
     as_table = results.is_table(output)
     atomic.check_writable(output, overwrite)
-    result, groups = merged(sources)
-    content = (
-        results.csv_text(result, None).encode() if as_table else results.netcdf_bytes(result, None, groups)
-    )
-    atomic.write(output, content, overwrite)
+    with atomic.exclusive(output), Session(None, quiet):  # it may be one of the sources
+        result, groups = merged(sources)
+        content = (
+            results.csv_text(result, None).encode()
+            if as_table
+            else results.netcdf_bytes(result, None, groups)
+        )
+        atomic.write(output, content, overwrite)
     if "swept" in result.attrs:
         counts = result["realizations_done"]
         held = f"{counts.size:,} points, {int(counts.sum()):,} realizations"
     else:
-        held = f"{len(runs_of(result)):,} runs, {summary(result.realizations, result.relative_error)}"
+        held = (
+            f"{len(records.streams_of(result)):,} runs, {summary(result.realizations, result.relative_error)}"
+        )
     _tell(f"Wrote {output}: {held}", quiet)
 
 
@@ -155,16 +180,17 @@ def plot(path: Path, quantity: str | None, output: Path | None, overwrite: bool,
     _tell(f"Wrote {output}", quiet)
 
 
-def _run(
-    title: str, recipe: Recipe, checkpoint: Checkpoint, session: Session, options: Options
-) -> xr.Dataset:
-    workers = read_number("workers", options.workers, whole=True)
-    with Progress(not options.quiet, transient=True) as progress:
+def _run(title: str, recipe: Recipe, checkpoint: Checkpoint, session: Session, flags: RunFlags) -> xr.Dataset:
+    workers = read_number("workers", flags.workers, whole=True)
+    uncounted = ", which --timeout does not count" if recipe.timeout else ""
+    with session.doing(f"{title}: computing the exact theory{uncounted}. The gas comes next."):
+        theory = theory_if_solved(recipe)
+    with Progress(not flags.quiet, transient=True) as progress:
         watch = session.heeding_signals(progress.watcher(title))
-        return run_with_theory(recipe, workers, session.client, checkpoint, watch)
+        return run_beside(theory, recipe, workers, session.client, checkpoint, watch)
 
 
-def _unpack_if_merged(output: Path, grid: Grid, folder: Path) -> None:
+def _unpack_if_merged(output: Path, plan: Plan, folder: Path) -> None:
     """Give each point of a merged sweep the file that a sweep continues."""
     try:
         result, _ = results.read(output)
@@ -173,19 +199,56 @@ def _unpack_if_merged(output: Path, grid: Grid, folder: Path) -> None:
     if "recipe" not in result or not (result["stopped_by"] == "merged").all():
         return
     files = {}
-    for _, point in stacks.points(result):
-        stored = results.recipe_of(point)
-        names = [name for name, recipe in grid.points.items() if not scenarios.difference(stored, recipe)]
+    for _, point in sweeps.points(result):
+        stored = records.recipe_of(point)
+        names = [name for name, recipe in plan.points.items() if not scenarios.difference(stored, recipe)]
         if len(names) != 1:
             raise ValueError(f"cannot resume {output}: give the source and the --vary of the sweeps in it")
         files[folder / f"{names[0]}.nc"] = point
     for path, point in files.items():
-        if path.exists() and not {*runs_of(point)} <= {*runs_of(results.read(path)[0])}:
+        if path.exists() and not {*records.streams_of(point)} <= {*records.streams_of(results.read(path)[0])}:
             raise ValueError(f"cannot resume {output}: {folder} is of another sweep. Move that folder away")
     folder.mkdir(exist_ok=True)
     for path, point in files.items():
         if not path.exists():
             results.save(path, point)
+
+
+def _continuation(checkpoint: Checkpoint, recipe: Recipe, flags: RunFlags, table: Path | None) -> str:
+    """The command that goes on with a run. It repeats what was asked, where the file could not record it."""
+    repeated: dict[str, Any] = {"workers": flags.workers, "scheduler": flags.scheduler}
+    if not checkpoint.written:
+        repeated = recipe.options(Role.LIMIT, Role.EXTRA) | repeated
+    words = ["fleagas", "run", str(checkpoint.path), "--resume", *(["-o", str(table)] if table else [])]
+    for name, value in repeated.items():
+        flag = "-n" if name == "realizations" else f"--{name.replace('_', '-')}"
+        if value:
+            words += [flag] if value is True else [flag, str(value).removesuffix(".0")]
+    return f"Continue with: {shlex.join(words)}"
+
+
+def _gap(result: xr.Dataset) -> str:
+    """How far the gas is from the theory where they differ most, as a share of the theory's peak."""
+    names = [name for name in judged(result) if f"{name}{THEORY}" in result]
+    gas, errors, theory = (
+        np.ravel([result[f"{name}{ending}"].values for name in names]) for ending in ("", "_err", THEORY)
+    )
+    gaps, peak = np.nan_to_num(gas - theory), np.nan_to_num(theory).max(initial=0)
+    if peak < 1e-9 or not np.isfinite(errors[worst := np.argmax(np.abs(gaps))]):
+        return ""
+    quantity, side = (
+        "S" if names[0] in ENTANGLEMENT else "the density",
+        "below" if gaps[worst] < 0 else "above",
+    )
+    words = f"In {quantity}, the gas is up to {abs(gaps[worst]) / peak:.1%} of the peak {side} the theory"
+    if abs(gaps[worst]) < CLEAR_GAP * errors[worst]:
+        return f"{words}, which may be noise."
+    finer = min(4 * result.attrs.get("fineness", 1), MAX_FINENESS)
+    if finer == result.attrs.get("fineness"):
+        return f"{words}."
+    return (
+        f"{words}. The theory is the limit of a fine gas: a new run with --fineness {finer:g} comes closer."
+    )
 
 
 def _outcome(result: xr.Dataset) -> str:

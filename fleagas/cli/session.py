@@ -11,7 +11,7 @@ from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
-from fleagas import checks
+from fleagas import checks, jit
 from fleagas.recipe import Recipe
 from fleagas.runs.progress import Watcher, say
 from fleagas.runs.tally import Tally
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 CONNECT_SECONDS = 10
+SILENT_SECONDS = 2.0
 STOPPING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGBREAK")
 """What batch queues and closing terminals send. Each system has only some."""
 
@@ -39,12 +40,27 @@ class Session(ExitStack):
                     stack.callback(signal.signal, number, signal.signal(number, self._stop))
             stack.enter_context(warnings.catch_warnings())
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            if self._quiet:
+                jit.quiet.set()
+                stack.callback(jit.quiet.clear)
             if self._scheduler:
                 self.client = stack.enter_context(_connected(self._scheduler))
                 if not self.client.nthreads() and not self._quiet:
                     say("The cluster has no workers yet. Waiting for one.")
             self.push(stack.pop_all())
         return self
+
+    @contextmanager
+    def doing(self, words: str) -> Iterator[None]:
+        """Say what is going on, if it takes long."""
+        timer = threading.Timer(SILENT_SECONDS, say, [words])
+        timer.daemon = True
+        if not self._quiet:
+            timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
 
     def heeding_signals(self, watch: Watcher) -> Watcher:
         """Python drops an exception that a signal raises inside a destructor. This raises it again."""

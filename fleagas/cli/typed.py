@@ -38,7 +38,7 @@ def listed(key: str, text: str) -> list[Any]:
     if ":" not in text:
         items = read_value(f"[{text}]")
         return items if isinstance(items, list) else [read_value(item) for item in text.split(",")]
-    parts, angle = text.split(":"), key.lower().endswith("theta")
+    parts, angle = text.split(":"), scenarios.takes_an_angle(key)
     ends = [parse_angle(end) if angle else read_number(key, end) for end in parts[:2]]
     if len(parts) != 3 or any(isinstance(end, str) for end in ends):
         raise checks.Refusal(f"the range of {key}", text, "start:stop:count, such as 1.5:3:4")

@@ -1,23 +1,19 @@
 """Result files: what they hold, and how they are written and read."""
 
-import json
 import os
 import sys
 from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
 from fleagas import checks
-from fleagas.files import atomic, scenarios, tables
+from fleagas.files import atomic, formats, records, scenarios, tables
 from fleagas.quantities import THEORY, axes_of
-from fleagas.recipe import MAX_REALIZATIONS, Recipe
+from fleagas.recipe import Recipe
 from fleagas.results import AXES, with_decimal_times
-from fleagas.scenario import from_plain
 
-FORMAT = 2
 SUFFIXES = (".nc", ".csv")
 _OWN = "_of_group"
 """Ends the name of a group's axis, which would otherwise have to equal that of the result."""
@@ -93,19 +89,24 @@ def _without_levels(data: xr.Dataset) -> xr.Dataset:
 
 def _beside(gas: xr.Dataset, theory: xr.Dataset) -> xr.Dataset:
     """Of two different selections, each has NaN where only the other has numbers."""
-    if "x" in theory.coords or "quantum" in (gas.attrs["method"], theory.attrs["method"]):
+    if "x" in theory.coords.keys() - gas.coords.keys() or "quantum" in (
+        gas.attrs["method"],
+        theory.attrs["method"],
+    ):
         raise ValueError("a result of spacetime or of free_fermions is saved alone, in a file of its own")
     if (gas.attrs["method"], theory.attrs["method"]) != ("gas", "theory"):
         raise ValueError("give the gas first and the theory second")
-    if _scenario(gas) != _scenario(theory):
+    # Releases may spell one scenario in different ways, and a point of a sweep has it in its recipe.
+    ours, theirs = (records.scenario_of(data) or data.attrs.get("scenario") for data in (gas, theory))
+    if ours != theirs:
         raise ValueError("the gas and the theory are of different scenarios: save them apart")
     for axis in AXES:
         labels = [data.variables.get(axis) for data in (gas, theory)]
         if labels[0] is None or labels[1] is None or not labels[0].equals(labels[1]):
             gas, theory = _along(gas, axis), _along(theory, axis)
     for name in gas.data_vars.keys() & theory.data_vars.keys():
-        ours, theirs = ({*data[name].dims, *data.coords.keys() & axes_of(name)} for data in (gas, theory))
-        if lost := (theirs - ours) | (ours - theirs) & {*AXES}:
+        measured, exact = ({*data[name].dims, *data.coords.keys() & axes_of(name)} for data in (gas, theory))
+        if lost := (exact - measured) | (measured - exact) & {*AXES}:
             raise ValueError(
                 f"only one of the gas and the theory has its {name} along {lost.pop()}: "
                 "select the same from both, or save them apart"
@@ -131,31 +132,15 @@ def _along(data: xr.Dataset, axis: str) -> xr.Dataset:
     )
 
 
-def _scenario(result: xr.Dataset) -> Any:
-    """Releases may spell one scenario in different ways, and a point of a sweep has it in its recipe."""
-    try:
-        if "scenario" not in result.attrs:
-            return recipe_of(result).scenario
-        return from_plain(json.loads(result.attrs["scenario"]))
-    except (KeyError, TypeError, AttributeError, ValueError):
-        return result.attrs.get("scenario")
-
-
 def _format(result: xr.Dataset) -> int:
-    """1 wherever the releases that know only that format would read the file rightly."""
-    attributes = result.attrs
-    if (
-        attributes["method"] == "quantum"
-        or "x" in result.coords
-        or "runs" in (*attributes, *result.data_vars)
-    ):
-        return FORMAT
     if "recipe" in result.data_vars:
-        return max(map(scenarios.format_in, result["recipe"].values.ravel()), default=1)
-    try:
-        return scenarios.format_of(recipe_of(result))
-    except ValueError:
-        return int(attributes.get("format", 1))
+        needed = max(map(scenarios.format_in, result["recipe"].values.ravel()), default=1)
+    else:
+        try:
+            needed = formats.of_recipe(records.recipe_of(result))
+        except ValueError:
+            needed = int(result.attrs.get("format", 1))
+    return max(needed, formats.of_layout(result))
 
 
 def parted(result: xr.Dataset) -> tuple[xr.Dataset | None, xr.Dataset | None]:
@@ -183,7 +168,7 @@ def read(path: str | os.PathLike[str]) -> tuple[xr.Dataset, Groups]:
     result = groups.pop("")
     if not {"format", "method"} <= result.attrs.keys():
         raise ValueError(f"{path} is not a result file of fleagas")
-    if result.attrs["format"] not in range(1, FORMAT + 1):
+    if result.attrs["format"] not in range(1, formats.LATEST + 1):
         release = result.attrs.get("version", "of a later release")
         raise ValueError(
             f"{path} has format {result.attrs['format']}, from fleagas {release}: upgrade to read it"
@@ -194,44 +179,12 @@ def read(path: str | os.PathLike[str]) -> tuple[xr.Dataset, Groups]:
     }
 
 
-def check_dimensions(result: xr.Dataset, name: str = "this result") -> None:
-    """Runs that xarray has stacked carry the seed and the count of the first alone."""
-    known = {*AXES, "x", *result.attrs.get("swept", "").split()}
-    if strange := [dimension for dimension in result.dims if dimension not in known]:
-        raise ValueError(
-            f"{name} has a dimension {strange[0]} that fleagas did not make. To pool runs, give each of them "
-            "to fleagas.merge or `fleagas merge`. To look at one, select it"
-        )
-
-
 def read_recipe(path: Path) -> Recipe:
     result, _ = read(path)
-    check_dimensions(result, str(path))
-    if result.sizes.keys() & result.attrs.get("swept", "").split():
+    records.check_dimensions(result, str(path))
+    if records.swept(result):
         raise ValueError(f"{path} holds a sweep: give the file of one of its points")
     try:
-        return recipe_of(result)
+        return records.recipe_of(result)
     except ValueError as error:
         raise ValueError(f"{path} cannot be run again: {error}") from error
-
-
-def recipe_of(result: xr.Dataset) -> Recipe:
-    """What gives a result's numbers again. For pooled runs, it has the seed of the first."""
-    attributes = result.attrs
-    try:
-        if "recipe" in result.data_vars:
-            return scenarios.loads(result["recipe"].item().encode())
-        scenario = from_plain(json.loads(attributes["scenario"]))
-        if attributes["method"] != "gas":
-            return Recipe(scenario)
-        seed = attributes["seed"] if "runs" not in attributes else json.loads(attributes["runs"])[0]["seed"]
-        return Recipe(
-            scenario,
-            seed,
-            attributes["rule"],
-            min(attributes["realizations"], MAX_REALIZATIONS),
-            attributes["requested_step"],
-            **{name: attributes[name] for name in scenarios.LATER_KEYS if name in attributes},
-        )
-    except (LookupError, TypeError, AttributeError, ValueError) as error:
-        raise ValueError(f"its attributes are incomplete or were changed ({error})") from error

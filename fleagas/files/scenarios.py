@@ -13,19 +13,15 @@ from typing import Any
 import tomli_w
 
 from fleagas import checks
-from fleagas.files import atomic
+from fleagas.files import atomic, formats, numbers
 from fleagas.files.angles import format_angle, parse_angle
 from fleagas.files.text import read_number, read_toml
 from fleagas.models.base import Model
-from fleagas.models.declared import KINDS, kinds_of
+from fleagas.models.declared import KINDS, Declared, kinds_of
 from fleagas.models.states import Blocks, Junction, State
-from fleagas.recipe import BIRTHS, RULES, Recipe
+from fleagas.recipe import OPTIONS, Option, Recipe, Role
 from fleagas.scenario import Scenario, to_plain
 
-FORMAT = 2
-LATER_KEYS = {"births": "random", "fineness": 1.0}
-"""The keys of a run that format 1 lacks, with the values that it implies."""
-LOWEST_DELTA_OF_FORMAT_1 = 1.02
 MAX_BYTES = 64 * 1024
 
 Table = dict[str, Any]
@@ -33,7 +29,7 @@ Table = dict[str, Any]
 _STATES = (State, Junction, Blocks)
 _PARTS = {"model": (Model,), "state": _STATES, "left": _STATES, "right": _STATES}
 """The keys that hold a table with a kind, and the classes that it may be of."""
-_NAMES = {"rule": RULES, "births": BIRTHS}
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LISTS = ("states", "edges")
 """Their items have keys too, which count from 0."""
 
@@ -42,17 +38,6 @@ def dumps(recipe: Recipe) -> str:
     # tomli_w spreads a list of two numbers over four lines.
     text = re.sub(r"\n +", " ", tomli_w.dumps(_table(recipe)))
     return re.sub(r",\s*\]", "]", text.replace("[ ", "["))
-
-
-def format_of(recipe: Recipe) -> int:
-    """The earliest format that can hold it, so that as many releases as possible open its file."""
-    scenario = recipe.scenario
-    later = (
-        isinstance(scenario.state, Blocks)
-        or getattr(scenario.model, "delta", LOWEST_DELTA_OF_FORMAT_1) < LOWEST_DELTA_OF_FORMAT_1
-        or any(getattr(recipe, key) != implied for key, implied in LATER_KEYS.items())
-    )
-    return FORMAT if later else 1
 
 
 def format_in(text: Any) -> int:
@@ -101,15 +86,18 @@ def changed(recipe: Recipe, changes: Mapping[str, Any]) -> Recipe:
 
 def value_of(recipe: Recipe, key: str) -> Any:
     """What `changed` would replace, as a plain value, with an angle in radians."""
-    table = to_plain(recipe)
-    owner, name = _find(table.pop("scenario") | {"run": table}, key)
+    owner, name = _find(_every_key(recipe.scenario) | {"run": recipe.options(*Role)}, key)
     return owner.get(name) if isinstance(owner, dict) else owner[name]
 
 
+def takes_an_angle(key: str) -> bool:
+    name = _folded(key.rpartition(".")[2])
+    return any(name in _angles(cls) for cls in KINDS.values())
+
+
 def difference(first: Recipe, second: Recipe) -> str | None:
-    """The first key, other than the seed and the limits, that keeps two runs from being one ensemble."""
-    keys = ("rule", "step", *LATER_KEYS)
-    plain = (to_plain(r.scenario) | {key: getattr(r, key) for key in keys} for r in (first, second))
+    """The first key that keeps two runs from being one ensemble."""
+    plain = (_every_key(recipe.scenario) | recipe.options(Role.ENSEMBLE) for recipe in (first, second))
     return _difference("", *plain)
 
 
@@ -152,12 +140,29 @@ def _plain(value: Any) -> Any:
 
 
 def _table(recipe: Recipe) -> Table:
-    run = {key: value for key, value in to_plain(recipe).items() if LATER_KEYS.get(key) != value}
-    table = {"format": format_of(recipe), **run.pop("scenario"), "run": run}
+    run = _plain_for_a_file(recipe)
+    table = {"format": formats.of_recipe(recipe), **_plain_for_a_file(recipe.scenario), "run": run}
+    del run["scenario"]
     for path, owner in _keys(table):
-        if path[-1] == "theta":
-            owner["theta"] = format_angle(owner["theta"]) or owner["theta"]
+        if isinstance(owner, dict) and path[-1] in _angles(KINDS.get(owner.get("kind", ""), object)):
+            owner[path[-1]] = format_angle(owner[path[-1]]) or owner[path[-1]]
     return table
+
+
+def _plain_for_a_file(value: Recipe | Scenario) -> Table:
+    """Without the later keys that have their defaults, which an earlier release would refuse."""
+    defaults = {field.name: field.default for field in dataclasses.fields(value)}
+    plain = to_plain(value).items()
+    return {key: item for key, item in plain if formats.in_every_format(key) or item != defaults[key]}
+
+
+def _every_key(scenario: Scenario) -> Table:
+    return {name: to_plain(getattr(scenario, name)) for name in _fields(Scenario)}
+
+
+def _angles(cls: type) -> list[str]:
+    declared = cls.parameters() if issubclass(cls, Declared) else {}
+    return [name for name, parameter in declared.items() if parameter.angle]
 
 
 def _fields(cls: type) -> list[str]:
@@ -224,9 +229,11 @@ def _find(table: Table, key: str) -> tuple[Any, Any]:
 
 def _recipe(table: Table) -> Recipe:
     table = _with_folded_keys(table)
-    version = read_number("format", table.pop("format", FORMAT), whole=True)
-    if version not in range(1, FORMAT + 1):
-        raise checks.Refusal("format", version, f"at most {FORMAT} (a later format needs a later fleagas)")
+    version = read_number("format", table.pop("format", formats.LATEST), whole=True)
+    if version not in range(1, formats.LATEST + 1):
+        raise checks.Refusal(
+            "format", version, f"at most {formats.LATEST} (a later format needs a later fleagas)"
+        )
     run = table.pop("run", {})
     if not isinstance(run, dict):
         raise checks.Refusal("run", run, "a table that starts with [run]")
@@ -243,38 +250,51 @@ def _build(cls: type, table: Table, prefix: str, **given: Any) -> Any:
             key = prefix + field.name
             fix = f"a table [{key}] with its kind" if field.name in _PARTS else f"{field.name} = …"
             raise ValueError(f"{key} is missing: add {fix}")
-    values = {name: _value(prefix + name, value) for name, value in table.items() if value is not None}
+    angles = _angles(cls)
+    values = {
+        name: (_angle if name in angles else _value)(prefix + name, value)
+        for name, value in table.items()
+        if value is not None
+    }
     try:
         return cls(**values, **given)
     except checks.Refusal as refusal:
         key = re.sub(rf"\b({'|'.join(_fields(cls))})\b", rf"{prefix}\1", refusal.field, count=1)
-        in_degrees = refusal.field == "theta" and re.fullmatch(r"[-+]?[\d.]+", str(table["theta"]))
-        hint = f'For degrees, write "{table["theta"]} deg"' if in_degrees else refusal.hint
+        in_degrees = refusal.field in angles and re.fullmatch(r"[-+]?[\d.]+", str(table[refusal.field]))
+        hint = f'For degrees, write "{table[refusal.field]} deg"' if in_degrees else refusal.hint
         raise dataclasses.replace(refusal, field=key, hint=hint) from None
+
+
+def _angle(key: str, value: Any) -> Any:
+    try:
+        return parse_angle(value) if isinstance(value, str) else value
+    except checks.Refusal as refusal:
+        raise dataclasses.replace(refusal, field=key) from None
+
+
+def _option(key: str, value: Any, option: Option) -> Any:
+    if option.switch:
+        return _SWITCHES.get(_folded(value), value) if isinstance(value, str) else value
+    return _name(key, value, option.choices) if option.choices else read_number(key, value, option.whole)
 
 
 def _value(key: str, value: Any) -> Any:
     match key.rpartition(".")[2], value:
+        case name, _ if key.startswith("run."):
+            return _option(key, value, OPTIONS[name])
         case name, _ if name in _PARTS:
             return _part(key, value, _PARTS[name])
-        case name, _ if name in _NAMES:
-            return _name(key, value, _NAMES[name])
         case "states", _:
             return [_part(f"{key}.{index}", item, _STATES) for index, item in enumerate(value)]
         case "edges", _:
             return [read_number(key, edge) for edge in value]
-        case "theta", str():
-            try:
-                return parse_angle(value)
-            except checks.Refusal as refusal:
-                raise dataclasses.replace(refusal, field=key) from None
         case "a1" | "a2", str() | list():
             if len(ends := _list(value)) != 2:
                 raise checks.Refusal(key, ends, "[start, end], written with decimal points")
             return [read_number(key, end) for end in ends]
         case "amplitudes", list():
             return [_amplitude(key, item) for item in value]
-        case "frames" | "realizations" | "seed", _:
+        case "frames", _:
             return read_number(key, value, whole=True)
         case "length", str() if _folded(value) in ("auto", "none"):
             return None
@@ -296,7 +316,7 @@ def _part(key: str, table: Table, bases: tuple[type, ...]) -> Any:
 def _amplitude(key: str, value: Any) -> complex:
     try:
         if isinstance(value, str):
-            return complex(value.replace(" ", "").replace("i", "j"))
+            return numbers.amplitude(key, value)
         real, imaginary = value if isinstance(value, list) else (value, 0)
         return complex(read_number(key, real), read_number(key, imaginary))
     except (TypeError, ValueError, OverflowError):

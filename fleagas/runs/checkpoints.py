@@ -3,6 +3,8 @@
 import secrets
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,15 +12,15 @@ import numpy as np
 import xarray as xr
 
 from fleagas.arrays import FloatArray
-from fleagas.files import atomic, results, scenarios
+from fleagas.files import atomic, records, results, scenarios
 from fleagas.gas.ensemble import Ensemble
-from fleagas.recipe import Recipe
-from fleagas.runs.pooling import Pool, runs_of, stored_weights
+from fleagas.recipe import Recipe, Role, attribute_names
+from fleagas.runs.pooling import Pool, partly_held, stored_weights
 from fleagas.runs.tally import Tally
 
 FIRST_INTERVAL = 1.0
 LONGEST_INTERVAL = 30.0
-_RENEWED = ("target_realizations", "target_error", "timeout", "format")
+_RENEWED = (*attribute_names(Role.LIMIT).values(), "format")
 
 
 class Checkpoint:
@@ -26,7 +28,7 @@ class Checkpoint:
 
     Beside the result, the file has the group ``checkpoint``, with the sums of the present stream of random
     numbers, and ``weights`` for a merge. The groups ``earlier`` and ``earlier_weights`` hold the result that
-    this stream continues, if any.
+    this stream continues, if any. Its caller holds `atomic.exclusive` on `path` throughout.
     """
 
     def __init__(self, path: Path, previous: Path | None = None, overwrite: bool = False) -> None:
@@ -36,6 +38,9 @@ class Checkpoint:
         atomic.check_writable(path, self._overwrite)
         self.theory: xr.Dataset | None = None
         self.holds_run = False
+        self.written = False
+        """Whether the file has the limits and the options of this run yet."""
+        self._upgraded = False
         self.stored = xr.Dataset()
         """The gas in `previous`, without the limits that it had."""
         self._stored_groups: results.Groups = {}
@@ -44,8 +49,14 @@ class Checkpoint:
         self._interval, self._saved_at, self._failing = FIRST_INTERVAL, time.monotonic(), False
 
     @classmethod
-    def continuing(cls, path: Path) -> "Checkpoint":
-        return cls(path, path if path.exists() else None)
+    @contextmanager
+    def continuing(cls, path: Path | None) -> Iterator["Checkpoint | None"]:
+        """As the only writer of a file that may or may not exist yet."""
+        if path is None:
+            yield None
+            return
+        with atomic.exclusive(path):
+            yield cls(path, path if path.exists() else None)
 
     def start(self, recipe: Recipe, ensemble: Ensemble) -> tuple[Recipe, Tally]:
         """The sums so far. A recipe without a goal gets that of the run which it continues."""
@@ -67,7 +78,7 @@ class Checkpoint:
             return recipe, self.start_anew(tally)
         full, last, self._first = (sums[name].values for name in names)
         self._earlier = {name: group for name, group in groups.items() if name.startswith("earlier")}
-        count, size = runs_of(result)[-1].realizations, int(result.attrs["batch_size"])
+        count, size = records.streams_of(result)[-1].realizations, int(result.attrs["batch_size"])
         return recipe, Tally(ensemble, recipe.seed, size, count, full, last, self._earlier_pool())
 
     def vouches_for(self, first: FloatArray) -> bool:
@@ -86,14 +97,16 @@ class Checkpoint:
         self._first = None
         return replace(Tally.empty(tally.ensemble, tally.seed), earlier=self._earlier_pool())
 
-    def announce_upgrade(self) -> None:
-        """Unless the stored result is a merge, which had no stream to leave."""
-        if "checkpoint" in self._stored_groups:
-            warnings.warn(
+    def announce_pooling(self, pooled: xr.Dataset) -> None:
+        """Once, as a new stream begins. A merge had none to leave, and other options explain themselves."""
+        remarks = [partly_held(pooled)]
+        if self._upgraded:
+            remarks[:0] = [
                 f"{self._previous} is from an installation that draws or moves the gas differently. "
-                f"Its {self.stored.attrs['realizations']:,} realizations are kept, and pooled with new ones",
-                stacklevel=5,
-            )
+                f"Its {self.stored.attrs['realizations']:,} realizations are kept, and pooled with new ones"
+            ]
+        if remark := "; ".join(filter(None, remarks)):
+            warnings.warn(remark, stacklevel=5)
 
     @property
     def due(self) -> bool:
@@ -121,7 +134,7 @@ class Checkpoint:
                 atomic.write(spare, content, overwrite=False)
             except OSError:
                 raise error from None
-            self.path, self.holds_run = spare, True
+            self.path, self.holds_run, self.written = spare, True, True
             raise OSError(f"{error.strerror or error}. The run is saved in {spare} instead") from error
 
     def _content(self, recipe: Recipe, tally: Tally, gas: xr.Dataset) -> bytes:
@@ -147,7 +160,7 @@ class Checkpoint:
             raise
         finally:
             self._interval, self._saved_at = min(2 * self._interval, LONGEST_INTERVAL), time.monotonic()
-        self.holds_run, self._failing = True, False
+        self.holds_run, self.written, self._failing = True, True, False
 
     def _continued(self, recipe: Recipe, result: xr.Dataset, groups: results.Groups) -> Recipe:
         """A merged file has no one seed, so any will do to ask for it."""
@@ -158,9 +171,10 @@ class Checkpoint:
             raise self._refusal("it holds a sweep, which `fleagas sweep` continues")
         if "checkpoint" in groups:
             asked = scenarios.loads(groups["checkpoint"].attrs["recipe"].encode())
+            self._upgraded = asked.options(Role.EXTRA) == recipe.options(Role.EXTRA)
         elif "runs" in attributes and all(coordinate.ndim for coordinate in result.coords.values()):
-            results.check_dimensions(result, str(self._previous))
-            asked = results.recipe_of(result)
+            records.check_dimensions(result, str(self._previous))
+            asked = records.recipe_of(result)
             asked = replace(asked, realizations=None) if recipe.timeout else asked
         else:
             raise self._refusal("it holds no running sums (`fleagas merge` of it alone can be extended)")
@@ -170,7 +184,8 @@ class Checkpoint:
             raise self._refusal(f"it holds another run, with seed = {asked.seed} and not {recipe.seed}")
 
         if not recipe.has_goal:
-            recipe = replace(asked, timeout=recipe.timeout or (None if asked.has_goal else asked.timeout))
+            timeout = recipe.timeout or (None if asked.has_goal else asked.timeout)
+            recipe = replace(recipe, **asked.options(Role.LIMIT) | {"timeout": timeout})
         if (count := int(attributes["realizations"])) > recipe.max_count:
             raise ValueError(
                 f"{self._previous} already holds {count:,} realizations: ask for at least as many"

@@ -2,18 +2,18 @@
 
 import itertools
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import xarray as xr
 
 from fleagas import checks
+from fleagas.files import records, scenarios, sweeps
 from fleagas.files import results as files
-from fleagas.files import scenarios
-from fleagas.quantities import ENTANGLEMENT, measured
+from fleagas.quantities import measured
 from fleagas.recipe import Recipe
-from fleagas.runs import stacks
-from fleagas.runs.pooling import Pool, stored_weights
+from fleagas.runs.pooling import Pool, partly_held, stored_weights
 
 Source = xr.Dataset | str | os.PathLike[str]
 
@@ -25,7 +25,8 @@ def merge(results: Iterable[Source]) -> xr.Dataset:
     """Pool runs of one scenario with different seeds, or sweeps over one grid.
 
     Means are weighted by count, and errors are those of the pooled sample. Random numbers that would count
-    twice are refused, and so is another scenario, rule, step, kind of births or fineness.
+    twice are refused, and so is another scenario, rule, step, kind of births or fineness. A variable that
+    only some of them hold is pooled over those, with a warning and its own count as ``NAME_realizations``.
 
     Parameters
     ----------
@@ -51,7 +52,9 @@ def merged(sources: Iterable[Source]) -> tuple[xr.Dataset, files.Groups]:
     for number, source in enumerate(sources, 1):
         name, result, groups = _opened(source, number)
         own = {
-            dimension: labels for dimension, labels in stacks.swept(result).items() if dimension not in _SEEDS
+            dimension: labels
+            for dimension, labels in records.swept(result).items()
+            if dimension not in _SEEDS
         }
         if not first:
             first, grid = name, own
@@ -61,8 +64,12 @@ def merged(sources: Iterable[Source]) -> tuple[xr.Dataset, files.Groups]:
             raise ValueError(f"cannot merge {first} and {name}: {_described(grid)} and not {_described(own)}")
         try:
             parts = [
-                (tuple(map(place.get, grid)), files.recipe_of(run), Pool.of(run, stored_weights(run, groups)))
-                for place, run in stacks.points(result)
+                (
+                    tuple(map(place.get, grid)),
+                    records.recipe_of(run),
+                    Pool.of(run, stored_weights(run, groups)),
+                )
+                for place, run in sweeps.points(result)
             ]
         except (KeyError, TypeError, ValueError) as error:
             raise ValueError(
@@ -77,10 +84,11 @@ def merged(sources: Iterable[Source]) -> tuple[xr.Dataset, files.Groups]:
     gases = [pool.result().assign_attrs(stopped_by="merged") for pool in pools]
     for gas in gases:
         gas.attrs.pop("seed", None)
-    if grid:
-        return stacks.stacked(gases, grid), {}
-    weights = pools[0].weights()
-    return files.joined(gases[0], None), {} if weights is None else {"weights": weights}
+    result = sweeps.combined(gases, grid) if grid else files.joined(gases[0], None)
+    if remark := partly_held(result):
+        warnings.warn(remark, stacklevel=3)
+    weights = None if grid else pools[0].weights()
+    return result, {} if weights is None else {"weights": weights}
 
 
 class _Point:
@@ -94,9 +102,9 @@ class _Point:
     def add(self, name: str, recipe: Recipe, pool: Pool) -> None:
         if difference := scenarios.difference(self._recipe, recipe):
             raise ValueError(f"cannot merge {self._first} and {name}: the first has {difference}")
-        if self.pool and not _alike(self.pool.by_count, pool.by_count):
+        if self.pool and not _alike(self.pool.counts, pool.counts):
             raise ValueError(f"cannot merge {self._first} and {name}: they are different selections")
-        for run in pool.runs:
+        for run in pool.streams:
             if earlier := self._sources.get((run.seed, run.continuation)):
                 raise ValueError(
                     f"cannot merge {earlier} and {name}: both hold the random numbers of seed {run.seed}, "
@@ -116,7 +124,7 @@ def _opened(source: Source, number: int) -> tuple[str, xr.Dataset, files.Groups]
         raise checks.Refusal(f"result {number}", source, "a result of simulate or sweep, or the path of one")
     if result.attrs.get("method") != "gas" or not result.keys() & {*measured()}:
         raise ValueError(f"cannot merge {name}: it holds no gas. Give results of simulate, sweep or merge")
-    files.check_dimensions(result, name)
+    records.check_dimensions(result, name)
     return name, result, groups
 
 
@@ -126,14 +134,13 @@ def _alike(first: xr.Dataset, second: xr.Dataset) -> bool:
     shared = first.keys() & second.keys()
     if selected[0] != selected[1] or any({*first[name].dims} != {*second[name].dims} for name in shared):
         return False
-    return _times(first) == _times(second) or not shared & {*ENTANGLEMENT}
+    times = ((_times(first[name]), _times(second[name])) for name in shared if first[name].dims == ("t",))
+    return all(ours == theirs or not (ours and theirs) for ours, theirs in times)
 
 
-def _times(moments: xr.Dataset) -> set[float]:
+def _times(counts: xr.DataArray) -> set[float]:
     """Those that were measured. A sweep, or the theory, may have added others to the axis."""
-    curves = (moments.variables[name] for name in ENTANGLEMENT if name in moments)
-    counts = next((curve.values[0] for curve in curves if curve.dims[1:] == ("t",)), None)
-    return set() if counts is None or "t" not in moments else set(moments.indexes["t"][counts > 0])
+    return set(counts["t"].values[counts.values > 0]) if "t" in counts.coords else set()
 
 
 def _described(grid: dict[str, list[Any]]) -> str:

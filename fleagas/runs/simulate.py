@@ -73,7 +73,8 @@ def simulate(
     checkpoint
         A ``.nc`` file that is kept up to date with the result. If it exists, its run is continued, and gives
         the numbers of a run that never stopped. So is a merged result, or a run from before an upgrade,
-        with new random numbers. A file that holds anything else is refused.
+        with new random numbers. A file that holds anything else is refused, and so is one that another
+        run is writing.
     client : distributed.Client
         Run on this Dask cluster, and not on local threads.
     births : "random" or "even"
@@ -90,8 +91,8 @@ def simulate(
         ``stopped_by`` is "realizations", "target_error" or "timeout".
     """
     recipe = Recipe.among(locals())
-    file = None if checkpoint is None else Checkpoint.continuing(as_path(checkpoint, "checkpoint"))
-    with Progress(progress) as shown:
+    path = None if checkpoint is None else as_path(checkpoint, "checkpoint")
+    with Checkpoint.continuing(path) as file, Progress(progress) as shown:
         return run(recipe, workers, client, file, shown.watcher("Flea gas"))
 
 
@@ -163,7 +164,7 @@ def _growing(
                 if not unverified.vouches_for(batch[0]):
                     break
                 if tally.earlier and not tally.count and not _goal_reached(recipe, tally):
-                    unverified.announce_upgrade()
+                    unverified.announce_pooling(tally.plus(*batch).dataset())
                 unverified = None
             elif batch:
                 tally = tally.plus(*batch)

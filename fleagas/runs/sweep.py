@@ -12,17 +12,18 @@ from numbers import Number
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import xarray as xr
 
 from fleagas import checks
-from fleagas.files import atomic, results, scenarios
+from fleagas.files import atomic, results, scenarios, sweeps
 from fleagas.gas.ensemble import Ensemble
 from fleagas.quantities import QUANTITIES
-from fleagas.recipe import DEFAULT_STEP, Recipe
+from fleagas.recipe import DEFAULT_STEP, Recipe, Role
+from fleagas.results import times
 from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.progress import Progress, Watcher
 from fleagas.runs.simulate import run
-from fleagas.runs.stacks import stacked
 from fleagas.scenario import Scenario
 from fleagas.theory.predict import predict
 
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 MAX_POINTS = 10_000
+MAX_EMPTY_TIMES = 10**7
+"""Each takes 8 bytes in every variable on t, and three times that while the points are put together."""
 MAX_NAME = 120
 """Two cells with all their digits would pass the 255 bytes that a file's name may have."""
 
@@ -61,20 +64,19 @@ def sweep(
     xarray.Dataset
         The gas, and the theory as ``NAME_theory``, with one more dimension for each key.
     """
+    plan = Plan.of(Recipe.among(locals()), values)
     shown, done = Progress(progress), itertools.count()
-    grid = Grid.of(
-        Recipe(scenario, seed, rule, realizations, step, target_error, timeout, births, fineness), values
-    )
     folder = None if checkpoint is None else _folder(checkpoint)
 
     def run_point(name: str, recipe: Recipe) -> xr.Dataset:
-        file = Checkpoint.continuing(folder / f"{name}.nc") if folder else None
-        number, count = next(done), len(grid.points)
-        watch = shown.watcher(f"{number + 1}/{count} {name}", number, count)
-        return run_with_theory(recipe, workers, client, file, watch)
+        number, count = next(done), len(plan.points)
+        with Checkpoint.continuing(folder / f"{name}.nc" if folder else None) as file:
+            theory = theory_if_solved(recipe)
+            watch = shown.watcher(f"{number + 1}/{count} {name}", number, count)
+            return run_beside(theory, recipe, workers, client, file, watch)
 
     with shown:
-        return grid.run(run_point)
+        return plan.run(run_point)
 
 
 def _folder(given: str | os.PathLike[str]) -> Path:
@@ -86,32 +88,39 @@ def _folder(given: str | os.PathLike[str]) -> Path:
     return folder
 
 
-def run_with_theory(
+def theory_if_solved(recipe: Recipe) -> xr.Dataset | None:
+    """The gas is worth having even where the theory fails."""
+    try:
+        return predict(recipe.scenario, **recipe.options(Role.EXTRA))
+    except checks.SolverError as error:
+        warnings.warn(f"the result has no theory. {error}", stacklevel=2)
+        return None
+
+
+def run_beside(
+    theory: xr.Dataset | None,
     recipe: Recipe,
     workers: int | None,
     client: "Client | None",
     checkpoint: Checkpoint | None,
-    watch: Watcher = lambda recipe, tally: None,
+    watch: Watcher,
 ) -> xr.Dataset:
-    """The gas and the theory, as a file holds them. The gas is worth having even where the theory fails."""
-    try:
-        theory = predict(recipe.scenario)
-    except checks.SolverError as error:
-        warnings.warn(f"the result has no theory. {error}", stacklevel=2)
-        theory = None
+    """The gas and the theory, as a file holds them."""
     if checkpoint:
         checkpoint.theory = theory
     return results.joined(run(recipe, workers, client, checkpoint, watch), theory)
 
 
 @dataclasses.dataclass(frozen=True)
-class Grid:
+class Plan:
+    """The points of a sweep, before they are run."""
+
     coordinates: dict[str, list[Any]]
     points: dict[str, Recipe]
     """By a name that suits a file, with the last dimension varying fastest."""
 
     @classmethod
-    def of(cls, recipe: Recipe, values: Mapping[str, Iterable[Any]]) -> "Grid":
+    def of(cls, recipe: Recipe, values: Mapping[str, Iterable[Any]]) -> "Plan":
         """Every point is checked now, so that a bad one does not end the sweep after hours."""
         if not isinstance(values, Mapping) or not values:
             raise checks.Refusal("values", values, 'keys with their values, such as {"delta": [2, 3]}')
@@ -133,6 +142,7 @@ class Grid:
                 raise ValueError(f"the point {name} comes twice: give each key and each value once")
             points[name] = point
 
+        _check_times([point.scenario for point in points.values()])
         for name, point in points.items():
             try:
                 Ensemble.of(point)
@@ -142,7 +152,21 @@ class Grid:
         return cls({dimension: list(found.values()) for dimension, found in labels.items()}, points)
 
     def run(self, run_point: Callable[[str, Recipe], xr.Dataset]) -> xr.Dataset:
-        return stacked([run_point(name, recipe) for name, recipe in self.points.items()], self.coordinates)
+        return sweeps.combined(
+            [run_point(name, recipe) for name, recipe in self.points.items()], self.coordinates
+        )
+
+
+def _check_times(points: list[Scenario]) -> None:
+    """The result has every point at the times of all of them."""
+    distinct = {(point.t_max, point.frames): point for point in points}.values()
+    shared = len(np.unique(np.concatenate([times(point) for point in distinct])))
+    if sum(shared - point.frames - 1 for point in points) > MAX_EMPTY_TIMES:
+        raise ValueError(
+            f"these {len(points):,} points have {shared:,} different times, so their result would take "
+            "gigabytes and be nearly all empty. One run with the longest t_max and more frames holds the "
+            "earlier times too. Or set frames to 1, or sweep in parts"
+        )
 
 
 def _listed(key: str, items: Iterable[Any]) -> list[Any]:

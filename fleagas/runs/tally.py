@@ -8,10 +8,12 @@ import xarray as xr
 
 import fleagas
 from fleagas.arrays import FloatArray
+from fleagas.files.records import Stream, listing
 from fleagas.gas.ensemble import Ensemble
+from fleagas.moments import Moments
+from fleagas.quantities import measured
 from fleagas.recipe import MAX_SEED
-from fleagas.results import MOTION
-from fleagas.runs.pooling import Pool, Run, listing, relative_error, weights_from
+from fleagas.runs.pooling import Pool, relative_error, weights_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Tally:
     @property
     def continuation(self) -> int:
         """How many streams of this seed the earlier realizations have used up."""
-        return sum(run.seed == self.seed for run in self.earlier.runs) if self.earlier else 0
+        return sum(stream.seed == self.seed for stream in self.earlier.streams) if self.earlier else 0
 
     @property
     def stream(self) -> int:
@@ -90,14 +92,17 @@ class Tally:
         return self._pool(self.earlier).weights() if self.earlier else self._own_weights(self._own())
 
     def _own(self) -> xr.Dataset:
-        stream = {"seed": self.seed, "batch_size": self.batch_size, "requested_step": self.ensemble.step}
-        return self.ensemble.dataset(self.sums, self.count, **stream)
+        return self.ensemble.dataset(self.sums, self.count, seed=self.seed, batch_size=self.batch_size)
 
     def _own_weights(self, own: xr.Dataset) -> xr.Dataset:
         rows = [self.ensemble.named(row) for row in self.sums]
-        return weights_from(own, {name: np.array([row[name] for row in rows]) for name in MOTION})
+        sums = {name: np.array([row[name] for row in rows]) for name in measured("particles") if name in own}
+        moments = {
+            name: Moments.of_sums(sums[name].reshape(5, *own[name].shape), self.count) for name in sums
+        }
+        return weights_of(own, moments)
 
     def _pool(self, earlier: Pool) -> Pool:
-        run = Run(self.seed, self.continuation, self.count, fleagas.__version__)
-        own = self._own().assign_attrs(runs=listing((run,)))
+        stream = Stream(self.seed, self.continuation, self.count, fleagas.__version__)
+        own = self._own().assign_attrs(runs=listing((stream,)))
         return earlier + Pool.of(own, self._own_weights(own))

@@ -5,6 +5,7 @@ import math
 import re
 import subprocess
 import sys
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
+from fleagas.cli import session
 from fleagas.files import results
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
@@ -84,12 +86,38 @@ def test_predict(command, theory):
 
 
 def test_the_gas_is_kept_where_the_theory_fails(command, monkeypatch):
-    def fail(_):
+    def fail(_, **__):
         raise fg.SolverError("The rays did not converge")
 
     monkeypatch.setattr("fleagas.runs.sweep.predict", fail)
     assert "Warning: the result has no theory. The rays did not" in command("run small.toml -n 3").err
     assert {"entropy_a1", "entropy_a1_theory"} & set(xr.load_dataset("small.nc")) == {"entropy_a1"}
+
+
+def test_a_slow_theory_is_announced(command, monkeypatch, theory):
+    said, heard = [], threading.Event()
+    monkeypatch.setattr(session, "SILENT_SECONDS", 0)
+    monkeypatch.setattr(session, "say", lambda words: said.append(words) or heard.set())
+    monkeypatch.setattr("fleagas.runs.sweep.predict", lambda *_, **__: heard.wait(60) and theory)
+    command("run small.toml --timeout 0.001")
+    assert said == [
+        "small.nc: computing the exact theory, which --timeout does not count. The gas comes next."
+    ]
+
+
+def test_run_reports_the_gap_to_the_theory(command):
+    said = command("run small.toml -n 300 --set state=ferro --set theta=pi/2 --set delta=1.2").err
+    result = xr.load_dataset("small.nc")
+    gap = max((result[f"{name}_theory"] - result[name]).max() for name in ("entropy_a1", "entropy_a2"))
+    assert (
+        f"up to {gap.item() / result.entropy_a1_theory.max().item():.1%} of the peak below the theory" in said
+    )
+    assert "--fineness 4" in said
+    assert "below the theory. The" not in command("run small.toml -n 1 -o one.nc").err
+    rods = "--set model=hard_rods --set state=rods --set density=0.3"
+    assert re.search(
+        r"In the density, .* may be noise", command(f"run small.toml -n 100 {rods} -o rods.nc").err
+    )
 
 
 def test_a_timeout_that_is_the_only_limit_is_no_failure(command):

@@ -1,8 +1,9 @@
 """Blocks, births, fineness and every regime of Δ, in files, flags, sweeps and results."""
 
+import inspect
 import math
 import tomllib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,9 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from fleagas.files import results, scenarios
-from fleagas.recipe import Recipe
-from fleagas.runs.sweep import Grid
+from fleagas.files import formats, results, scenarios
+from fleagas.recipe import OPTIONS, Recipe, Role
+from fleagas.runs.sweep import Plan
 
 ROW = fg.Blocks([fg.Dimer(), fg.Neel(math.pi / 3), fg.Dimer()], [-5, 7.5])
 
@@ -69,6 +70,42 @@ def test_only_what_needs_format_2_has_it(scenario):
     assert tomllib.loads(scenarios.dumps(Recipe(scenario)))["run"].keys() == {"seed", "rule", "step"}
 
 
+def test_what_release_0_2_would_misread_has_format_3(scenario, theory):
+    @dataclass(frozen=True)
+    class Later(fg.Scenario):
+        field: float = 0.0
+
+    def chain(delta):
+        model = fg.XXZ(3)
+        object.__setattr__(model, "delta", delta)
+        return model
+
+    def needed(model, state, **later):
+        changed = Later(scenario.model, state, **later)
+        object.__setattr__(changed, "model", model)
+        return formats.of_recipe(Recipe(changed))
+
+    assert [needed(chain(delta), fg.Neel()) for delta in (3, 0.5, 0, -0.5, -3)] == [1, 2, 2, 3, 3]
+    assert [needed(chain(delta), fg.Neel(1)) for delta in (3, 1, 0.5, 0)] == [1, 2, 3, 3]
+    assert needed(chain(3), fg.Neel(), field=1) == 3
+    assert "field" not in scenarios._plain_for_a_file(Later(scenario.model, fg.Neel()))
+    assert formats.of_layout(theory) == 1
+    assert formats.of_layout(theory.assign(density=theory.velocity)) == 3
+    assert formats.of_layout(fg.spacetime(scenario, [0]).assign_attrs(method="quantum")) == 3
+
+
+@pytest.mark.parametrize("name", OPTIONS)
+def test_every_option_is_an_argument_a_key_a_flag_and_on_record(command, scenario, name):
+    option = OPTIONS[name]
+    for function in (fg.simulate, fg.sweep, *([fg.predict] if option.role is Role.EXTRA else [])):
+        assert inspect.signature(function).parameters[name].default == option.default
+    value = True if option.switch else option.choices[-1] if option.choices else min(2, option.span[1])
+    recipe = Recipe(scenario, **{"realizations": 2, name: value})
+    assert scenarios.loads(scenarios.dumps(recipe).encode()) == recipe
+    command("run small.toml -n 2", f"--{name.replace('_', '-')}", *([] if option.switch else [value]))
+    assert xr.load_dataset("small.nc").attrs[option.attribute or name] == value
+
+
 def test_flags_build_a_row_and_a_fine_gas_that_runs_again(command, scenario):
     row = "--set state=blocks --set states=dimer,neel,dimer --set edges=[-5,5]"
     command(
@@ -83,12 +120,12 @@ def test_flags_build_a_row_and_a_fine_gas_that_runs_again(command, scenario):
 
 def test_the_items_of_a_row_are_swept(scenario):
     values = {"states[1]": ["neel", fg.Ferro(1)], "edges.0": xr.DataArray([-9, -3])}
-    grid = Grid.of(Recipe(replace(scenario, state=ROW)), values)
+    grid = Plan.of(Recipe(replace(scenario, state=ROW)), values)
     assert grid.coordinates == {"states_1": ["neel", "ferro(theta=1)"], "edges_0": [-9, -3]}
     assert [*grid.points.values()][-1].scenario.state == fg.Blocks(
         [fg.Dimer(), fg.Ferro(1), fg.Dimer()], [-3, 7.5]
     )
-    whole = Grid.of(Recipe(scenario), {"state": [ROW], "edges": np.array([[-1, 1], [-2, 2]])})
+    whole = Plan.of(Recipe(scenario), {"state": [ROW], "edges": np.array([[-1, 1], [-2, 2]])})
     assert whole.coordinates["edges"] == ["[-1, 1]", "[-2, 2]"]
 
 

@@ -13,7 +13,8 @@ import xarray as xr
 import fleagas as fg
 from fleagas.files import results
 from fleagas.gas.ensemble import Ensemble
-from fleagas.results import ENTANGLEMENT, MOTION, PROFILES
+from fleagas.quantities import ENTANGLEMENT, MOTION, measured
+from fleagas.recipe import OPTIONS, Recipe, Role
 
 COUNTS = {1: 1, 2: 7, 3: 20}
 
@@ -42,7 +43,7 @@ def one_sample(scenario):
 
 def test_files_with_sums_give_the_numbers_of_one_sample(jobs, one_sample):
     merged = fg.merge(iter(jobs))
-    assert_agree(merged, one_sample, (*ENTANGLEMENT, *MOTION, *PROFILES))
+    assert_agree(merged, one_sample, measured())
     assert (merged.realizations, listed(merged)) == (28, [(1, 0, 1), (2, 0, 7), (3, 0, 20)])
     assert "seed" not in merged.attrs
 
@@ -50,7 +51,7 @@ def test_files_with_sums_give_the_numbers_of_one_sample(jobs, one_sample):
 def test_without_sums_the_velocities_are_weighted_by_count(jobs, one_sample):
     first, *others = jobs
     merged = fg.merge([*others, jobs[first]])
-    assert_agree(merged, one_sample, (*ENTANGLEMENT, *PROFILES))
+    assert_agree(merged, one_sample, measured("realizations"))
     velocities = xr.concat([gas.velocity for gas in jobs.values()], "run")
     assert (velocities.count("run") == 2).any()
     expected = velocities.weighted(xr.DataArray([*COUNTS.values()], dims="run")).mean("run")
@@ -133,6 +134,52 @@ def test_what_is_no_run_is_refused(gas, theory):
         with pytest.raises(ValueError, match=message):
             fg.merge(given)
     assert fg.merge([gas.sel(t=10), other.sel(t=10)]).entropy_a1 == gas.entropy_a1.sel(t=10)
+
+
+def test_a_variable_that_only_some_hold_has_its_own_count(command, jobs, one_sample, theory):
+    _, small, large = jobs.values()
+    fg.save("only-s.nc", large[["entropy_a1", "entropy_a1_err"]])
+    fg.save("some-strings.nc", large.sel(string=[1]), theory)
+    with pytest.warns(UserWarning, match="only some of the runs hold all of entropy_a2, ") as warned:
+        merged = fg.merge([small, "only-s.nc"])
+    assert (len(warned), merged.realizations, merged.format) == (1, 27, 3)
+    assert "entropy_a1_realizations" not in merged
+    assert merged.energy_realizations.max() == merged.velocity_realizations.min() == 7
+    assert_agree(merged, small, ("mutual_information", "energy", "velocity"))
+
+    fg.save("small.nc", small)
+    assert command("merge some-strings.nc small.nc").err.count("Warning: only some of the runs") == 1
+    strings = xr.load_dataset("merged.nc")
+    assert strings.shift_realizations.isel(side=0, rapidity=0).values.tolist() == [27, 7, 7, 7]
+    assert "energy_realizations" not in strings
+
+    with pytest.warns(UserWarning, match="only some"):
+        again = fg.merge([merged, next(iter(jobs))])
+    first = next(iter(jobs.values()))
+    np.testing.assert_allclose(again.energy, (first.energy + 7 * small.energy) / 8)
+    assert again.energy_realizations.max() == 8
+    assert_agree(again, one_sample, ("entropy_a1",))
+
+
+def test_an_extended_run_gains_the_variables_that_it_lacked(folder, scenario, gas):
+    fg.save("old.nc", fg.merge([gas.drop_vars(["spin_passed", "spin_passed_err"])]))
+    with pytest.warns(UserWarning, match="only some of the runs hold all of spin_passed\\.") as warned:
+        fg.simulate(scenario, 104, checkpoint="old.nc")
+    longer = fg.simulate(scenario, 110, checkpoint="old.nc")
+    assert (len(warned), longer.spin_passed_realizations.values.tolist()) == (1, [10] * 7)
+    assert xr.load_dataset("old.nc").format == 2, "release 0.2.0 passes over that variable"
+
+
+def test_bins_with_few_particles_have_no_error_but_keep_their_spread(folder, scenario):
+    extras = {name: True for name, option in OPTIONS.items() if option.role is Role.EXTRA}
+    runs = [fg.simulate(scenario, 9, seed, fineness=2, checkpoint=f"{seed}.nc", **extras) for seed in (1, 2)]
+    ensemble, merged = Ensemble.of(Recipe(scenario, fineness=2, **extras)), fg.merge(["1.nc", "2.nc"])
+    sums = ensemble.run(1, 0, 9) + ensemble.run(2, 0, 9)
+    assert_agree(merged, ensemble.estimates(sums, 18), measured("particles"))
+    assert (merged.velocity_err.notnull() == (ensemble.named(sums[1])["velocity"] >= 12)).all()
+    few = runs[0].velocity_err.isnull() & runs[1].velocity_err.isnull()
+    assert merged.velocity_err.where(few).count() > 0
+    assert fg.merge(runs).velocity_err.where(few).count() == 0
 
 
 def test_sweeps_merge_point_by_point_and_are_extended(command, scenario):

@@ -15,7 +15,7 @@ from dashboards.server.options import ServerOptions
 from dashboards.settings import Settings
 from fleagas.files import results, scenarios
 from fleagas.gas.ensemble import Ensemble
-from fleagas.results import ENTANGLEMENT, MOTION
+from fleagas.quantities import ENTANGLEMENT, MOTION
 
 FIRST, SECOND = (Path(__file__).parents[1] / "data" / name for name in ("release", "release-0.2.0"))
 LINKS = json.loads((FIRST / "links.json").read_text()) | json.loads((SECOND / "links.json").read_text())

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import signal
 import time
 from dataclasses import replace
@@ -117,6 +118,19 @@ def test_a_full_disk_leaves_the_last_checkpoint(command, folder, monkeypatch, sc
 
     command("run small.nc --resume")
     assert_holds("small.nc", fg.simulate(scenario, 3 * batch))
+
+
+def test_the_hint_repeats_what_a_full_disk_did_not_record(command, finished, monkeypatch):
+    def fill(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fill)
+        said = command("run run.nc --resume -n 25 --target-error 0.1% --workers 1", code=1).err
+    (hint,) = re.findall("Continue with: fleagas (.*)", said)
+    assert hint == "run run.nc --resume -n 25 --target-error 0.001 --workers 1"
+    command(hint)
+    assert xr.load_dataset("run.nc").realizations == 25
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleagas as fg
-from fleagas.files import scenarios
+from fleagas.files import formats, scenarios
 from fleagas.files.angles import format_angle, parse_angle
 from fleagas.gas.ensemble import Ensemble
 from fleagas.presets import PRESETS
@@ -123,7 +123,7 @@ def test_as_typed(old, new):
         ("2.5", "2.5\ndelta = 3", "line 9.*Give each key once"),
         ("2.5", "2.5\nDelta = 3", "'delta' is given twice"),
         ("delta = 2.5", "delta: 2.5", "line 8.*'delta: 2.5'. Write each as key = value"),
-        ("format = 1", "format = 3", "a later format needs a later fleagas"),
+        ("format = 1", "format = 4", "a later format needs a later fleagas"),
     ],
 )
 def test_a_mistake_is_named_with_its_fix(old, new, message):
@@ -186,7 +186,7 @@ def test_amplitudes():
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_is_plain_toml_that_can_run(path):
     recipe = scenarios.load(path)
-    assert tomllib.loads(path.read_text(encoding="utf-8"))["format"] == scenarios.format_of(recipe)
+    assert tomllib.loads(path.read_text(encoding="utf-8"))["format"] == formats.of_recipe(recipe)
     assert Ensemble(recipe.scenario, recipe.rule).particles > 0
     assert scenarios.loads(scenarios.dumps(recipe).encode()) == recipe
 

@@ -15,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 
 import fleagas as fg
 from fleagas.cache import one_blas_thread
+from fleagas.runs.checkpoints import Checkpoint
 
 WRITER = """
 import pathlib, sys
@@ -46,10 +47,35 @@ def test_a_second_writer_is_told_and_a_killed_one_blocks_nobody(command, folder,
     other = writer("small.nc")
     with pytest.raises(BlockingIOError, match=r"another run is writing small\.nc"):
         fg.save("small.nc", gas, overwrite=True)
+    for words in (
+        "run small.toml -n 2",
+        "run small.toml --resume",
+        "sweep small.toml --vary seed=1 -o small.nc",
+    ):
+        assert "another run is writing small.nc" in command(words, code=2).err
     other.kill()
     other.wait()
     command("run small.toml -n 2")
     assert sorted(path.name for path in folder.iterdir()) == ["small.nc", "small.toml"]
+
+
+def test_a_run_has_its_file_from_start_to_end(command, monkeypatch, scenario):
+    def others(*_):
+        calls = [
+            lambda: fg.simulate(scenario, 3, seed=1, checkpoint="a-points/seed=1.nc"),
+            lambda: fg.sweep(scenario, {"seed": [1]}, realizations=3, checkpoint="a-points"),
+        ]
+        with ThreadPoolExecutor(1) as pool:
+            refusals.extend(type(pool.submit(call).exception()) for call in calls)
+        return usual(*_)
+
+    refusals, usual = [], Checkpoint.start
+    monkeypatch.setattr(Checkpoint, "start", others)
+    command("sweep small.toml --vary seed=1 -n 2 -o a.nc")
+    command("run a-points/seed=1.nc --resume -n 4")
+    fg.simulate(scenario, 5, seed=1, checkpoint="a-points/seed=1.nc")
+    assert refusals == [BlockingIOError] * 6
+    assert [path.name for path in Path("a-points").iterdir()] == ["seed=1.nc"]
 
 
 def test_a_folder_without_locks_is_written_with_a_warning(folder, monkeypatch, gas):

@@ -13,7 +13,7 @@ import fleagas as fg
 from fleagas.files import scenarios
 from fleagas.gas.ensemble import Ensemble
 from fleagas.recipe import Recipe
-from fleagas.runs.sweep import Grid
+from fleagas.runs.sweep import Plan
 
 
 def test_each_point_is_the_run_that_it_names(scenario):
@@ -53,7 +53,7 @@ def test_points_with_long_names_get_their_files(folder, scenario):
 
 
 def test_a_kind_and_its_angle_are_separate_dimensions(scenario):
-    grid = Grid.of(Recipe(scenario), {"left": ["Néel", "ferro"], "theta": [1, 1.5]})
+    grid = Plan.of(Recipe(scenario), {"left": ["Néel", "ferro"], "theta": [1, 1.5]})
     assert grid.coordinates == {"left": ["neel", "ferro"], "theta": [1, 1.5]}
     assert grid.points["left=ferro,theta=1.5"].scenario.state.left == fg.Ferro(1.5)
 
@@ -67,6 +67,10 @@ def test_a_kind_and_its_angle_are_separate_dimensions(scenario):
         ({"delta": [3, 50]}, "delta must be"),
         ({"theta": ["pi/3", "60 deg"]}, "comes twice"),
         ({"length": [1000, 10]}, "at length=10: length must be"),
+        (
+            {"t_max": range(1, 1001), "frames": [60]},
+            "1,000 points have .* different times.* the longest t_max",
+        ),
         ({"seed": range(10**12)}, "at most 10,000 are allowed"),
     ],
 )
@@ -94,7 +98,7 @@ def test_values_as_typed(command, monkeypatch, vary, labels):
     def report(grid, _):
         raise LookupError(*grid.coordinates.values())
 
-    monkeypatch.setattr(Grid, "run", report)
+    monkeypatch.setattr(Plan, "run", report)
     with pytest.raises(LookupError) as reported:
         command("sweep small.toml --vary", vary)
     assert reported.value.args == (labels,)
