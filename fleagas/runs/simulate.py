@@ -15,6 +15,7 @@ from fleagas.files.atomic import as_path
 from fleagas.gas.ensemble import Ensemble
 from fleagas.recipe import DEFAULT_STEP, Recipe, Role
 from fleagas.runs.checkpoints import Checkpoint
+from fleagas.runs.cores import available_cores
 from fleagas.runs.executors import Batches, Job, on_cluster, on_threads
 from fleagas.runs.progress import Progress, Watcher
 from fleagas.runs.tally import Tally
@@ -25,10 +26,6 @@ if TYPE_CHECKING:
 
 MIN_COUNT_FOR_ERROR = 32
 """With fewer realizations, the error is too uncertain to stop on."""
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def simulate(

@@ -75,13 +75,15 @@ class Tally:
     def error(self) -> float:
         """The `relative_error` of all realizations."""
         if self.earlier and not self.count:
-            return self.earlier.result().attrs["relative_error"]
+            return self.dataset().attrs["relative_error"]
         estimates = self.ensemble.estimates(self.sums, self.count)
         return self.earlier.error_with(estimates, self.count) if self.earlier else relative_error(estimates)
 
     def dataset(self, **attributes: str | float) -> xr.Dataset:
         if not self.earlier:
             return self._own().assign_attrs(attributes)
+        if not self.count:
+            return self.earlier.result().assign_attrs(attributes)
         own, pooled = self._own().attrs, self._pool(self.earlier).result()
         if "seed" not in self.earlier.attributes:
             del own["seed"]  # a merge has none

@@ -21,6 +21,7 @@ FIRST, SECOND = (Path(__file__).parents[1] / "data" / name for name in ("release
 LINKS = json.loads((FIRST / "links.json").read_text()) | json.loads((SECOND / "links.json").read_text())
 ACCURACY = 2e-4
 """Of the entropies, in units of the longer interval. The other exact numbers are held to it as they are."""
+pytestmark = pytest.mark.filterwarnings("ignore:only some of the runs hold")
 
 
 @pytest.fixture
@@ -168,7 +169,6 @@ def test_old_exact_results_are_computed_again(command, slab):
         xr.testing.assert_allclose(xr.load_dataset(f"new-{name}")[list(old)], old, rtol=0, atol=tolerance)
 
 
-@pytest.mark.filterwarnings("ignore:.*only some")
 def test_old_runs_with_even_births_go_on_and_merge(command, slab):
     command("run unfinished.nc --resume")
     command("run merged.nc --resume -n 60")

@@ -152,7 +152,7 @@ def test_one_wrong_bit_in_a_number_is_noticed(saved, content, gas):
     ("change", "message"),
     [
         (lambda data: data.drop_attrs(), "other.nc is not a result file of fleagas"),
-        (lambda data: data.assign_attrs(format=3, version="7.0"), "format 3, from fleagas 7.0: upgrade"),
+        (lambda data: data.assign_attrs(format=4, version="7.0"), "format 4, from fleagas 7.0: upgrade"),
         (lambda data: data.assign_attrs(scenario="edited"), "other.nc cannot be run again"),
         (lambda data: data.assign_attrs(method="gas"), "other.nc cannot be run again"),
     ],
