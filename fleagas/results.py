@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -13,7 +14,7 @@ from fleagas.arrays import FloatArray
 from fleagas.models.base import Model, string_column
 from fleagas.quantities import ENTANGLEMENT as ENTANGLEMENT
 from fleagas.quantities import MOTION as MOTION
-from fleagas.quantities import QUANTITIES
+from fleagas.quantities import QUANTITIES, Quantity
 from fleagas.quantities import THEORY as THEORY
 from fleagas.quantities import axes_of as axes_of
 from fleagas.scenario import Scenario, to_plain
@@ -24,6 +25,67 @@ RAYS_PER_SIDE = 40
 AXES = ("t", "side", "string", "rapidity", "zeta")
 
 PROFILES = ("density", "energy", "magnetization")
+
+BY_STRING, BY_CHARGE = ("string", "rapidity"), ("charge", "other")
+MODES = {
+    quantity.name: quantity
+    for quantity in (
+        Quantity(
+            "filling",
+            "share of the levels that is filled",
+            BY_STRING,
+            "Filling",
+            "filling ϑ",
+            "The share of the available levels that is occupied.",
+            natural_range=1.0,
+        ),
+        Quantity(
+            "density",
+            "particles per unit length and rapidity",
+            BY_STRING,
+            "Density of particles",
+            "density ρ",
+            "How many particles of each kind there are per {length}.",
+        ),
+        Quantity(
+            "level_density",
+            "levels per unit length and rapidity",
+            BY_STRING,
+            "Density of levels",
+            "density ρᵗ",
+            "How many levels of each kind there are per {length}, filled or not.",
+        ),
+        Quantity(
+            "entropy",
+            "entropy per unit length and rapidity",
+            BY_STRING,
+            "Entropy by string",
+            "entropy s",
+            "The entropy per {length} that each kind of particle carries.",
+        ),
+        Quantity(
+            "velocity",
+            "dressed velocity",
+            BY_STRING,
+            "Dressed velocity",
+            "velocity v",
+            "How fast each kind of particle moves, with all its jumps.",
+            natural_range=2.0,
+            signed=True,
+        ),
+    )
+}
+"""The variables of `modes`. Two have the name of another quantity in other results."""
+COEFFICIENTS = {
+    name: Quantity(name, long_name, BY_CHARGE, title, signed=True)
+    for name, title, long_name in (
+        ("susceptibility", "Susceptibility", "covariance of two charges, per unit length"),
+        ("drude_weight", "Drude weight", "part of the correlation of two currents that never decays"),
+        ("transfer_rate", "Transfer rate", "covariance of what passes a point, per unit time"),
+        ("onsager", "Onsager coefficient", "diffusion matrix times the susceptibility"),
+    )
+}
+"""The variables of `transport`."""
 
 
 def spin_sign(scenario: Scenario) -> float | None:
@@ -100,6 +162,33 @@ def map_dataset(scenario: Scenario, x: FloatArray, maps: dict[str, FloatArray]) 
         name: (("t", "x"), array, {"long_name": QUANTITIES[name].long_name}) for name, array in maps.items()
     }
     return xr.Dataset(variables, {"t": times(scenario), "x": x}, _attributes(scenario, method="theory"))
+
+
+def modes_dataset(scenario: Scenario, x: float, t: float, values: dict[str, FloatArray]) -> xr.Dataset:
+    """Label the arrays of `MODES` at one point."""
+    nodes, weights = scenario.model.grid
+    variables = {
+        name: (BY_STRING, np.array(array), {"long_name": MODES[name].long_name})
+        for name, array in values.items()
+    }
+    coordinates = {
+        "string": string_column(len(values["density"]))[:, 0],
+        "rapidity": nodes.copy(),
+        "weight": ("rapidity", weights.copy(), {"long_name": "weight in an integral over rapidity"}),
+    }
+    return xr.Dataset(variables, coordinates, _attributes(scenario, method="modes", x=x, t=t))
+
+
+def matrix_dataset(scenario: Scenario, matrices: dict[str, FloatArray], reasons: Sequence[str]) -> xr.Dataset:
+    """Label the arrays of `COEFFICIENTS`. `reasons` say why some of their numbers are missing."""
+    names = [charge.name for charge in scenario.model.charges]
+    variables = {
+        name: (BY_CHARGE, matrix, {"long_name": COEFFICIENTS[name].long_name})
+        for name, matrix in matrices.items()
+    }
+    absent = {"absent": " ".join(reasons)} if reasons else {}
+    attributes = _attributes(scenario, method="transport", **absent)
+    return xr.Dataset(variables, {"charge": names, "other": names}, attributes)
 
 
 def _attributes(scenario: Scenario, **others: Any) -> dict[str, Any]:

@@ -4,6 +4,7 @@ A mode is a string length n ≥ 1 and a rapidity λ. Arrays over modes have the 
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
@@ -136,6 +137,14 @@ class Model(Declared, ABC):
     @abstractmethod
     def macrostate(self, state: State, stop: Stop = NEVER) -> "Macrostate":
         """The steady state that `state` relaxes to."""
+
+    def string_counts_from(self, strings: int) -> Sequence[int]:
+        """Rising counts to try, for what may need more strings than a macrostate has. One count is all."""
+        return (self.max_string,)
+
+    def with_strings(self, state: State, counts: Sequence[int], stop: Stop = NEVER) -> Iterator["Macrostate"]:
+        """The steady state with each of these rising counts of strings, whether or not they are enough."""
+        yield self.macrostate(state, stop)
 
     @abstractmethod
     def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:

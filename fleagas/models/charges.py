@@ -98,6 +98,10 @@ class Charge(ABC):
         """Why a row of these states has no profile of it, in a sentence, or None if it has one."""
         return None
 
+    def susceptibility(self, bulk: "Macrostate") -> float | None:
+        """From the free energy, if that is known, for a state in which an `unsigned` charge is zero."""
+        return None
+
     def sign(self, bulks: Sequence["Macrostate"]) -> float | None:
         """What turns its size into its value all along a row, or None if no one number does."""
         if self.obstacle(bulks):

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Complex
@@ -162,6 +162,34 @@ class Blocks(Declared, kind="blocks"):
                 )
         object.__setattr__(self, "states", states)
         object.__setattr__(self, "edges", edges)
+
+    @classmethod
+    def along(
+        cls, function: Callable[[float], State], start: float, end: float, count: int = MAX_BLOCKS
+    ) -> "Blocks":
+        """A smooth profile as `count` blocks, where ``function(x)`` gives the state at x.
+
+        The states are those at even points from `start` to `end`, and meet halfway between them. So the line
+        has the state of each end beyond it. The error of S, of I and of what has passed falls as 1/count².
+        """
+        if not callable(function):
+            raise checks.Refusal("function", function, "a function that gives the state at x")
+        start = checks.number("start", start, -MAX_LENGTH, MAX_LENGTH)
+        end = checks.number("end", end, -MAX_LENGTH, MAX_LENGTH)
+        if end <= start:
+            raise checks.Refusal("end", end, f"above start = {start:.15g}")
+        gaps = checks.whole_number("count", count, 1, MAX_BLOCKS) - 1
+        points = [start + (end - start) * k / gaps for k in range(gaps)] + [
+            end if gaps else (start + end) / 2
+        ]
+        states = []
+        for x in points:
+            try:
+                states.append(function(x))
+            except checks.Refusal as refusal:
+                raise ValueError(f"at x = {x:g}: {refusal}") from refusal
+            _check_state(f"function({x:g})", states[-1])
+        return cls(tuple(states), tuple((left + right) / 2 for left, right in pairwise(points)))
 
 
 def as_row(state: State | Junction | Blocks) -> Blocks:

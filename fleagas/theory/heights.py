@@ -244,12 +244,14 @@ def trace(
     points: FloatArray,
     heights: FloatArray,
     densities: FloatArray,
+    currents: FloatArray,
     stop: Flag,
 ) -> int:
     """Solve the points of a straight path in turn, each from a guess by the last two.
 
     A point is (x, t, the tolerance on H, that on ρᵗ). `heights` and `densities` begin as those of the
-    undisturbed blocks, and stay so where their tolerance is infinite. Returns how many points were solved.
+    undisturbed blocks, and stay so where their tolerance is infinite. So do `currents`, unless they are
+    empty. Returns how many points were solved.
     """
     holes, run = np.empty(dressing.holes.shape), 0
     for i in range(len(points)):
@@ -264,6 +266,13 @@ def trace(
             if tolerance == np.inf:
                 break
             if not settle(equations, stairs, dressing, series, holes, of_x, of_t, tolerance, frozen, stop):
+                return i
+        if len(currents) and on_density < np.inf:
+            if run > 1:
+                for n in range(currents.shape[1]):
+                    for k in range(currents.shape[2]):
+                        currents[i, n, k] = currents[i - 1, n, k]
+            if not settle(equations, stairs, dressing, currents[i], holes, 0.0, -1.0, on_density, True, stop):
                 return i
     return len(points)
 

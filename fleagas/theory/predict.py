@@ -13,9 +13,9 @@ from fleagas.models.states import MAX_LENGTH
 from fleagas.quantities import ENTANGLEMENT, MOTION, PROFILE, QUANTITIES, axes_of, measured
 from fleagas.scenario import Scenario
 from fleagas.stop import NEVER, Stop
-from fleagas.theory import entanglement, motion
-from fleagas.theory.profiles import observe
+from fleagas.theory import coefficients, entanglement, motion, profiles
 from fleagas.theory.row import Row, row_of
+from fleagas.theory.transport import coefficients_of
 from fleagas.theory.truncation import ACCURACY
 
 ROUGH = 2e-3
@@ -24,19 +24,30 @@ MAP_POINTS = 201
 MAX_MAP_POINTS = 20_000_000
 
 
-def predict(scenario: Scenario) -> xr.Dataset:
+def predict(scenario: Scenario, fluctuations: bool = False) -> xr.Dataset:
     """The exact result of generalized hydrodynamics, in the limit of long intervals and long times.
 
     S and I are right to 2e-4 of the longer interval (1e-3 at Δ = 1), or `SolverError` is raised.
+
+    Parameters
+    ----------
+    fluctuations
+        Adds each mode's `spreading` and, for one block that makes no pairs, the variance of what has passed.
 
     Returns
     -------
     xarray.Dataset
         `entropy_a1`, `entropy_a2` and `mutual_information` on `t`; `velocity`, `bare_velocity`, `shift` and
         `wrong_shift` on `string` and `rapidity` (and on `side`, for the outer two of several blocks);
-        `density`, `energy` and `magnetization` on `zeta` = x/t_max. What the scenario lacks is absent.
+        `density`, `energy` and `magnetization` on `zeta` = x/t_max. Each charge has a current on `zeta`,
+        such as `energy_current`, and on `t` what has passed x = 0, such as `energy_passed`. What the
+        scenario lacks is absent.
     """
-    return predict_only(scenario, measured())
+    _check(scenario)
+    if checks.scalar(fluctuations) not in (True, False):
+        raise checks.Refusal("fluctuations", fluctuations, "True or False")
+    on_request = {"spreading", *(charge.variance.name for charge in scenario.model.charges)}
+    return predict_only(scenario, [name for name in measured() if fluctuations or name not in on_request])
 
 
 def predict_only(
@@ -58,12 +69,36 @@ def predict_only(
         for name in (name for name in MOTION if name in wanted):
             stop.check()
             values[name] = np.array([getattr(motion, name)(bulk) for bulk in sides])
-        if any(axes_of(name) == PROFILE for name in wanted):
-            x = results.rays(results.light_speed(scenario)) * scenario.t_max
-            values |= observe(_row(scenario, accuracy, stop), x, scenario.t_max, stop)
+        values |= _profiles(scenario, wanted, accuracy, stop) | _fluctuations(scenario, wanted, stop)
     return results.dataset(
         scenario, {name: values[name] for name in values if name in wanted}, method="theory"
     )
+
+
+def _profiles(scenario: Scenario, wanted: set[str], accuracy: float, stop: Stop) -> dict[str, FloatArray]:
+    """Densities and currents on the rays, and what has passed x = 0. At a junction that grows steadily."""
+    charges, t = scenario.model.charges, results.times(scenario)
+    passed = wanted & {charge.passed.name for charge in charges}
+    currents = not wanted.isdisjoint(charge.current.name for charge in charges)
+    steady, values = scenario.edges == (0.0,), {}
+    if (passed and steady) or any(axes_of(name) == PROFILE for name in wanted):
+        x = results.rays(results.light_speed(scenario)) * scenario.t_max
+        values = profiles.observe(_row(scenario, accuracy, stop), x, scenario.t_max, stop, currents)
+    if steady:
+        return values | {name: values[name][len(x) // 2] * t / t[-1] for name in passed & values.keys()}
+    return values | (profiles.passed(_row(scenario, accuracy, stop), 0.0, t, stop) if passed else {})
+
+
+def _fluctuations(scenario: Scenario, wanted: set[str], stop: Stop) -> dict[str, FloatArray]:
+    model, (state, *others), values = scenario.model, scenario.blocks, {}
+    if "spreading" in wanted:
+        sides, rapidity = (model.macrostate(side, stop) for side in scenario.sides), results.rapidities(model)
+        values["spreading"] = np.array([coefficients.spreading(bulk, rapidity, stop) for bulk in sides])
+    names = [charge.variance.name for charge in model.charges]
+    if wanted & set(names) and not others and not state.paired:
+        rates = zip(names, coefficients_of(model, state, stop=stop).transfer_rate.diagonal(), strict=True)
+        values |= {name: rate * results.times(scenario) for name, rate in rates if np.isfinite(rate)}
+    return values
 
 
 def spacetime(scenario: Scenario, x: ArrayLike | None = None) -> xr.Dataset:
@@ -78,22 +113,27 @@ def spacetime(scenario: Scenario, x: ArrayLike | None = None) -> xr.Dataset:
     -------
     xarray.Dataset
         `density`, `energy`, `magnetization` and `cut_entropy` on (`t`, `x`). The last is the entanglement
-        between all that is left of x and all that is right of it. What the scenario lacks is absent.
+        between all that is left of x and all that is right of it. Each charge also has its current, and
+        what has passed x since the start. What the scenario lacks is absent.
     """
     return spacetime_only(scenario, x)
 
 
 def spacetime_only(
-    scenario: Scenario, x: ArrayLike | None = None, rough: bool = False, stop: Stop | None = None
+    scenario: Scenario,
+    x: ArrayLike | None = None,
+    rough: bool = False,
+    stop: Stop | None = None,
+    currents: bool = True,
 ) -> xr.Dataset:
-    """`spacetime`, which may be `rough`, and which `stop` ends as it does `predict_only`."""
+    """`spacetime`, which may be `rough` or without `currents`. `stop` ends it as it does `predict_only`."""
     _check(scenario)
     stop = stop or NEVER
     positions, t = light_cones(scenario) if x is None else _positions(x, scenario), results.times(scenario)
     rising, order = np.unique(positions, return_inverse=True)
     with one_blas_thread:
         row = _row(scenario, ROUGH if rough else ACCURACY, stop)
-        frames = [observe(row, rising, time, stop) for time in t]
+        frames = [profiles.observe(row, rising, time, stop, currents) for time in t]
     names = [name for name in QUANTITIES if name in frames[0]]
     maps = {name: np.array([frame[name][order] for frame in frames]) for name in names}
     return results.map_dataset(scenario, positions, maps)

@@ -61,10 +61,12 @@ class Row:
         stop: Stop,
         scale: float = np.inf,
         densities: bool = False,
+        currents: FloatArray | None = None,
     ) -> tuple[FloatArray, FloatArray]:
         """The series of H and, if asked, of ρᵗ, where one of x and t rises and the other is fixed.
 
-        H is right to the accuracy, as a share of the time or of `scale`, whichever is less.
+        H is right to the accuracy, as a share of the time or of `scale`, whichever is less. With the
+        densities, an array of `currents` is filled with the series of ρᵗv.
         """
         x, t = np.broadcast_arrays(x, t)
         block, allowed = self.block(x), np.where(self.disturbed(x, t), LAST_STEP * self.accuracy, np.inf)
@@ -78,7 +80,8 @@ class Row:
         points = np.stack([x, t, *tolerances], axis=1)
         division = len(self.equations.projection) // len(self.model.grid.nodes)
         dressing = blank_dressing(self.equations, heights.shape[1], division)
-        solved = trace(self.equations, self.stairs, dressing, points, heights, local, stop.flag)
+        currents = local[:0] if currents is None else np.take(self.currents, block, axis=0, out=currents)
+        solved = trace(self.equations, self.stairs, dressing, points, heights, local, currents, stop.flag)
         stop.check()
         if solved < len(points):
             raise SolverError(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
@@ -11,10 +11,14 @@ import numpy as np
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.base import Macrostate
 from fleagas.models.charges import Charge
+from fleagas.models.states import Thermal
 from fleagas.quantities import PROFILE, Quantity
 
 if TYPE_CHECKING:
     from fleagas.models.chain.xxz import XXZ
+
+WEAK_FIELD = 1e-3
+"""A βh to which Sᶻ is proportional, to seven digits."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,6 +72,12 @@ class Spin(Charge, name="spin"):
 
     def size(self, bulk: Macrostate) -> float:
         return cast(SpinMacrostate, bulk).polarization
+
+    def susceptibility(self, bulk: Macrostate) -> float | None:
+        if not isinstance(bulk.state, Thermal):
+            return None
+        in_a_field = replace(bulk.state, beta_h=WEAK_FIELD)
+        return next(self.model.with_strings(in_a_field, [2])).magnetization / WEAK_FIELD
 
     def obstacle(self, bulks: Sequence[Macrostate]) -> str | None:
         spins = np.array([cast(SpinMacrostate, bulk).spin for bulk in bulks])

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -142,6 +143,23 @@ class XXZ(Model, kind="xxz", words="XXZ chain"):
         assert isinstance(state, CellState | Thermal)
         return _macrostate(self, state, stop=stop)
 
+    def string_counts_from(self, strings: int) -> Sequence[int]:
+        counts = self.regime.string_counts
+        return counts[min(counts.index(strings), len(counts) - 2) :]
+
+    def with_strings(
+        self, state: State, counts: Sequence[int], stop: Stop = NEVER
+    ) -> Iterator[SpinMacrostate]:
+        assert isinstance(state, CellState | Thermal)
+        ladder = self.ladder(SERIES_TOLERANCE)
+        dress, exact = Dressing(ladder, stop=stop), self.regime.solve(state, ladder, stop)
+        for strings in counts:
+            holes = exact.holes(strings)
+            dressed = dress(holes)
+            for array in (holes, *dressed):
+                array.flags.writeable = False  # a cache may hand them to every caller
+            yield SpinMacrostate(self, state, holes, *dressed, exact.energy, tuple(exact.spin.tolist()))
+
     def bare_density(self, string: IntArray, rapidity: FloatArray) -> FloatArray:
         return self.sign(string) * self.regime.bare_density(self.rung(string), rapidity)
 
@@ -199,21 +217,9 @@ def _working_delta(delta: float) -> float:
 @remembered(megabytes=8)
 def _macrostate(chain: XXZ, state: CellState | Thermal, *, stop: Stop) -> SpinMacrostate:
     """Add strings until the result has settled and has the exact energy."""
-    ladder = chain.ladder(SERIES_TOLERANCE)
-    dress, exact = Dressing(ladder, stop=stop), chain.regime.solve(state, ladder, stop)
-    spin = tuple(exact.spin.tolist())
-
-    def keeping(strings: int) -> SpinMacrostate:
-        holes = exact.holes(strings)
-        dressed = dress(holes)
-        for array in (holes, *dressed):
-            array.flags.writeable = False  # the cache hands them to every caller
-        return SpinMacrostate(chain, state, holes, *dressed, exact.energy, spin)
-
-    first, *more = chain.regime.string_counts
-    fewer = keeping(first)
-    for strings in more or [first]:
-        steady = keeping(strings) if more else fewer
+    tried = chain.with_strings(state, chain.regime.string_counts, stop)
+    fewer = next(tried)
+    for steady in [fewer] if chain.forked else tried:
         fault = _fault(steady, fewer)
         if fault is None:
             return steady
