@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fleagas.fermions import free_fermions
     from fleagas.files.results import save
     from fleagas.files.scenarios import load_scenario
+    from fleagas.models.bose import Bosons, Cloud, Condensate, LiebLiniger
     from fleagas.models.chain import XXZ
     from fleagas.models.rods import HardRods
     from fleagas.models.states import Blocks, Cell, Dimer, Ferro, Junction, Neel, Rods, Thermal
@@ -26,11 +27,15 @@ if TYPE_CHECKING:
 __all__ = [
     "XXZ",
     "Blocks",
+    "Bosons",
     "Cell",
+    "Cloud",
+    "Condensate",
     "Dimer",
     "Ferro",
     "HardRods",
     "Junction",
+    "LiebLiniger",
     "Neel",
     "Rods",
     "Scenario",
@@ -55,6 +60,7 @@ _HOMES = {
         ["Blocks", "Cell", "Dimer", "Ferro", "Junction", "Neel", "Rods", "Thermal"], "models.states"
     ),
     "XXZ": "models.chain",
+    **dict.fromkeys(["Bosons", "Cloud", "Condensate", "LiebLiniger"], "models.bose"),
     "free_fermions": "fermions",
     "merge": "runs.merge",
     "simulate": "runs.simulate",

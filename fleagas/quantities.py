@@ -120,3 +120,23 @@ declare(
         pooled="particles",
     ),
 )
+declare(
+    Quantity(
+        "rapidity_density",
+        "atoms per unit rapidity",
+        ("t", "rapidity"),
+        "Rapidity distribution",
+        "atoms per unit rapidity",
+        "The rapidities of the whole cloud: the momenta that its atoms would end with, if released now.",
+    ),
+    Quantity(
+        "energy_drift",
+        "change of the gas's whole energy, as a share of the energy at the start",
+        CURVE,
+        "Drift of the energy",
+        "share of the energy",
+        "The gas makes its jumps a little late, which costs energy in proportion to its step.",
+        natural_range=0.1,
+        signed=True,
+    ),
+)

@@ -152,7 +152,7 @@ def dataset(scenario: Scenario, values: dict[str, FloatArray], **attributes: Any
         "rapidity": rapidity,
         "zeta": rays(light_speed(scenario)),
     }
-    result = xr.Dataset(variables, coordinates, _attributes(scenario, **attributes))
+    result = xr.Dataset(variables, coordinates, recorded(scenario, **attributes))
     return result if junction else result.squeeze("side", drop=True)
 
 
@@ -161,7 +161,7 @@ def map_dataset(scenario: Scenario, x: FloatArray, maps: dict[str, FloatArray]) 
     variables = {
         name: (("t", "x"), array, {"long_name": QUANTITIES[name].long_name}) for name, array in maps.items()
     }
-    return xr.Dataset(variables, {"t": times(scenario), "x": x}, _attributes(scenario, method="theory"))
+    return xr.Dataset(variables, {"t": times(scenario), "x": x}, recorded(scenario, method="theory"))
 
 
 def modes_dataset(scenario: Scenario, x: float, t: float, values: dict[str, FloatArray]) -> xr.Dataset:
@@ -176,7 +176,7 @@ def modes_dataset(scenario: Scenario, x: float, t: float, values: dict[str, Floa
         "rapidity": nodes.copy(),
         "weight": ("rapidity", weights.copy(), {"long_name": "weight in an integral over rapidity"}),
     }
-    return xr.Dataset(variables, coordinates, _attributes(scenario, method="modes", x=x, t=t))
+    return xr.Dataset(variables, coordinates, recorded(scenario, method="modes", x=x, t=t))
 
 
 def matrix_dataset(scenario: Scenario, matrices: dict[str, FloatArray], reasons: Sequence[str]) -> xr.Dataset:
@@ -187,9 +187,9 @@ def matrix_dataset(scenario: Scenario, matrices: dict[str, FloatArray], reasons:
         for name, matrix in matrices.items()
     }
     absent = {"absent": " ".join(reasons)} if reasons else {}
-    attributes = _attributes(scenario, method="transport", **absent)
+    attributes = recorded(scenario, method="transport", **absent)
     return xr.Dataset(variables, {"charge": names, "other": names}, attributes)
 
 
-def _attributes(scenario: Scenario, **others: Any) -> dict[str, Any]:
+def recorded(scenario: Scenario, **others: Any) -> dict[str, Any]:
     return {"scenario": json.dumps(to_plain(scenario)), **others, "version": fleagas.__version__}

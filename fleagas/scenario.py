@@ -6,6 +6,7 @@ from typing import Any
 
 from fleagas import checks
 from fleagas.models.base import Macrostate, Model
+from fleagas.models.bose import Cloud
 from fleagas.models.declared import KINDS, Declared, kinds_of
 from fleagas.models.states import MAX_LENGTH, Blocks, Cell, Junction, State, as_row
 
@@ -13,6 +14,8 @@ Interval = tuple[float, float]
 
 MAX_TIME = 1e5
 MAX_FRAMES = 2000
+MAX_SQUEEZE = 5
+"""How many times as stiff as a cloud's own well the trap may be."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,9 @@ class Scenario:
         Results are given at ``linspace(0, t_max, frames + 1)``.
     length
         The gas starts on [−length/2, length/2]. None is just long enough that the ends do not matter.
+    trap
+        From t = 0 a `Cloud` is in the potential ½ trap² x². At 0 it expands freely. A cloud has no
+        entanglement, and so no use for the intervals.
     """
 
     model: Model
@@ -38,6 +44,7 @@ class Scenario:
     t_max: float = 150.0
     frames: int = 60
     length: float | None = None
+    trap: float = 0.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
@@ -56,6 +63,25 @@ class Scenario:
         checks.keep_whole_number(self, "frames", 1, MAX_FRAMES)
         if self.length is not None:
             checks.keep_number(self, "length", 1, MAX_LENGTH)
+        checks.keep_number(self, "trap", 0, 1)
+        self._check_trap()
+
+    def _check_trap(self) -> None:
+        if not (cloud := self.cloud):
+            if self.trap:
+                hint = "Only a Cloud of the Bose gas can be trapped: every other state fills the whole line"
+                raise checks.Refusal("trap", self.trap, "0", hint=hint)
+        elif self.trap > (stiffest := round(MAX_SQUEEZE * cloud.frequency, 12)):
+            hint = f"A trap over {MAX_SQUEEZE} times the cloud's frequency would squeeze it too far"
+            raise checks.Refusal("trap", self.trap, "a number", 0, stiffest, hint)
+        elif self.length is not None:
+            raise checks.Refusal("length", self.length, "None", hint="A cloud has the length of its wells")
+
+    @property
+    def cloud(self) -> Cloud | None:
+        """The state, if it is a cloud. That has no steady states, and its results lie on t and x."""
+        first = self.blocks[0]
+        return first if isinstance(first, Cloud) else None
 
     @property
     def blocks(self) -> tuple[State, ...]:
@@ -99,6 +125,8 @@ def to_plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         kind = {"kind": value.kind} if isinstance(value, Declared) else {}
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        if isinstance(value, Scenario) and not value.cloud:
+            del fields["trap"]
         return kind | {name: to_plain(item) for name, item in fields.items() if item is not None}
     if isinstance(value, complex):
         return [value.real, value.imag]

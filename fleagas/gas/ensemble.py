@@ -80,6 +80,10 @@ class Ensemble:
 
     @classmethod
     def of(cls, recipe: Recipe) -> "Ensemble":
+        if recipe.scenario.cloud:
+            from fleagas.gas.trap.ensemble import CloudEnsemble  # which builds on this module
+
+            return CloudEnsemble(recipe)
         return cls(recipe.scenario, recipe.rule, recipe.step, recipe.births, recipe.fineness)
 
     @property
@@ -94,7 +98,7 @@ class Ensemble:
 
     def run(self, seed: int, batch: int, count: int, stop: Stop | None = None) -> FloatArray:
         """The sums of the first `count` realizations of a batch. Sums of different batches add."""
-        sums, rng, stop = np.zeros((5, self.width)), _stream(seed, 0, batch), stop or Stop()
+        sums, rng, stop = np.zeros((5, self.width)), stream(seed, 0, batch), stop or Stop()
         y, n = self.sheet.readings(np.empty(self.width)), self.sheet.readings(np.ones(self.width))
         realize.accumulate(
             self.species.source, self.line, self.course, self.sheet.probes, rng, count, y, n, sums, stop.flag
@@ -104,7 +108,7 @@ class Ensemble:
 
     def trace(self, seed: int, take: int, thinning: int = 1, stop: Stop | None = None) -> Trace:
         """Move one whole realization, and record one pair in `thinning`."""
-        rng, stop = _stream(seed, 1, take), stop or Stop()
+        rng, stop = stream(seed, 1, take), stop or Stop()
         gas = sample(self.species.source, self.line, rng)
         # By lot, since every k-th of even births can fall into a few modes.
         chosen = rng.integers(thinning, size=len(gas.labels)) == 0
@@ -148,5 +152,5 @@ class Ensemble:
         return self.sheet.named(row)
 
 
-def _stream(seed: int, purpose: int, index: int) -> np.random.Generator:
+def stream(seed: int, purpose: int, index: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose, index)))

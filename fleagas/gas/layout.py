@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleagas import checks, results
+from fleagas import checks, results, trapped
 from fleagas.recipe import MAX_FINENESS, MIN_FINENESS, Recipe
 
 MAX_PARTICLES = 5e6
@@ -20,6 +20,8 @@ MAX_WORK = 1e10
 
 CASCADE_COST = 20
 """Roughly how many times slower the cascade is."""
+ENERGY_LOST = 0.0047
+"""trap × the time by which a jump is late. A cloud then loses up to 0.4% of its energy in a period."""
 
 
 class Layout:
@@ -69,6 +71,10 @@ class Layout:
             self.bulks = np.array([[-clean, clean]])
         self.particles = float(np.diff(self.bounds) @ [bulk.particle_density for bulk in scenario.bulks()])
 
+    @staticmethod
+    def of(recipe: Recipe) -> "Layout":
+        return CloudLayout(recipe) if recipe.scenario.cloud else Layout(recipe)
+
     @property
     def work(self) -> float:
         """The rough cost of one realization, in particles × time under the crossing rule."""
@@ -85,12 +91,7 @@ class Layout:
         if self.fits:
             return
         recipe, largest = self.recipe, largest_fineness(self.recipe)
-        length = 2 * self.half_length / recipe.fineness
-        problem = (
-            f"length = {length:,.0f} and t_max = {recipe.scenario.t_max:,g} ask for {self.particles:,.0f} "
-            f"particles. At most {MAX_PARTICLES:,.0f} are allowed, and particles × t_max × fineness up to "
-            f"{MAX_WORK:.0e}: shorten length or t_max, or bring a1, a2 and any edges nearer to 0"
-        )
+        problem = self._excess()
         if largest is None:
             raise ValueError(problem)
         problem += f". The largest fineness that fits is {largest:g}"
@@ -99,12 +100,57 @@ class Layout:
         hint = f"At that fineness, {problem}"
         raise checks.Refusal("fineness", recipe.fineness, "a number", MIN_FINENESS, largest, hint)
 
+    def _excess(self) -> str:
+        recipe = self.recipe
+        length = 2 * self.half_length / recipe.fineness
+        return (
+            f"length = {length:,.0f} and t_max = {recipe.scenario.t_max:,g} ask for {self.particles:,.0f} "
+            f"particles. At most {MAX_PARTICLES:,.0f} are allowed, and particles × t_max × fineness up to "
+            f"{MAX_WORK:.0e}: shorten length or t_max, or bring a1, a2 and any edges nearer to 0"
+        )
+
+
+class CloudLayout(Layout):
+    """A cloud has no ends and no bulk. Its step is short enough to keep its energy."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        scenario, scale, start = recipe.scenario, recipe.fineness, trapped.start(recipe.scenario)
+        if recipe.births not in ("random", "even"):
+            hint = "The other births are defined for states that are the same everywhere"
+            raise checks.Refusal("births", recipe.births, "random or even for a cloud", hint=hint)
+        self.recipe, self.duration, self.particles = recipe, scale * scenario.t_max, scale * start.atoms
+        # A payment moves an atom past others, whose jumps go on its account: too large a one overshoots.
+        self._crowding = start.crowding * math.sqrt(max(scenario.trap / start.cloud.frequency, 1))
+        self.payment = 1 / max(self._crowding, 2)
+        pace = max(scenario.trap, start.cloud.frequency / 4) / scale
+        longest = min(recipe.step, ENERGY_LOST / pace / (1 / self.payment - 1))
+        self.steps_per_frame = max(math.ceil(self.duration / scenario.frames / longest - 1e-9), 1)
+        self.step = self.duration / scenario.frames / self.steps_per_frame
+
+    @property
+    def work(self) -> float:
+        """Slow atoms in a crowd pass each other to and fro, in every step."""
+        frames, per_step = self.recipe.scenario.frames, 2 + (self._crowding - 1) * (2 + self.step)
+        return self.particles * frames * self.steps_per_frame * per_step + 1000 * frames
+
+    @property
+    def fits(self) -> bool:
+        return self.particles <= MAX_PARTICLES and self.work <= 10 * MAX_WORK
+
+    def _excess(self) -> str:
+        scenario = self.recipe.scenario
+        return (
+            f"this cloud has {self.particles:,.0f} atoms, and t_max = {scenario.t_max:,g} takes "
+            f"{scenario.frames * self.steps_per_frame:,} steps, which is too much: shorten t_max, or make "
+            "the cloud smaller with a higher frequency"
+        )
+
 
 def largest_fineness(recipe: Recipe, admits: Callable[[Layout], bool] = lambda _: True) -> float | None:
     """The largest fineness, rounded down to three digits, whose gas fits and is admitted. None if none is."""
 
     def allowed(fineness: float) -> bool:
-        layout = Layout(replace(recipe, fineness=fineness))
+        layout = Layout.of(replace(recipe, fineness=fineness))
         return layout.fits and admits(layout)
 
     choices = [digits / 10**point for point in range(4, -1, -1) for digits in range(100, 1000)]

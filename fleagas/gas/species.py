@@ -17,8 +17,8 @@ CELLS = 512
 """Cells over the rapidities of a result, so that a scattering is a look-up. The error goes as 1/CELLS²."""
 TAIL = 1e-3
 """On the real line, the cells may miss this share of a state's entropy, and of its particles."""
-MAX_GROWTH = 4
-"""To do so they grow in number by up to this factor, and then in width."""
+MAX_GROWTH = {"strings": 4, "one kind": 64}
+"""To do so they grow in number by up to this factor, and then in width. Strings enlarge the table."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,10 +101,11 @@ def _cells(bulks: list[Macrostate], cells: int) -> tuple[int, int]:
     held = np.array(
         [values.sum(axis=0) * weights for bulk in bulks for values in (bulk.density, bulk.entropy)]
     )
-    for reach in 2 ** np.arange(1, 6):
+    growth = MAX_GROWTH["strings" if model.max_string > 1 else "one kind"]
+    for reach in 2 ** np.arange(1, (8 * growth).bit_length()):
         if np.all(held @ (abs(nodes) > reach * model.max_rapidity) <= TAIL * held.sum(axis=1) + 1e-9):
             break
-    return cells * min(int(reach), MAX_GROWTH), int(reach)
+    return cells * min(int(reach), growth), int(reach)
 
 
 def _in_cells(bulk: Macrostate, values: FloatArray, count: int, edge: float) -> FloatArray:

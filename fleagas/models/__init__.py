@@ -1,5 +1,5 @@
 """The models, their states, and the macrostates that those relax to. Importing a model declares its kind."""
 
-from fleagas.models import chain, rods
+from fleagas.models import bose, chain, rods
 
-__all__ = ["chain", "rods"]
+__all__ = ["bose", "chain", "rods"]

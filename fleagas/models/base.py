@@ -284,6 +284,11 @@ class Macrostate:
         """The speed of the light cone."""
         return float(np.abs(self.velocity_curves(np.linspace(-1, 1, 2049) * self.model.max_rapidity)).max())
 
+    @property
+    def front_speed(self) -> float:
+        """No disturbance enters the state faster."""
+        return 1.01 * self.max_velocity
+
     def velocity(self, string: int, rapidity: ArrayLike) -> FloatArray:
         """The dressed velocity of a string. For Δ > 1 it has period π in rapidity."""
         model = self.model

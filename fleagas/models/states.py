@@ -22,6 +22,8 @@ class State(Declared):
 
     paired: ClassVar[bool] = False
     """Whether its particles are born in entangled pairs."""
+    uniform: ClassVar[bool] = True
+    """Whether it is the same everywhere. One that is not has the whole line to itself, and no macrostate."""
 
 
 def _tilt() -> Any:
@@ -148,7 +150,8 @@ class Blocks(Declared, kind="blocks"):
         states = _listed("states", self.states, "a list of states, such as [Dimer(), Neel(), Dimer()]")
         checks.whole_number("the number of states", len(states), 1, MAX_BLOCKS)
         for state in states:
-            _check_state("each of states", state)
+            if len(states) > 1 or not isinstance(state, State):
+                _check_state("each of states", state)
         count = "one number" if len(states) == 2 else f"{len(states) - 1} rising numbers"
         wanted = f"a list of {count}, one fewer than there are states"
         edges = _listed("edges", self.edges, wanted)
@@ -206,6 +209,9 @@ def as_row(state: State | Junction | Blocks) -> Blocks:
 def _check_state(field: str, value: Any) -> None:
     if not isinstance(value, State):
         raise checks.Refusal(field, value, "one state, such as Neel() or Dimer()")
+    if not value.uniform:
+        hint = f"A {value.words} has the whole line to itself, so give it alone"
+        raise checks.Refusal(field, value, "a state that is the same everywhere", hint=hint)
 
 
 def _listed(field: str, values: Any, allowed: str) -> tuple[Any, ...]:

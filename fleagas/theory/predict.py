@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from fleagas import checks, results
+from fleagas import checks, results, trapped
 from fleagas.arrays import FloatArray
 from fleagas.cache import one_blas_thread
 from fleagas.models.states import MAX_LENGTH
@@ -16,6 +16,7 @@ from fleagas.stop import NEVER, Stop
 from fleagas.theory import coefficients, entanglement, motion, profiles
 from fleagas.theory.row import Row, row_of
 from fleagas.theory.transport import coefficients_of
+from fleagas.theory.trap import frames as trap
 from fleagas.theory.truncation import ACCURACY
 
 ROUGH = 2e-3
@@ -42,6 +43,9 @@ def predict(scenario: Scenario, fluctuations: bool = False) -> xr.Dataset:
         `density`, `energy` and `magnetization` on `zeta` = x/t_max. Each charge has a current on `zeta`,
         such as `energy_current`, and on `t` what has passed x = 0, such as `energy_passed`. What the
         scenario lacks is absent.
+
+        A cloud has `density`, `energy` and `particle_current` on (`t`, `x`), and `rapidity_density` on
+        (`t`, `rapidity`). They are right to 1% of their peaks, and NaN from the time when they cannot be.
     """
     _check(scenario)
     if checks.scalar(fluctuations) not in (True, False):
@@ -59,6 +63,9 @@ def predict_only(
     """
     _check(scenario)
     stop = stop or NEVER
+    if scenario.cloud:
+        whole = trap.solve(scenario, stop)
+        return whole[[name for name in whole.data_vars if name in quantities]]
     wanted, accuracy = set(quantities), ROUGH if rough else ACCURACY
     values: dict[str, FloatArray] = {}
     with one_blas_thread:
@@ -129,6 +136,10 @@ def spacetime_only(
     """`spacetime`, which may be `rough` or without `currents`. `stop` ends it as it does `predict_only`."""
     _check(scenario)
     stop = stop or NEVER
+    if scenario.cloud:
+        return trap.solve(
+            scenario, stop, trapped.axes(scenario)["x"] if x is None else _positions(x, scenario)
+        )
     positions, t = light_cones(scenario) if x is None else _positions(x, scenario), results.times(scenario)
     rising, order = np.unique(positions, return_inverse=True)
     with one_blas_thread:

@@ -51,7 +51,7 @@ class Row:
     def disturbed(self, x: FloatArray, t: FloatArray) -> FloatArray:
         """Whether a front has arrived. It enters a block at the speed of that block's light cone."""
         block, walls = self.block(x), np.concatenate([[-np.inf], self.edges, [np.inf]])
-        speed = 1.01 * np.array([bulk.max_velocity for bulk in self.bulks])
+        speed = np.array([bulk.front_speed for bulk in self.bulks])
         return np.minimum(x - walls[block], walls[block + 1] - x) < speed[block] * t
 
     def solve(

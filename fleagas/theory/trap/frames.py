@@ -1,0 +1,150 @@
+"""What a cloud's theory gives, frame by frame and for as long as it passes its own checks."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import CubicSpline
+
+from fleagas import results, trapped
+from fleagas.arrays import FloatArray
+from fleagas.cache import one_blas_thread
+from fleagas.scenario import Scenario
+from fleagas.stop import NEVER, Stop
+from fleagas.theory.trap.flow import Moment
+from fleagas.theory.trap.mesh import Field, read
+
+SIZES = (64, 96, 144, 216)
+"""Of the meshes. Two are followed at a time, and the finer gives the result."""
+AGREEMENT = 0.008
+"""How far the two may differ, as a share of a quantity's peak. The finer is off by less than that."""
+ATOMS_LOST = 0.003
+CHECKS_PER_PERIOD = 12
+"""Between distant frames too: two meshes that have both lost the threads may come to agree again."""
+
+
+class Frame(NamedTuple):
+    moment: Moment
+    values: dict[str, FloatArray]
+    """On the axes of a result."""
+
+
+def frames(scenario: Scenario, stop: Stop = NEVER, x: FloatArray | None = None) -> Iterator[Frame]:
+    """Profiles are means over the bins of a result or, if given, values at `x`.
+
+    The filling winds into ever thinner threads, so the frames may end before `t_max`.
+    """
+    start, axes, shown = trapped.start(scenario), trapped.axes(scenario), results.times(scenario)
+    peaks: dict[str, float] = {}
+
+    def at(t: float, moment: Moment) -> Frame:
+        while moment.t < t:
+            stop.check()
+            moment = moment.towards(t)
+        return Frame(moment, _binned(moment, axes))
+
+    def trusted(coarse: Frame, fine: Frame) -> bool:
+        scale = {name: max(peaks.get(name, 0), np.abs(fine.values[name]).max()) for name in fine.values}
+        # A cloud at rest has no current to compare with.
+        scale["particle_current"] = max(
+            scale["particle_current"], math.sqrt(scale["density"] * scale["energy"]) / 4
+        )
+        agree = all(
+            np.abs(fine.values[name] - coarse.values[name]).max() <= AGREEMENT * scale[name] for name in scale
+        )
+        if not agree or not abs(fine.moment.atoms / start.atoms - 1) <= ATOMS_LOST:
+            return False
+        peaks.update(scale)
+        return True
+
+    sizes = iter(SIZES)
+    with one_blas_thread:
+        coarse, fine = (at(0, Moment.first(start, scenario.trap, next(sizes))) for _ in range(2))
+    between = math.ceil(scenario.trap * shown[1] * CHECKS_PER_PERIOD / (2 * math.pi)) or 1
+    for t, due in _checks(shown, between):
+        with one_blas_thread:
+            coarse, fine = at(t, coarse.moment), at(t, fine.moment)
+            while not trusted(coarse, fine):
+                if (size := next(sizes, None)) is None:
+                    return
+                coarse, fine = fine, at(t, Moment.first(start, scenario.trap, size))
+        if due:
+            yield fine if x is None else Frame(fine.moment, _at_points(fine.moment, x))
+
+
+def _checks(shown: FloatArray, between: int) -> Iterator[tuple[float, bool]]:
+    """The times of the checks, each with whether it is that of a frame."""
+    yield 0.0, True
+    for last, t in zip(shown[:-1].tolist(), shown[1:].tolist(), strict=True):
+        yield from ((last + (t - last) * k / between, False) for k in range(1, between))
+        yield t, True
+
+
+def dataset(
+    scenario: Scenario, found: list[dict[str, FloatArray]], x: FloatArray | None = None
+) -> xr.Dataset:
+    """The values of the first frames, with NaN for the others."""
+    axes = trapped.axes(scenario) | ({} if x is None else {"x": x})
+    values = {}
+    for name in trapped.PROFILES if x is not None else trapped.QUANTITIES:
+        values[name] = np.full([len(axes[axis]) for axis in trapped.axes_of(name)], np.nan)
+        for row, frame in zip(values[name], found, strict=False):
+            row[:] = frame[name]
+    return trapped.dataset(scenario, values, axes, method="theory")
+
+
+def solve(scenario: Scenario, stop: Stop = NEVER, x: FloatArray | None = None) -> xr.Dataset:
+    return dataset(scenario, [frame.values for frame in frames(scenario, stop, x)], x)
+
+
+def _profiles(moment: Moment) -> CubicSpline:
+    """The quantities of `trapped.PROFILES`, along the mesh."""
+    mesh = moment.mesh
+    rapidity = mesh.across + mesh.shear * mesh.x[:, None]
+    carried = (np.ones_like(rapidity), rapidity**2 / 2, rapidity + moment.dressed[1])
+    return _spline(mesh.length, 2 * mesh.width * np.mean(moment.density * np.array(carried), axis=2))
+
+
+def _spectrum(moment: Moment) -> CubicSpline:
+    """∫ρ dx, along the part of each line of equal λ that lies in the mesh."""
+    mesh = moment.mesh
+    edge, middles = mesh.width + abs(mesh.shear) * mesh.length, mesh.x / mesh.length
+    rapidity = edge * middles[:, None]
+    ends = (rapidity + np.array([-mesh.width, mesh.width])) / (mesh.shear or 1e-300)
+    first, last = ends.clip(-mesh.length, mesh.length).T[..., None]
+    x = (first + last) / 2 + middles * (last - first) / 2
+    density = read(Field.of(mesh, moment.density), x.ravel(), np.repeat(rapidity, mesh.size)).reshape(x.shape)
+    return _spline(edge, np.mean(density * np.abs(last - first), axis=1)[None])
+
+
+def _spline(edge: float, values: FloatArray) -> CubicSpline:
+    """Through values in the middles of equal cells, which fill [−edge, edge]."""
+    cells = values.shape[1]
+    return CubicSpline(
+        edge * ((2 * np.arange(-1, cells + 1) + 1) / cells - 1), np.pad(values, ((0, 0), (1, 1))), 1
+    )
+
+
+def _binned(moment: Moment, axes: dict[str, FloatArray]) -> dict[str, FloatArray]:
+    def means(spline: CubicSpline, middles: FloatArray) -> FloatArray:
+        width = middles[1] - middles[0]
+        edges = np.append(middles - width / 2, middles[-1] + width / 2)
+        return np.diff(spline.antiderivative()(edges.clip(*spline.x[[0, -1]]))) / width
+
+    found = (*means(_profiles(moment), axes["x"]), *means(_spectrum(moment), axes["rapidity"]))
+    return _named(trapped.QUANTITIES, found)
+
+
+def _at_points(moment: Moment, x: FloatArray) -> dict[str, FloatArray]:
+    spline = _profiles(moment)
+    return _named(trapped.PROFILES, tuple(spline(x.clip(*spline.x[[0, -1]]))))
+
+
+def _named(names: tuple[str, ...], found: tuple[FloatArray, ...]) -> dict[str, FloatArray]:
+    """A spline may dip below 0 at the rim of a cloud, which only a current can."""
+    return {
+        name: values if name == "particle_current" else values.clip(0)
+        for name, values in zip(names, found, strict=True)
+    }
