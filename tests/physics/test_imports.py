@@ -16,6 +16,7 @@ LAYERS = [
     {"models"},
     {"scenario"},
     {"recipe", "results", "presets"},
+    {"trapped"},
     {"theory", "gas", "quantum", "fermions"},
     {"files"},
     {"charts", "runs"},
