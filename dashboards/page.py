@@ -26,7 +26,7 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from dashboards.lessons import glossary, lessons, tour
-from dashboards.settings import PARAMETERS, Settings, Slider, gallery
+from dashboards.settings import MODEL_KEYS, PARAMETERS, STATE_KEYS, Settings, Slider, gallery, headings
 from dashboards.visit.messages import Reply, Status
 from dashboards.visit.visit import Visit
 from dashboards.work.pool import shared_pool
@@ -170,6 +170,9 @@ def _shell(compiling: bool) -> Markup:
         shell.render(
             compiling=compiling,
             parameters=PARAMETERS,
+            model_keys=MODEL_KEYS,
+            state_keys=STATE_KEYS,
+            headings=headings(),
             texts=defaults.texts(),
             relevant=defaults.relevant(),
             lessons=lessons(),

@@ -65,6 +65,7 @@ class Explorer:
         """Keep the work on the maps going, and give what there is of them."""
         if settings is not self._settings:
             self._choose(settings)
+        yield Part("maps", list(self._cards), lambda: list(self._cards))
         if not self._cards:
             return
         figures = self._pool.ask(self._visitor, "figures", _figures(), in_worker=True)

@@ -29,7 +29,7 @@ INFORMATION = Map(
     "distance d",
     "information I",
 )
-NO_PAIRS = "Thermal states and hard rods make no entangled pairs, so there is no {}."
+NO_PAIRS = "Not every block makes entangled pairs, so there is no {}."
 
 
 class Axis(NamedTuple):
@@ -86,7 +86,7 @@ class States(Subject):
     """Its axes count the stops of the two sliders, so each cell is one position of them."""
 
     quantity: str
-    model: Hashable
+    model: fg.XXZ
     state: Hashable
     suffix: str
     """Of the block's keys."""
@@ -105,6 +105,7 @@ class States(Subject):
         index = next(tilted, settings.block)
         suffix = settings.suffixes[index]
         block = (suffix.removeprefix("_") or "left") if len(blocks) > 1 else ""
+        assert isinstance(scenario.model, fg.XXZ)
         return cls(settings.state_map, scenario.model, blocks[index], suffix, block)
 
     @property
@@ -119,8 +120,6 @@ class States(Subject):
     def outline(self) -> Map:
         title, meaning, label = STEADY[self.quantity]
         outline = Map(self.quantity, title, f"{meaning}.", "anisotropy Δ", "tilt θ", label)
-        if not isinstance(self.model, fg.XXZ):
-            return replace(outline, absent="Hard rods have no Δ and no θ. Choose the XXZ chain.")
         if not isinstance(self.state, fg.Neel | fg.Ferro):
             reason = "Only Néel and the ferromagnet have a tilt θ. Choose one of them as a state."
             return replace(outline, absent=reason)
@@ -216,8 +215,6 @@ class Spacetime(Subject):
             return replace(
                 outline, absent=NO_PAIRS.format("entropy across a cut") + " Choose another quantity."
             )
-        if self.quantity == "magnetization" and not isinstance(self.scenario.model, fg.XXZ):
-            return replace(outline, absent="Hard rods have no spin. Choose another quantity.")
         return outline
 
     @property
@@ -233,13 +230,13 @@ class Spacetime(Subject):
 
 
 def subjects(settings: Settings) -> dict[str, Subject]:
-    """By the names of their cards."""
-    scenario = settings.recipe().scenario
-    return {
-        "states": States.of(settings, scenario),
-        "distance": Distance.of(settings, scenario),
-        "spacetime": Spacetime.of(settings, scenario),
-    }
+    """Those that mean something for the model, by the names of their cards."""
+    scenario, found = settings.recipe().scenario, dict[str, Subject]()
+    if isinstance(scenario.model, fg.XXZ):
+        found["states"] = States.of(settings, scenario)
+    if any(state.paired for state in scenario.model.states):
+        found["distance"] = Distance.of(settings, scenario)
+    return found | {"spacetime": Spacetime.of(settings, scenario)}
 
 
 def _texts(values: FloatArray) -> list[str]:

@@ -7,17 +7,18 @@ from urllib.parse import urlencode
 
 from dashboards.settings import messages
 from dashboards.settings.declared import (
+    DECLARED,
     EDGE_KEYS,
     INTERVAL_KEYS,
     PARAMETERS,
     RARE_KEYS,
-    Anisotropy,
-    Slider,
+    SUFFIXES,
     Values,
 )
 from dashboards.settings.figures import figure_texts
 from dashboards.settings.recipes import recipe_of, texts_of
 from dashboards.settings.side_effects import apply_side_effects, realizations_after, realizations_at
+from dashboards.settings.sliders import Anisotropy, Slider
 from dashboards.settings.text import parse, spell
 from fleagas import checks
 from fleagas.presets import PRESETS
@@ -34,6 +35,8 @@ class Settings(Values):
         self.problems: dict[str, str] = {}
         self.offers: list[tuple[str, str]] = []
         """A key and a text for each thing that a bad value may have meant."""
+        self._aside: dict[str, str] = {}
+        """Choices that mean nothing for the model. They come back with another."""
         self._figure = ""
         texts = dict(texts or {})
         if "figure" in texts:
@@ -54,6 +57,7 @@ class Settings(Values):
                 value := getattr(self, key)
             ) != parameter.default:  # setting one costs far more than reading it
                 setattr(after, key, value)
+        after.param.update(self._aside)
         after._take(texts, linked=False)
         keys = texts.keys() - after.problems.keys()
         apply_side_effects(self, after, keys)
@@ -84,6 +88,7 @@ class Settings(Values):
     def query(self) -> str:
         usual = {key for key in RARE_KEYS if getattr(self, key) == PARAMETERS[key].default}
         texts = {key: spell(key, getattr(self, key)) for key in self.relevant() if key not in usual}
+        texts["view"] = self._aside.get("view", self.view)
         return urlencode({"figure": figure} | texts if (figure := self.figure) else texts, safe="/,")
 
     def _refuse_beyond_limit(self, key: str, before: "Settings") -> None:
@@ -124,6 +129,14 @@ class Settings(Values):
                 self.problems[key] = messages.worded(error, linked)
                 if isinstance(error, checks.Refusal):
                     self.offers += [(key, offer) for offer in error.offers]
+        for key, choices in self.offered().items():
+            if (chosen := getattr(self, key)) not in choices:
+                if key.startswith("state") and key in texts and len(choices) > 1:
+                    refusal = checks.Refusal(key, chosen, f"one of {', '.join(choices)} in this model")
+                    self.problems.setdefault(key, messages.worded(refusal, linked))
+                usual = "collisions" if key == "view" else PARAMETERS[key].default
+                self._aside[key] = chosen
+                setattr(self, key, usual if usual in choices else choices[0])
 
 
 def pin_names(pins: Sequence[Settings], present: Settings) -> list[str]:
@@ -162,6 +175,7 @@ def alternatives(texts: Mapping[str, str]) -> Iterator[Settings]:
         EDGE_KEYS["slab"],
         ("t_max", "frames", "step", "rule"),
         ("diameter", "density", "density_middle", "density_right"),
+        tuple(key + suffix for key in DECLARED for suffix in SUFFIXES["slab"]),
     )
     given = Settings(texts)
     for dropped in suspects:

@@ -4,56 +4,20 @@ A parameter's name is its key in a link, and links are public: keep every name a
 """
 
 import math
-from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any
 
 import param
 
+from dashboards.settings import models
+from dashboards.settings.models import MODELS, states_of
+from dashboards.settings.sliders import Angle, Anisotropy, Slider, steps
 from dashboards.views import VIEWS
+from fleagas.models.base import Model
 from fleagas.models.chain import GAPPED, STOPS
+from fleagas.models.declared import Parameter
+from fleagas.models.states import Cell, State
+from fleagas.quantities import Quantity
 from fleagas.recipe import DEFAULT_STEP, MAX_FINENESS, MAX_SEED, MIN_FINENESS
-
-
-class Slider(param.Number):
-    """A number whose slider has `stops`. Any value within `bounds` can be typed or linked."""
-
-    __slots__ = ["stops"]
-
-    def __init__(self, default: float, *, stops: Iterable[float], **options: Any) -> None:
-        super().__init__(default, **options)
-        self.stops = [round(stop, 12) for stop in stops]
-
-    def spelled(self, value: float) -> str:
-        return plain(value)
-
-    def labelled_stops(self) -> list[tuple[float, str]]:
-        return [(stop, self.spelled(stop)) for stop in self.stops]
-
-
-class Angle(Slider):
-    """In radians. It is read and written as a fraction of π where that is exact."""
-
-    def spelled(self, value: float) -> str:
-        top, bottom = Fraction(value / math.pi).limit_denominator(180).as_integer_ratio()
-        if top and math.isclose(top * math.pi / bottom, value, rel_tol=1e-10):
-            return {1: "pi", -1: "-pi"}.get(top, f"{top}pi") + f"/{bottom}" * (bottom > 1)
-        return plain(value)
-
-
-class Anisotropy(Slider):
-    """Below 1 only the stops work, and three decimals tell each."""
-
-    def spelled(self, value: float) -> str:
-        return plain(round(value, 3) if value < 1 else value)
-
-
-def plain(value: float) -> str:
-    return repr(value + 0.0).removesuffix(".0")
-
-
-def _steps(start: float, stop: float, step: float) -> list[float]:
-    return [start + k * step for k in range(round((stop - start) / step) + 1)]
 
 
 def _choice(label: str, doc: str, **options: str) -> param.Selector:
@@ -61,14 +25,13 @@ def _choice(label: str, doc: str, **options: str) -> param.Selector:
 
 
 def _state(default: str) -> param.Selector:
-    kinds = {"Tilted Néel": "neel", "Dimer": "dimer", "Ferromagnet": "ferro", "Thermal": "thermal"}
-    doc = "The state of the spins just before they start to interact."
-    return param.Selector(objects=kinds | {"Two-site cell": "cell"}, default=default, label="State", doc=doc)
+    doc = "The state just before the interactions start."
+    return param.Selector(objects=models.state_titles(), default=default, label="State", doc=doc)
 
 
 def _theta(default: float = math.pi / 6) -> Angle:
     doc = "The angle by which every spin is turned away from the $z$ axis."
-    stops = _steps(0, math.pi / 2, math.pi / 60)
+    stops = steps(0, math.pi / 2, math.pi / 60)
     return Angle(default, bounds=(-2 * math.pi, 2 * math.pi), stops=stops, label=r"Tilt $\theta$", doc=doc)
 
 
@@ -79,50 +42,55 @@ def _cell() -> param.String:
 
 def _beta() -> Slider:
     doc = "The inverse temperature: 0 is infinitely hot."
-    return Slider(0.5, bounds=(0, 20), stops=_steps(0, 3, 0.1), label=r"Coldness $\beta$", doc=doc)
+    return Slider(0.5, bounds=(0, 20), stops=steps(0, 3, 0.1), label=r"Coldness $\beta$", doc=doc)
 
 
 def _beta_h() -> Slider:
     doc = "The magnetic field over the temperature, which lines the spins up."
-    return Slider(1.0, bounds=(-50, 50), stops=_steps(-3, 3, 0.25), label=r"Field $\beta h$", doc=doc)
+    return Slider(1.0, bounds=(-50, 50), stops=steps(-3, 3, 0.25), label=r"Field $\beta h$", doc=doc)
 
 
 def _density(default: float) -> Slider:
     doc = "The number of rods per unit length."
-    return Slider(default, bounds=(0, 10), stops=_steps(0, 0.7, 0.05), label=r"Density $\rho$", doc=doc)
+    return Slider(default, bounds=(0, 10), stops=steps(0, 0.7, 0.05), label=r"Density $\rho$", doc=doc)
 
 
 def _drift() -> Slider:
     doc = "The mean bare velocity of the rods, whose bare velocities lie between −1 and 1."
-    return Slider(0.0, bounds=(-1 / 3, 1 / 3), stops=_steps(-0.3, 0.3, 0.05), label="Drift $u$", doc=doc)
+    return Slider(0.0, bounds=(-1 / 3, 1 / 3), stops=steps(-0.3, 0.3, 0.05), label="Drift $u$", doc=doc)
 
 
 def _edge(label: str, doc: str, default: float = 0.0) -> Slider:
-    return Slider(default, bounds=(-2000, 2000), stops=_steps(-200, 200, 5), label=label, doc=doc)
+    return Slider(default, bounds=(-2000, 2000), stops=steps(-200, 200, 5), label=label, doc=doc)
 
 
 def _length(label: str, doc: str) -> Slider:
-    return Slider(100.0, bounds=(0.1, 2000), stops=_steps(5, 500, 5), label=label, doc=doc)
+    return Slider(100.0, bounds=(0.1, 2000), stops=steps(5, 500, 5), label=label, doc=doc)
+
+
+def _profiles(model: type[Model]) -> list[Quantity]:
+    return [charge.density for charge in models.usual(model).counted]
 
 
 class Values(param.Parameterized):
+    """Further models and states add their own, in `_keys_of`."""
+
     model = _choice(
         "Model",
-        "The quantum spin chain, or classical rods that show the dressing alone.",
-        xxz="XXZ chain",
-        rods="Hard rods",
+        "What the particles are. Hard rods are classical, and show the dressing alone.",
+        **{name: model.words for name, model in MODELS.items()},
     )
     delta = Anisotropy(
         2.0,
         bounds=(0, GAPPED[1]),
-        stops=[*STOPS, GAPPED[0], 1.05, *_steps(1.1, 3, 0.1), 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 15, 20],
+        stops=[*STOPS, GAPPED[0], 1.05, *steps(1.1, 3, 0.1), 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 15, 20],
         label=r"Anisotropy $\Delta$",
         doc="How much more strongly neighboring spins couple along $z$ than across it.",
     )
     diameter = Slider(
         1.0,
         bounds=(0, 10),
-        stops=_steps(0, 1.4, 0.1),
+        stops=steps(0, 1.4, 0.1),
         label="Rod length $d$",
         doc="How far two rods jump when they meet.",
     )
@@ -162,7 +130,7 @@ class Values(param.Parameterized):
     t_max = Slider(
         150.0,
         bounds=(0.1, 1000),
-        stops=[*_steps(10, 200, 10), *_steps(250, 1000, 50)],
+        stops=[*steps(10, 200, 10), *steps(250, 1000, 50)],
         label="Duration",
         doc="How long the gas runs after the quench.",
     )
@@ -248,9 +216,7 @@ class Values(param.Parameterized):
         "Map over x and t",
         "What the last map shows at each place and time.",
         cut_entropy="Cut entropy",
-        density="Particle density",
-        energy="Energy",
-        magnetization="Magnetization",
+        **{one.name: one.title for model in MODELS.values() for one in _profiles(model)},
     )
 
     @property
@@ -265,34 +231,73 @@ class Values(param.Parameterized):
             return -1
         return int(self.side == "middle" and self.setup == "slab")
 
-    def kind(self, suffix: str) -> str:
-        return getattr(self, "state" + suffix) if self.model == "xxz" else "rods"
+    @property
+    def model_type(self) -> type[Model]:
+        return MODELS[self.model]
+
+    def state_type(self, suffix: str) -> type[State]:
+        return states_of(self.model_type)[getattr(self, "state" + suffix)]
+
+    def offered(self) -> dict[str, list[str]]:
+        """The choices that mean something for the model, of each menu that has others too."""
+        model = self.model_type
+        entangles = any(state.paired for state in model.states)
+        return {
+            **{"state" + suffix: list(states_of(model)) for suffix in SUFFIXES["slab"]},
+            "rule": ["crossing", "cascade"] if models.usual(model).forward_jumps else ["crossing"],
+            "view": [name for name, view in VIEWS.items() if view.applies(model)],
+            "spacetime_map": ["cut_entropy"] * entangles + [one.name for one in _profiles(model)],
+        }
 
     def relevant(self) -> list[str]:
         """The keys that have an effect now. The other controls are hidden."""
-        chain = self.model == "xxz"
-        keys = ["model", "delta" if chain else "diameter", "setup"]
+        model, offered = self.model_type, self.offered()
+        keys = ["model", *KEYS[model].values(), "setup"]
         for suffix in self.suffixes:
-            keys += [key + suffix for key in (*["state"] * chain, *STATE_KEYS[self.kind(suffix)])]
-        entangled = not any(self.kind(suffix) in ("thermal", "rods") for suffix in self.suffixes)
-        keys += [*EDGE_KEYS[self.setup], *INTERVAL_KEYS * entangled]
-        keys += ["t_max", "fineness", "births", "rule", "seed", "realizations", "frames"]
-        keys += [*["step"] * (self.rule == "crossing"), "length", "view"]
-        applies = {"string": chain, "side": len(self.suffixes) > 1, "axes": entangled, "guides": entangled}
-        return keys + [key for key in VIEWS[self.view].options if applies.get(key, True)]
+            keys += [key + suffix for key in ("state", *KEYS[self.state_type(suffix)].values())]
+        keys += [*EDGE_KEYS[self.setup], *INTERVAL_KEYS, "t_max", "fineness", "births", "rule", "seed"]
+        keys += ["realizations", "frames", "step", "length", "view", *VIEWS[self.view].options]
+        entangled = all(self.state_type(suffix).paired for suffix in self.suffixes)
+        applies = {
+            **{key: len(choices) > 1 for key, choices in offered.items()},
+            **dict.fromkeys((*INTERVAL_KEYS, "axes", "guides"), entangled),
+            "step": self.rule == "crossing",
+            "string": models.usual(model).max_string > 1,
+            "side": len(self.suffixes) > 1 and (self.view != "explore" or self.model == "xxz"),
+            "state_map": self.model == "xxz",
+        }
+        return [key for key in keys if applies.get(key, True)]
 
 
+def _keys_of(owner: type[Any]) -> dict[str, str]:
+    """The key in a link for each field of a model or a state. It declares the settings that are new.
+
+    The key is the field's name or, if that is taken for something else, such as ``condensate_density``.
+    """
+    if owner in models.TUNED:
+        return {"amplitudes": "cell"} if owner is Cell else {name: name for name in owner.parameters()}
+    keys = {}
+    for index, (name, declared) in enumerate(owner.parameters().items()):
+        key = name if name not in Values.param or DECLARED.get(name) == declared else f"{owner.kind}_{name}"
+        keys[name], DECLARED[key] = key, declared
+        for suffix, share in models.SHARES.items() if issubclass(owner, State) else [("", 1.0)]:
+            if key + suffix not in Values.param:
+                Values.param.add_parameter(
+                    key + suffix, models.slider(declared, owner, 1 if index else share)
+                )
+    return keys
+
+
+DECLARED: dict[str, Parameter] = {}
+"""The settings that were made from a declaration."""
+KEYS = {owner: _keys_of(owner) for model in MODELS.values() for owner in (model, *states_of(model).values())}
+MODEL_KEYS = list(dict.fromkeys(key for model in MODELS.values() for key in KEYS[model].values()))
+STATE_KEYS = list(
+    dict.fromkeys(key for owner in KEYS if issubclass(owner, State) for key in KEYS[owner].values())
+)
 PARAMETERS = {key: parameter for key, parameter in Values.param.objects(False).items() if key != "name"}
 SUFFIXES = {"homogeneous": ("",), "junction": ("", "_right"), "slab": ("", "_middle", "_right")}
 EDGE_KEYS = {"homogeneous": (), "junction": ("junction_at",), "slab": ("middle_start", "middle_end")}
 INTERVAL_KEYS = ("a1_end", "a1_length", "a2_start", "a2_length")
-STATE_KEYS: dict[str, tuple[str, ...]] = {
-    "neel": ("theta",),
-    "dimer": (),
-    "ferro": ("theta",),
-    "thermal": ("beta", "beta_h"),
-    "cell": ("cell",),
-    "rods": ("density", "drift"),
-}
 RARE_KEYS = ("junction_at", "fineness", "births")
 """The address leaves these out while they are at their defaults."""

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import param
 
-from dashboards.settings.declared import PARAMETERS, Angle
+from dashboards.settings.declared import DECLARED, PARAMETERS
+from dashboards.settings.sliders import Angle
 from dashboards.settings.text import spell
 from fleagas.checks import Refusal
 
 GLYPHS = {r"\Delta": "Δ", r"\theta": "θ", r"\beta h": "βh", r"\beta": "β", r"\rho": "ρ", "_1": "₁", "_2": "₂"}
 SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_length": "ℓ₁", "a2_length": "ℓ₂"}
-SYMBOLS |= {"t_max": "duration"}
+SYMBOLS |= {"t_max": "duration"} | {key: declared.symbol for key, declared in DECLARED.items()}
 
 
 def label(key: str) -> str:

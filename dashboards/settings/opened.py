@@ -3,7 +3,7 @@
 import re
 
 from dashboards.settings.chosen import Settings
-from dashboards.settings.declared import EDGE_KEYS, PARAMETERS
+from dashboards.settings.declared import EDGE_KEYS, KEYS, PARAMETERS
 from dashboards.settings.recipes import values_of
 from dashboards.settings.text import spell
 from fleagas.recipe import Recipe
@@ -43,7 +43,9 @@ def _entry(recipe: Recipe, key: str) -> tuple[str, str]:
         return key[:2], _listed(getattr(scenario, key[:2]))
     if any(key in keys for keys in EDGE_KEYS.values()):
         return "edges", _listed(scenario.edges)
-    return re.sub("_(middle|right)$", "", key), spell(key, values_of(recipe)[key])
+    own = re.sub("_(middle|right)$", "", key)
+    names = (name for keys in KEYS.values() for name in keys if keys[name] == own)
+    return next(names, own), spell(key, values_of(recipe)[key])
 
 
 def _listed(numbers: tuple[float, ...]) -> str:

@@ -1,29 +1,30 @@
 """From settings to what the library runs, and back."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import fleagas as fg
-from dashboards.settings.declared import EDGE_KEYS, STATE_KEYS, SUFFIXES, Values
+from dashboards.settings.declared import EDGE_KEYS, KEYS, SUFFIXES, Values
+from dashboards.settings.models import MODELS
 from dashboards.settings.regimes import stand_in
 from dashboards.settings.text import amplitudes, spell
 from fleagas.checks import Refusal
 from fleagas.models.states import State
 from fleagas.recipe import DEFAULT_STEP, Recipe
-from fleagas.scenario import KINDS, Interval, to_plain
+from fleagas.scenario import Interval
 
 GAS_KEYS = ("rule", "seed", "realizations", "step", "births", "fineness")
 
 
 def recipe_of(values: Values) -> Recipe:
     """Raises a ValueError if the values do not fit together."""
-    model = fg.XXZ(values.delta) if values.model == "xxz" else fg.HardRods(values.diameter)
+    model = _made(values.model_type, values)
     states = [stand_in(model, state := state_of(values, suffix)) or state for suffix in values.suffixes]
     for suffix, state in zip(values.suffixes, states, strict=True):
-        try:
+        with _naming_keys(type(state), suffix):
             model.check(state)
-        except Refusal as refusal:
-            raise replace(refusal, field=refusal.field + suffix) from None
     # Hidden controls must not cause an error that nobody can mend.
     a1, a2 = intervals_of(values if "a1_end" in values.relevant() else Values())
     if overlap(a1, a2):
@@ -46,9 +47,27 @@ def recipe_of(values: Values) -> Recipe:
 
 
 def state_of(values: Values, suffix: str) -> State:
-    kind = values.kind(suffix)
-    fields = [getattr(values, key + suffix) for key in STATE_KEYS[kind]]
-    return fg.Cell(amplitudes("cell" + suffix, *fields)) if kind == "cell" else KINDS[kind](*fields)
+    state: State = _made(values.state_type(suffix), values, suffix)
+    return state
+
+
+def _made(owner: type[Any], values: Values, suffix: str = "") -> Any:
+    fields = {name: getattr(values, key + suffix) for name, key in KEYS[owner].items()}
+    if owner is fg.Cell:
+        return fg.Cell(amplitudes("cell" + suffix, fields["amplitudes"]))
+    with _naming_keys(owner, suffix):
+        return owner(**fields)
+
+
+@contextmanager
+def _naming_keys(owner: type[Any], suffix: str = "") -> Iterator[None]:
+    """A refusal of one of its fields becomes one of the setting."""
+    try:
+        yield
+    except Refusal as refusal:
+        if refusal.field not in KEYS[owner]:
+            raise
+        raise replace(refusal, field=KEYS[owner][refusal.field] + suffix) from None
 
 
 def intervals_of(values: Values) -> tuple[Interval, Interval]:
@@ -88,10 +107,13 @@ def values_of(recipe: Recipe) -> dict[str, Any]:
             f"The page holds up to three blocks, and this row has {len(scenario.blocks)}. "
             "Run it on the command line: fleagas run FILE"
         )
-    model = to_plain(scenario.model)
+    if other := next((state for state in scenario.blocks if type(state) not in KEYS), None):
+        raise ValueError(
+            f"The page has no controls for a {other.words}. Run it on the command line: fleagas run FILE"
+        )
     values = {
-        "model": "xxz" if model.pop("kind") == "xxz" else "rods",
-        **model,
+        "model": next(name for name, model in MODELS.items() if model is type(scenario.model)),
+        **_fields(scenario.model),
         "setup": setup,
         **dict(zip(EDGE_KEYS[setup], scenario.edges, strict=True)),
         "a1_end": scenario.a1[1],
@@ -104,10 +126,9 @@ def values_of(recipe: Recipe) -> dict[str, Any]:
         **{key: getattr(recipe, key) for key in GAS_KEYS},
     }
     for suffix, state in zip(SUFFIXES[setup], scenario.blocks, strict=True):
-        fields = to_plain(state)
-        if (kind := fields.pop("kind")) != "rods":
-            values["state" + suffix] = kind
-        if isinstance(state, fg.Cell):
-            fields = {"cell": state.amplitudes}
-        values |= {key + suffix: value for key, value in fields.items()}
+        values |= {"state" + suffix: state.kind} | _fields(state, suffix)
     return {key: value for key, value in values.items() if value is not None}
+
+
+def _fields(part: object, suffix: str = "") -> dict[str, Any]:
+    return {key + suffix: getattr(part, name) for name, key in KEYS[type(part)].items()}

@@ -5,8 +5,9 @@ from typing import Any
 import fleagas as fg
 from dashboards.settings import figures, regimes, spins
 from dashboards.settings.chosen import Settings
-from dashboards.settings.declared import PARAMETERS, Angle
+from dashboards.settings.declared import PARAMETERS
 from dashboards.settings.recipes import state_of
+from dashboards.settings.sliders import Angle
 from fleagas.charts.catalog import particle
 from fleagas.models.base import Model
 
@@ -18,6 +19,7 @@ def shown(settings: Settings) -> dict[str, Any]:
         "texts": settings.texts(),
         "angles": {key: getattr(settings, key) for key, one in PARAMETERS.items() if isinstance(one, Angle)},
         "relevant": settings.relevant(),
+        "offered": settings.offered(),
         "query": settings.query(),
         "offers": settings.offers,
         "remarks": _remarks(settings, model),
@@ -39,7 +41,7 @@ def _remarks(settings: Settings, model: Model) -> dict[str, str]:
         remarks["delta"] += f". {regimes.NO_CASCADE}"  # the rule's own control is folded away
         remarks["rule"] = "Set aside at this Δ."
     for suffix in settings.suffixes:
-        key = ("cell" if settings.kind(suffix) == "cell" else "theta") + suffix
+        key = ("cell" if settings.state_type(suffix) is fg.Cell else "theta") + suffix
         remarks[key] = regimes.remark(model, state_of(settings, suffix), texts[key].replace("pi", "π"))
     return remarks
 
@@ -49,5 +51,5 @@ def _untilted(settings: Settings) -> dict[str, str]:
     positions = {}
     for suffix in settings.suffixes:
         way = "up" if regimes.points_up(getattr(settings, key := "theta" + suffix)) else "down"
-        positions[key] = way if settings.kind(suffix) == "ferro" else "none"
+        positions[key] = way if settings.state_type(suffix) is fg.Ferro else "none"
     return positions

@@ -15,7 +15,7 @@ UP, DOWN = (0.0, 1.0), (math.pi, 1.0)
 """An arrow: its angle from the z axis, and its length."""
 
 
-def sketch(state: State, model: Model) -> dict[str, Any]:
+def sketch(state: State, model: Model) -> dict[str, Any] | None:
     """The `arrows`, all turned by `tilt` and `bonded` in twos if entangled, or the `rods`; and in `words`."""
     match state:
         case fg.Neel(theta):
@@ -30,9 +30,10 @@ def sketch(state: State, model: Model) -> dict[str, Any]:
             share = (1 + math.tanh(beta_h / 2)) / 2
             arrows = [UP if (rank + 0.5) / SITES < share else DOWN for rank in SHUFFLED]
             return _chain("Spins that point up or down by chance", arrows) | {"mixed": True}
-    assert isinstance(model, fg.HardRods)
-    count = round(2 * SITES * min(state.density, 1.5))
-    return {"words": "Rods on a line", "rods": count, "packing": state.density * model.diameter}
+        case fg.Rods(density) if isinstance(model, fg.HardRods):
+            count = round(2 * SITES * min(density, 1.5))
+            return {"words": "Rods on a line", "rods": count, "packing": density * model.diameter}
+    return None
 
 
 def _cell(psi: np.ndarray) -> dict[str, Any]:

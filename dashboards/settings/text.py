@@ -9,7 +9,8 @@ from typing import Any
 import param
 
 import fleagas as fg
-from dashboards.settings.declared import PARAMETERS, Angle, Anisotropy, Slider, plain
+from dashboards.settings.declared import PARAMETERS
+from dashboards.settings.sliders import Angle, Anisotropy, Slider, plain
 from fleagas import checks
 from fleagas.files import numbers
 from fleagas.models.chain import GAPPED

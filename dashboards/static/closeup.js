@@ -22,7 +22,7 @@ const MOMENT = {
       }
       for (const particle of movie.particles) surface.dot(movie.color(particle), ...point(particle), 0.13);
     }, surface.top);
-    surface.axes("position x", movie.hasStrings ? "rapidity λ" : "bare velocity");
+    surface.axes("position x", movie.rapidityWords);
 
     if (!movie.particles.length) return [{ label: "There are no particles." }];
     if (!intervals) return [{ label: movie.paired ? "Not every block has pairs." : "These particles have no partners." }];

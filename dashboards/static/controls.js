@@ -51,6 +51,13 @@ class Control {
     if (this.slider) this.show(this.field.value, this.stops.find(([, text]) => pretty(text) === this.field.value)?.[0]);
   }
 
+  /** Keep only these of its choices. */
+  offer(values) {
+    for (const choice of this.element.querySelectorAll("option, [type=radio]")) {
+      (choice.closest("label") ?? choice).hidden = choice.disabled = !values.includes(choice.value);
+    }
+  }
+
   /** Let the slider end at this value. */
   endAt(most) {
     if (most === this.stops.at(-1)[0]) return;
@@ -88,7 +95,7 @@ export class Controls {
     for (const element of document.querySelectorAll(".control")) {
       const key = element.dataset.key;
       const onChange = (text, number) => {
-        if (key.startsWith("theta") && number !== undefined) tiltSpins(element.parentElement.querySelector(".spins"), number);
+        if (/^theta(_middle|_right)?$/.test(key) && number !== undefined) tiltSpins(element.parentElement.querySelector(".spins"), number);
         this.#queue({ [key]: text });
       };
       this.#controls.set(key, new Control(element, onChange));
@@ -119,9 +126,10 @@ export class Controls {
     if (fineness) this.#controls.get("fineness").endAt(fineness);
   }
 
-  show({ texts, angles, relevant, remarks, untilted, strings, spins, figure, offers }) {
+  show({ texts, angles, relevant, offered, remarks, untilted, strings, spins, figure, offers }) {
     for (const [key, control] of this.#controls) {
       control.element.hidden = !relevant.includes(key);
+      if (key in offered) control.offer(offered[key]);
       control.show(texts[key], angles[key]);
       control.element.querySelector(".remark").textContent = remarks[key] ?? "";
       control.element.dataset.untilted = untilted[key] ?? "";
@@ -129,14 +137,17 @@ export class Controls {
     }
     for (const block of document.querySelectorAll(".block")) {
       block.hidden = !(block.dataset.block in spins);
-      if (!block.hidden) drawSpins(block.querySelector(".spins"), spins[block.dataset.block]);
+      const [picture, sketch] = [block.querySelector(".spins"), spins[block.dataset.block]];
+      picture.toggleAttribute("hidden", !sketch);
+      if (sketch) drawSpins(picture, sketch);
     }
-    $("#model-name").textContent = texts.model === "xxz" ? "The spin chain" : "Hard rods";
+    for (const formula of $("#hamiltonian").children) formula.hidden = formula.dataset.model !== texts.model;
+    $("#model-name").textContent = $("#hamiltonian > :not([hidden])").dataset.title;
     $("#figure").textContent = figure;
     document.title = figure ? `${figure} · fleagas` : "fleagas";
     $("#offers").replaceChildren(...offers.map((offer) => this.#offer(...offer)));
     narrow($("#side"), (option) => (option.value !== "middle" || "_middle" in spins) && option.text, "left");
-    narrow($("#string"), (option) => strings[option.index], String(strings.length));
+    if (relevant.includes("string")) narrow($("#string"), (option) => strings[option.index], String(strings.length));
     // Among the plots of entanglement, only the last is of one kind of particle.
     const home = texts.view === "entanglement" ? $(".chart:nth-child(3) h2") : $("#plot-options");
     if (home.parentElement !== $("#particles").parentElement) home[home.id ? "before" : "after"]($("#particles"));

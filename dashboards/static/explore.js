@@ -196,14 +196,11 @@ export class Explore {
 
   /** Take what the parts of a reply hold for the maps. */
   receive(parts) {
+    if (parts.maps) this.#elements.forEach((card) => (card.hidden = !parts.maps.includes(card.dataset.map)));
     for (const [name, card] of this.#cards) {
       if (parts.figures) card.embed(parts.figures.maps[name], parts.figures.signedPalette);
       if (parts[`${name} map`]) card.show(parts[`${name} map`]);
     }
-  }
-
-  open(opened) {
-    this.#elements.forEach((card) => (card.hidden = !opened));
   }
 
   restyle(look) {

@@ -114,7 +114,6 @@ function receive({ id, movie, splits, file, problems, ...parts }) {
   if (problems) showProblems([...linkProblems, ...problems]);
   if (parts.controls) {
     controls.show(parts.controls);
-    explore.open(parts.controls.texts.view === "explore");
     player.update({ intervals: parts.controls.intervals, edges: parts.controls.edges });
     writeAddress();
   }

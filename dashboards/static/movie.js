@@ -35,14 +35,14 @@ export class Movie {
   }
 
   name(particle) {
-    if (!this.hasStrings) return "rod";
+    if (!this.hasStrings) return `one of the ${this.particleWords}`;
     return this.string[particle] === this.otherParity ? "other parity" : `${this.string[particle]}-string`;
   }
 
   /** The entries of a legend for those colors. */
   kinds() {
     const strings = ["1", "2", "3", "4+"].map((label, k) => ({ label, color: `string-${k + 1}` }));
-    if (!this.hasStrings) return [{ ...strings[0], label: "rods" }];
+    if (!this.hasStrings) return [{ ...strings[0], label: this.particleWords }];
     if (!this.otherParity) return [{ label: "string" }, ...strings];
     return [{ label: "string" }, ...strings.slice(0, this.otherParity - 1), { label: "other parity", color: "parity" }];
   }

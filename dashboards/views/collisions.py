@@ -8,7 +8,8 @@ from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
 from fleagas.models.chain import XXZ
-from fleagas.results import MOTION
+from fleagas.models.rods import HardRods
+from fleagas.quantities import MOTION
 from fleagas.theory.predict import predict_only
 
 
@@ -28,9 +29,8 @@ def _in_the_middle(results: Results, options: Options) -> bool:
 
 def charts(results: Results, options: Options) -> list[Chart]:
     velocity, shift, wrong_shift = (motion_chart(quantity, results, options) for quantity in MOTION)
-    if results.scenario.model.max_string == 1:
-        reason = "Among hard rods a faster bare velocity is a faster dressed one, so no collision is wrong."
-        wrong_shift = replace(wrong_shift, series=[], absent=reason)
+    if isinstance(results.scenario.model, HardRods):  # dressing keeps their order, so no collision is wrong
+        return [velocity, shift]
     if results.scenario.model == XXZ(0):
         reason = "At Δ = 0 the particles are free. They pass without a jump, so no collision is wrong."
         wrong_shift = replace(wrong_shift, series=[], absent=reason)

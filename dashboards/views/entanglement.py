@@ -12,8 +12,7 @@ from dashboards.views.view import Options, Results, View, empty
 from fleagas.arrays import FloatArray
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
-from fleagas.models.rods import HardRods
-from fleagas.results import ENTANGLEMENT
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.scenario import Scenario
 
 ONE_CURVE = 0.05
@@ -23,11 +22,8 @@ ONE_CURVE = 0.05
 def charts(results: Results, options: Options) -> list[Chart]:
     scenario, velocity = results.scenario, collisions.motion_chart("velocity", results, options)
     if not scenario.entangled:
-        reason = (
-            "Hard rods are classical: they have no entangled partners"
-            if isinstance(scenario.model, HardRods)
-            else "A thermal state is mixed: its particles are born alone, not in entangled pairs"
-        )
+        unpaired = next(state for state in scenario.blocks if not state.paired)
+        reason = f"A {unpaired.words} state is mixed: its particles are born alone, not in entangled pairs"
         return [
             replace(catalog.CHARTS["entropy"], absent=f"{reason}, so there is no entanglement curve."),
             replace(
@@ -126,5 +122,6 @@ VIEW = View(
     (*ENTANGLEMENT, "velocity", "bare_velocity"),
     of_a_block=("velocity",),
     of_a_string=("velocity",),
+    applies=lambda model: any(state.paired for state in model.states),
     reference=fermions.reference,
 )

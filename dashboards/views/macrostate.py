@@ -5,22 +5,27 @@ import math
 from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
+from fleagas.models.chain import XXZ
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
     bulk = results.bulks[options.block(results.scenario)]
-    return [catalog.macrostate(quantity, bulk) for quantity in catalog.MACROSTATE]
+    drawn = (catalog.macrostate(quantity, bulk) for quantity in catalog.MACROSTATE)
+    return [chart for chart in drawn if not chart.absent]
 
 
 def note(results: Results, options: Options) -> str:
     bulk = results.bulks[options.block(results.scenario)]
+    model = bulk.model
     if empty([bulk]):
         energy = f"{bulk.energy:z.5f}".replace("-", "−")
-        return f"This state has no particles, so the curves are zero. Its energy per site is {energy}."
-    text = f"Per site: energy {bulk.energy:.5f}"
-    if bulk.magnetization is not None:
-        text += f", entropy {bulk.entropy_density:.5f}, magnetization {bulk.magnetization:z.5f}"
-        text += f", from {bulk.strings} {'kinds of particle' if bulk.model.forked else 'string lengths'}"
+        return f"This state has no particles, so the curves are zero. Its energy density is {energy}."
+    text = f"Per {model.length_words}: energy {bulk.energy:.5f}"
+    if not model.classical:
+        text += f", entropy {bulk.entropy_density:.5f}"
+    if isinstance(model, XXZ):
+        text += f", magnetization {bulk.magnetization:z.5f}"
+        text += f", from {bulk.strings} {'kinds of particle' if model.forked else 'string lengths'}"
     return f"{text}. The sum rule holds within {_power_of_ten_above(bulk.sum_rule_error)}.".replace("-", "−")
 
 

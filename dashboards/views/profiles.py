@@ -8,19 +8,15 @@ import xarray as xr
 from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
-from fleagas.models.base import on_one_axis
-from fleagas.results import spin_sign
 
 QUANTITIES = ("energy", "magnetization", "density")
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
-    drawn = [catalog.measured(name, (results.theory, results.gas), results.scenario) for name in QUANTITIES]
-    if results.bulks[0].magnetization is None:
-        drawn[1] = replace(drawn[1], absent="Hard rods have no spin.")
-    elif not on_one_axis(results.bulks):
-        reason = "Two directions of spin meet here, and the particles carry only its size."
-        drawn[1] = replace(drawn[1], absent=reason)
+    drawn, counted = [], {charge.density.name: charge for charge in results.scenario.model.counted}
+    for name in (name for name in QUANTITIES if name in counted):
+        chart = catalog.measured(name, (results.theory, results.gas), results.scenario)
+        drawn.append(replace(chart, absent=counted[name].obstacle(results.bulks) or ""))
     return drawn
 
 
@@ -40,11 +36,12 @@ def note(results: Results, options: Options) -> str:
             else "These are the profiles at the end of the run."
         )
         text += " The gas is counted in bins of x/t, and is finite, which rounds any corner."
-    if results.scenario.model.forked or not on_one_axis(results.bulks):
+    spin = next((charge for charge in scenario.model.counted if charge.unsigned), None)
+    if spin is None or spin.obstacle(results.bulks):
         return text
-    if results.bulks[0].magnetization is not None and spin_sign(results.scenario) is None:
+    if spin.sign(results.bulks) is None:
         return f"{text} The gas knows only the size of Sᶻ, so it has no dots between opposite signs."
-    if _leaks(results):
+    if _leaks(results) and any(spin.size(bulk) < 1e-9 for bulk in results.bulks):
         text += " Zero magnetization packs long strings tight, and a short line leaks some, which raises Sᶻ."
     return text
 
@@ -54,13 +51,13 @@ def _flat(theory: xr.Dataset) -> bool:
 
 
 def _leaks(results: Results) -> bool:
-    """Whether the dots lie above the line, in a row with a block of no magnetization."""
+    """Whether the dots of Sᶻ lie above the line."""
     gas, theory = results.gas, results.theory
     if gas is None or theory is None or "magnetization" not in gas or "magnetization" not in theory:
         return False
     excess = gas["magnetization"].values - theory["magnetization"].values
     above = excess > 2 * gas["magnetization_err"].values
-    return any(bulk.polarization < 1e-9 for bulk in results.bulks) and bool(above.mean() > 0.25)
+    return bool(above.mean() > 0.25)
 
 
 VIEW = View("Profiles", (), charts, note, QUANTITIES)

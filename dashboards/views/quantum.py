@@ -8,8 +8,9 @@ from dashboards import fermions
 from dashboards.views.view import Options, Results, View
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
+from fleagas.models.chain import XXZ
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.quantum import Quench, known_quench
-from fleagas.results import ENTANGLEMENT
 
 UNKNOWN = (
     "The true quantum curve is known here for any pure state at Δ = 0. Elsewhere it is known for Néel at "
@@ -76,4 +77,5 @@ VIEW = View(
     ENTANGLEMENT,
     reference=fermions.reference,
     in_result=lambda results, options: False,
+    applies=lambda model: model is XXZ,
 )

@@ -11,7 +11,7 @@ from dashboards.work.worker import Call
 from fleagas.arrays import FloatArray
 from fleagas.charts.catalog import particle
 from fleagas.charts.chart import KIND_NAMES, Chart
-from fleagas.models.base import Macrostate
+from fleagas.models.base import Macrostate, Model
 from fleagas.quantities import measured
 from fleagas.scenario import Scenario
 from fleagas.stop import Stop
@@ -77,6 +77,8 @@ class View:
     """The same for the chosen kind of particle."""
     in_result: Callable[[Results, Options], bool] = lambda results, options: True
     """Whether a result file holds its numbers. If not, saving the data gives the curves as drawn."""
+    applies: Callable[[type[Model]], bool] = lambda model: True
+    """Whether it means something for a model. If not, it has no tab."""
     reference: Callable[[Scenario], Call | None] = lambda scenario: None
     """The job that computes curves by a third method, if there is one."""
 

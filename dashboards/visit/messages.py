@@ -73,6 +73,8 @@ class Reply(TypedDict, total=False):
     """As links, which the tab keeps for a reload."""
     problems: list[str]
     plots: Plots
+    maps: list[str]
+    """The names of those that are shown."""
     figures: dict[str, Any]
     """The Bokeh figures of Explore, without cells."""
     movie: dict[str, Any]

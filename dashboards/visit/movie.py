@@ -151,6 +151,8 @@ def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
         "edges": list(scenario.edges),
         "hasStrings": model.max_string > 1,
         "otherParity": model.max_string if isinstance(model, XXZ) and model.forked else None,
+        "particleWords": model.particle_words,
+        "rapidityWords": model.rapidity_words,
         "maxRapidity": model.max_rapidity,
         "fineness": shot.fineness,
         "rodLength": model.diameter / shot.fineness if isinstance(model, HardRods) else 0,

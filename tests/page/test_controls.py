@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import fleagas as fg
-from dashboards.settings import PARAMETERS, Slider
-from dashboards.views import VIEWS
+from dashboards.settings import PARAMETERS, Settings, Slider
+from dashboards.settings.models import MODELS, states_of
 
 FEW = "realizations=64"
 
@@ -141,48 +141,26 @@ def test_scaled_axes_and_guides(tab):
 @pytest.mark.parametrize(
     "query", ["", "state=thermal&beta_h=-1&state_right=ferro", "model=rods", "state=ferro&theta=0"]
 )
-def test_no_plot_of_any_view_is_an_unexplained_blank(tab, query):
-    tab.open(f"{FEW}&{query}")
-    for view in VIEWS:
-        tab.choose("view", view)
-        tab.page.wait_for_url(f"**view={view}*")
-        for card in tab[".chart:visible"].all():
-            key, excuse = card.get_attribute("data-chart"), card.locator(".placeholder")
-            if excuse.is_visible():
-                assert "Waiting" not in excuse.inner_text()
-            else:
-                assert tab.lines(key) or tab.lines(key, "picture")
+def test_no_plot_of_any_view_is_an_unexplained_blank(visitor, query):
+    for view in visitor.load(f"realizations=8&t_max=20&{query}").known["controls"]["offered"]["view"]:
+        charts = visitor.change(view=view).charts
+        assert charts or view == "explore"
+        for key, chart in charts.items():
+            assert chart["absent"] or visitor.curves(key) or visitor.curves(key, "picture")
 
 
-SLIDERS = {
-    "": ["delta", "theta", "a1_end", "a1_length", "a2_start", "a2_length", "t_max"],
-    "state=thermal&state_right=thermal": ["beta", "beta_h", "beta_right", "beta_h_right"],
-    "state=ferro&state_right=ferro": ["theta", "theta_right"],
-    "model=rods": ["diameter", "density", "drift", "density_right", "drift_right"],
-    "setup=slab": ["theta_middle", "middle_start", "middle_end"],
-    "setup=slab&state_middle=thermal": ["beta_middle", "beta_h_middle"],
-    "setup=slab&model=rods": ["density_middle", "drift_middle"],
-}
-
-
-def test_the_extremes_cover_every_slider():
-    assert {"fineness"}.union(*SLIDERS.values()) == {
-        key for key, one in PARAMETERS.items() if isinstance(one, Slider)
-    }
-
-
-@pytest.mark.parametrize("query", SLIDERS)
-def test_each_slider_runs_at_both_ends(tab, query):
-    tab.open(f"realizations=8&{query}")
-    tab["summary"].click()
-    for key in SLIDERS[query]:
-        start, stops = tab.link[key], PARAMETERS[key].labelled_stops()
-        for press, (_, text) in (("Home", stops[0]), ("End", stops[-1])):
-            tab.slider(key).press(press)
-            tab.page.wait_for_function(
-                "([key, text]) => new URLSearchParams(location.search).get(key) === text", arg=[key, text]
-            )
-            tab.settle()
-            assert tab.problems == [], (key, text)
-            assert np.isfinite(next(iter(tab.lines("velocity").values()))).all()
-        tab.type(key, start)
+@pytest.mark.parametrize("model", MODELS)
+def test_each_slider_runs_at_both_ends(visitor, model):
+    tried = {"fineness"}  # it ends where the server does
+    for state in ("", *states_of(MODELS[model])):
+        texts = {"model": model, "view": "collisions", "realizations": "2", "frames": "4", "t_max": "20"}
+        texts |= {"setup": "slab", **{f"state{end}": state for end in ("", "_middle", "_right") if state}}
+        for key in [key for key in Settings(texts).relevant() if isinstance(PARAMETERS[key], Slider)]:
+            stops = PARAMETERS[key].labelled_stops()
+            for _, text in () if key in tried else (stops[0], stops[-1]):
+                visitor.ask(load=texts | {"setup": "junction"} if key == "diameter" else texts).change(
+                    **{key: text}
+                )
+                assert (visitor.link[key], visitor.problems) == (text, [])
+                assert None not in next(iter(visitor.curves("velocity").values()))
+            tried.add(key)

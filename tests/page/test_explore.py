@@ -112,14 +112,13 @@ def test_both_themes_suit_a_phone_and_axe(new_tab):
     assert min(tab[f"#{name}-map .cells"].bounding_box()["width"] for name in MAPS) > 250
 
 
-def test_a_map_that_does_not_apply_says_why_and_the_plots_come_back(tab):
-    opened(tab, "model=rods&spacetime_map=density")
-    expect(tab["#states-map .placeholder"]).to_contain_text("no Δ and no θ")
-    expect(tab["#distance-map .placeholder"]).to_contain_text("no entangled pairs")
+def test_a_model_has_only_its_own_maps_and_the_plots_come_back(tab):
+    tab.open("model=rods&view=explore&realizations=4&spacetime_map=magnetization")
+    expect(tab["#spacetime-map .cells"]).to_be_visible(timeout=60_000)
+    expect(tab[".map:visible"]).to_have_count(1)
+    assert tab["#spacetime_map option:enabled"].all_inner_texts() == ["Particle density", "Energy"]
     tab["#help"].click()
     expect(tab["#spacetime-map > .help"]).to_contain_text("Click to go to that time.")
-    tab.choose("spacetime_map", "magnetization")
-    expect(tab["#spacetime-map .placeholder"]).to_contain_text("no spin")
     tab.choose("view", "profiles")
     expect(tab[".map:visible"]).to_have_count(0)
-    expect(tab[".chart:visible"]).to_have_count(3)
+    expect(tab[".chart:visible"]).to_have_count(2)
