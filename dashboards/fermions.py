@@ -8,8 +8,8 @@ import xarray as xr
 
 import fleagas as fg
 from dashboards.work.worker import Call
-from fleagas import fermions
-from fleagas.results import ENTANGLEMENT
+from fleagas.quantities import ENTANGLEMENT
+from fleagas.quantum import fermions, sites
 from fleagas.stop import Stop
 from fleagas.theory.predict import predict_only
 
@@ -21,15 +21,15 @@ STEP_SECONDS = 0.1
 
 
 def free(scenario: fg.Scenario) -> bool:
-    """Whether it is a pure state of free fermions."""
-    return scenario.model == fg.XXZ(0) and scenario.entangled
+    """Whether it is a Gaussian state of free fermions."""
+    return scenario.model == fg.XXZ(0) and all(map(fermions.gaussian, scenario.blocks))
 
 
 def solvable(scenario: fg.Scenario) -> fg.Scenario | None:
     """The nearest scenario on whole sites, if the page solves one."""
     if not free(scenario) or sum(end - start for start, end in (scenario.a1, scenario.a2)) > MAX_SITES:
         return None
-    return fermions.on_sites(replace(scenario, frames=FRAMES, length=None))
+    return sites.on_sites(replace(scenario, frames=FRAMES, length=None))
 
 
 def reference(scenario: fg.Scenario) -> Call | None:

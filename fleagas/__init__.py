@@ -11,16 +11,17 @@ __version__ = "0.3.0"
 if TYPE_CHECKING:
     from fleagas.charts.notebook import plot
     from fleagas.checks import SolverError
-    from fleagas.fermions import free_fermions
     from fleagas.files.results import save
     from fleagas.files.scenarios import load_scenario
     from fleagas.models.bose import Bosons, Cloud, Condensate, LiebLiniger
     from fleagas.models.chain import XXZ
     from fleagas.models.rods import HardRods
     from fleagas.models.states import Blocks, Cell, Dimer, Ferro, Junction, Neel, Rods, Thermal
+    from fleagas.quantum.fermions import free_fermions
     from fleagas.runs.merge import merge
     from fleagas.runs.simulate import simulate
     from fleagas.runs.sweep import sweep
+    from fleagas.runs.tebd import tebd
     from fleagas.scenario import Scenario
     from fleagas.theory.predict import predict, spacetime
 
@@ -50,6 +51,7 @@ __all__ = [
     "simulate",
     "spacetime",
     "sweep",
+    "tebd",
 ]
 
 # Names load on first use, so that the command line starts without numba or xarray.
@@ -61,7 +63,8 @@ _HOMES = {
     ),
     "XXZ": "models.chain",
     **dict.fromkeys(["Bosons", "Cloud", "Condensate", "LiebLiniger"], "models.bose"),
-    "free_fermions": "fermions",
+    "free_fermions": "quantum.fermions",
+    "tebd": "runs.tebd",
     "merge": "runs.merge",
     "simulate": "runs.simulate",
     "sweep": "runs.sweep",

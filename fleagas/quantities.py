@@ -109,6 +109,15 @@ declare(
         pooled=None,
     ),
     Quantity(
+        "truncation_error",
+        "weight discarded for each two sites",
+        CURVE,
+        "Truncation error",
+        "discarded weight",
+        "The share of the quantum state that the tensor network has dropped, for each two sites.",
+        pooled=None,
+    ),
+    Quantity(
         "spreading",
         "variance of a particle's distance from its dressed line, per unit time",
         BY_MODE,

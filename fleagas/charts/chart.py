@@ -142,15 +142,17 @@ class Map:
     x_ticks: Ticks = ()
     """Places and their labels, for an axis that is not labelled by its own numbers."""
     y_ticks: Ticks = ()
+    beside: FloatArray = field(default_factory=lambda: np.zeros(0))
+    """The values of other maps, with which it shares its colors."""
 
     @property
     def signed(self) -> bool:
         """Whether it takes both signs, so that zero deserves a neutral color."""
-        low, high = _extent([self.z.ravel()]) or (0.0, 0.0)
+        low, high = _extent([self.z.ravel(), self.beside]) or (0.0, 0.0)
         return min(-low, high) > 0.01 * max(high - low, self.natural_range)
 
     def z_range(self) -> tuple[float, float]:
-        low, high = _extent([self.z.ravel()]) or (0.0, 0.0)
+        low, high = _extent([self.z.ravel(), self.beside]) or (0.0, 0.0)
         if self.signed:
             low, high = min(low, -high), max(high, -low)
         lacking = max(max(self.natural_range / 10, 1e-6) - (high - low), 0)

@@ -172,15 +172,21 @@ def _map(plot: Map, theme: str) -> hv.Overlay | hv.Element:
     if plot.mark is None:
         return cells
     # White on black shows on every color of the map.
-    rings = [
-        hv.Points([plot.mark], [x, y])
-        .opts(
-            backend="bokeh", size=13, fill_color=None, line_color=color, line_width=width, apply_ranges=False
-        )
-        .opts(backend="matplotlib", s=40, facecolors="none", edgecolors=color, linewidth=width / 2)
-        for color, width in (("black", 4.5), ("white", 2.2))
-    ]
-    return hv.Overlay([cells, *rings])
+    return hv.Overlay([cells, _mark(plot.mark, x, y, "black", 4.5), _mark(plot.mark, x, y, "white", 2.2)])
+
+
+def _mark(
+    place: tuple[float, float], x: hv.Dimension, y: hv.Dimension, color: str, width: float
+) -> hv.Element:
+    """A ring or, for a place without an x, a line."""
+    if np.isnan(place[0]):
+        line = hv.HLine(place[1]).opts(backend="bokeh", color=color, line_width=width)
+        return line.opts(backend="matplotlib", color=color, linewidth=width / 2)
+    ring = hv.Points([place], [x, y])
+    ring.opts(
+        backend="bokeh", size=13, fill_color=None, line_color=color, line_width=width, apply_ranges=False
+    )
+    return ring.opts(backend="matplotlib", s=40, facecolors="none", edgecolors=color, linewidth=width / 2)
 
 
 def _dress(plot: Any, _: object, theme: str) -> None:

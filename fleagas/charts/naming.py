@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from fleagas.files.angles import format_angle
+from fleagas.models.declared import KINDS, Declared
 from fleagas.models.states import Cell, State
-from fleagas.scenario import Scenario, to_plain
+from fleagas.scenario import Scenario
 
-SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "t_max": "duration", "diameter": "d"}
-NAMES = {"neel": "Néel", "ferro": "ferromagnet", "xxz": "XXZ chain", "hard_rods": "Hard rods"}
 USUAL = ("", "random births", "fineness 1")
 MAX_BLOCKS = 4
 
 
 def symbol(key: str) -> str:
     """``right_theta`` is "right θ"."""
-    ending = next((name for name in SYMBOLS if key.endswith(name)), "")
-    return key.removesuffix(ending).replace("_", " ") + SYMBOLS.get(ending, "")
+    symbols = {name: one.symbol for kind in KINDS.values() for name, one in kind.parameters().items()}
+    symbols["t_max"] = "duration"
+    ending = max((name for name in symbols if f"_{key}".endswith(f"_{name}")), key=len, default="")
+    return key.removesuffix(ending).replace("_", " ") + symbols.get(ending, "")
 
 
 def spelled(key: str, value: Any) -> str:
@@ -42,7 +43,7 @@ def of_scenario(scenario: Scenario) -> list[str]:
         f"{name} = [{spelled('x', start)}, {spelled('x', end)}]"
         for name, (start, end) in {"A₁": scenario.a1, "A₂": scenario.a2}.items()
     )
-    return [_fields(scenario.model), row, ", ".join(intervals) * scenario.entangled]
+    return [_fields(scenario.model), row, ", ".join(intervals) if scenario.entangled else ""]
 
 
 def of_gas(attributes: Mapping[str, Any]) -> list[str]:
@@ -74,7 +75,7 @@ def of_method(attributes: Mapping[str, Any]) -> list[str]:
 def caption(scenario: Scenario, gas: Mapping[str, Any] | None = None) -> list[str]:
     """Phrases that name a scenario and, given its attributes, a gas."""
     parameters, *others = of_scenario(scenario)
-    phrases = [f"{NAMES[to_plain(scenario.model)['kind']]}, {parameters}", *others]
+    phrases = [f"{scenario.model.words}, {parameters}", *others]
     phrases += [f"t ≤ {scenario.t_max:g}", ", ".join(part for part in of_gas(gas or {}) if part not in USUAL)]
     return [phrase for phrase in phrases if phrase]
 
@@ -83,9 +84,10 @@ def _state(state: State) -> str:
     if isinstance(state, Cell):
         amplitudes = (f"{z.real:z.3g}" + f"{z.imag:+.3g}i" * bool(z.imag) for z in state.amplitudes)
         return f"cell ({', '.join(amplitudes)})".replace("-", "−")
-    kind, fields = to_plain(state)["kind"], _fields(state)
-    return NAMES.get(kind, kind) + f" ({fields})" * (fields not in ("", "θ = 0"))
+    fields = _fields(state)
+    return state.words if fields in ("", "θ = 0") else f"{state.words} ({fields})"
 
 
-def _fields(part: object) -> str:
-    return ", ".join(setting(key, value) for key, value in to_plain(part).items() if key != "kind")
+def _fields(part: Declared) -> str:
+    declared = part.parameters().items()
+    return ", ".join(f"{one.symbol} = {spelled(name, getattr(part, name))}" for name, one in declared)

@@ -35,7 +35,8 @@ def plot(*results: panels.Source | None, quantity: str | None = None) -> Any:
     ----------
     results
         Results of `simulate`, `predict`, `merge` or `free_fermions`, or paths of saved ones. Runs that
-        differ get a color each. A result of `sweep` or `spacetime` is given alone.
+        differ get a color each. Results of `spacetime` and `tebd` go only with each other, and a sweep
+        goes alone.
     quantity
         ``"entanglement"`` or a variable, such as ``"velocity"``. The default is the first that applies.
 

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from fleagas import checks
-from fleagas.charts import catalog, colors, naming
+from fleagas.charts import catalog, colors, naming, planes
 from fleagas.charts.chart import Chart, Map
 from fleagas.files import results as files
 from fleagas.files.records import check_dimensions, scenario_of, swept
 from fleagas.files.sweeps import places
-from fleagas.results import ENTANGLEMENT, MOTION, PROFILES, axes_of
+from fleagas.quantities import ENTANGLEMENT, MOTION, QUANTITIES, axes_of
 from fleagas.scenario import Scenario
 
 Source = xr.Dataset | str | os.PathLike[str]
@@ -38,22 +38,24 @@ def opened(sources: Sequence[Source | None]) -> list[xr.Dataset]:
     """Read the paths, and refuse what cannot be drawn."""
     results = []
     for source in sources:
-        if isinstance(source, str) and source in (*catalog.CHARTS, *catalog.CURVES, *catalog.MAPS):
+        if isinstance(source, str) and source in (*catalog.GROUPS, *QUANTITIES):
             raise ValueError(f"name the quantity as a keyword: quantity={source!r}")
         result = files.read(Path(source))[0] if isinstance(source, str | os.PathLike) else source
         if result is None:
             continue
         if not isinstance(result, xr.Dataset) or "method" not in result.attrs:
             raise ValueError(
-                "plot takes results of simulate, predict, sweep, merge, spacetime or free_fermions, "
+                "plot takes results of simulate, predict, sweep, merge, spacetime, tebd or free_fermions, "
                 f"or the path of one, not {_called(result)}"
             )
         check_dimensions(result)
         results.append(result.transpose(..., *AXES, missing_dims="ignore"))
     if not results:
         raise ValueError("give plot a result, or the path of one")
-    if len(results) > 1 and any(swept(result) or _is_map(result) for result in results):
-        raise ValueError("a sweep or a space-time map is drawn alone: plot each, and join the plots with +")
+    if len(results) > 1 and any(map(swept, results)):
+        raise ValueError("a sweep is drawn alone: plot each result, and join the plots with +")
+    if len({_is_map(result) for result in results}) > 1:
+        raise ValueError("a space-time map is drawn alone or with other maps: join the other plots with +")
     return results
 
 
@@ -64,7 +66,8 @@ def size(result: xr.Dataset) -> int:
 
 def chosen(results: list[xr.Dataset], quantity: str | None) -> str:
     """The quantity asked for, or else the most telling one."""
-    names = catalog.MAPS if _is_map(results[0]) else (*ENTANGLEMENT, *MOTION, *PROFILES)
+    titled = [name for name, one in QUANTITIES.items() if one.title]
+    names = list(dict.fromkeys([*ENTANGLEMENT, *MOTION, "cut_entropy", "density", "energy", *titled]))
     offered = [name for name in names if any(name in result for result in results)]
     if not offered:
         raise ValueError("this result holds nothing to draw: it needs one of " + ", ".join(names))
@@ -86,9 +89,8 @@ def panels(results: list[xr.Dataset], quantity: str | None) -> Sequence[Chart | 
             f"{names[0]} has no axis to draw it along: keep t, rapidity, zeta and x when you select"
         )
     if _is_map(results[0]):
-        flat = min(results[0][axis].size for axis in ("t", "x")) == 1
-        describe = catalog.along_a_cut if flat else catalog.in_spacetime
-        return [describe(quantity, results[0], scenario_of(results[0]))]
+        holding = [result for result in results if quantity in result]
+        return planes.panels(quantity, holding, _differences(holding))
 
     runs = _runs(results)
     sides, strings = (_labels(variables, name) for name in ("side", "string"))

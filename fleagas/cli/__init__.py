@@ -3,6 +3,7 @@
 The work is in `commands`, which is imported only when there is some, so that help comes at once.
 """
 
+import gc
 import inspect
 import os
 import sys
@@ -42,6 +43,12 @@ Workers = Annotated[str | None, Option(metavar="COUNT", help="Local threads. By 
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
 Output = Annotated[
     Path | None, Option("--output", "-o", parser=_path, metavar="FILE", help="A .nc or .csv file.")
+]
+Positions = Annotated[
+    str | None,
+    Option(
+        "--x", metavar="VALUES", help="A list a,b,c or a range start:stop:count. By default, the light cones."
+    ),
 ]
 Resume = Annotated[bool, Option("--resume", help="Continue or extend the output, if it exists.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output, if it exists.")]
@@ -154,14 +161,7 @@ def predict(
 @app.command()
 def spacetime(
     source: Source,
-    x: Annotated[
-        str | None,
-        Option(
-            "--x",
-            metavar="VALUES",
-            help="A list a,b,c or a range start:stop:count. By default, the light cones.",
-        ),
-    ] = None,
+    x: Positions = None,
     changes: Changes = None,
     output: Output = None,
     overwrite: Overwrite = False,
@@ -178,6 +178,36 @@ def spacetime(
 
     method = partial(fleagas.spacetime, x=None if x is None else typed.numbers("x", x))
     commands.compute(method, source, changes, output or _named(source, "spacetime"), overwrite, quiet)
+
+
+@app.command()
+def tebd(
+    source: Source,
+    x: Positions = None,
+    bond_dimension: Annotated[
+        str, Option(metavar="COUNT", help="Schmidt values kept at a cut. More reach a later time.")
+    ] = "128",
+    timeout: Annotated[str | None, Option(metavar="SECONDS", help="Stop after this long.")] = None,
+    changes: Changes = None,
+    output: Output = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Evolve the true quantum chain, at any delta, for a short time.
+
+    Every number is right to 1e-3, and later times are NaN. Ctrl-C and the timeout save what there is.
+
+    \b
+    Examples:
+      fleagas tebd neel --set t_max=5 --set frames=20
+      fleagas tebd neel-dimer --set t_max=3 --x -8:8:17 --bond-dimension 64
+    """
+    from fleagas.cli import commands
+
+    output = output or _named(source, "tebd")
+    stopped_by = commands.tebd(source, changes, x, bond_dimension, timeout, output, overwrite, quiet)
+    if code := {"memory": FAILED, "timeout": OUT_OF_TIME, "interrupt": INTERRUPTED}.get(stopped_by):
+        raise typer.Exit(code)
 
 
 @app.command()
@@ -306,6 +336,7 @@ def _named(source: str, kind: str) -> Path:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(100_000)  # or a fifth of the imports' time goes into collections that find nothing
     try:
         app(arguments, prog_name="fleagas")
     except SystemExit as stop:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+import fleagas
 from fleagas import checks
 from fleagas.cli import typed
 from fleagas.cli.session import Session
@@ -99,6 +100,29 @@ def compute(
         result = method(scenario)
     results.save(output, result, overwrite=overwrite)
     _tell(f"Wrote {output}", quiet)
+
+
+def tebd(
+    source: str,
+    changes: list[str] | None,
+    x: str | None,
+    bond_dimension: str,
+    timeout: str | None,
+    output: Path,
+    overwrite: bool,
+    quiet: bool,
+) -> str:
+    """Save the quantum chain as far as it comes. Returns what stopped it."""
+    scenario = typed.recipe(source, changes).scenario
+    positions = None if x is None else typed.numbers("x", x)
+    size, seconds = read_number("bond_dimension", bond_dimension, whole=True), read_number("timeout", timeout)
+    results.is_table(output)
+    atomic.check_writable(output, overwrite)
+    with Session(None, quiet):
+        result = fleagas.tebd(scenario, positions, size, seconds, progress=not quiet)
+        results.save(output, result, overwrite=overwrite)
+    _tell(f"Wrote {output}", quiet)
+    return result.stopped_by
 
 
 def sweep(source: str, recipe: Recipe, vary: list[str], output: Path | None, flags: RunFlags) -> bool:

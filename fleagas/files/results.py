@@ -93,7 +93,7 @@ def _beside(gas: xr.Dataset, theory: xr.Dataset) -> xr.Dataset:
         gas.attrs["method"],
         theory.attrs["method"],
     ):
-        raise ValueError("a result of spacetime or of free_fermions is saved alone, in a file of its own")
+        raise ValueError("a result of spacetime, tebd or free_fermions is saved alone, in a file of its own")
     if (gas.attrs["method"], theory.attrs["method"]) != ("gas", "theory"):
         raise ValueError("give the gas first and the theory second")
     # Releases may spell one scenario in different ways, and a point of a sweep has it in its recipe.

@@ -11,7 +11,7 @@ from scipy.linalg import expm
 from scipy.special import entr, jv
 
 import fleagas as fg
-from fleagas.fermions import on_sites
+from fleagas.quantum.sites import on_sites
 from fleagas.results import ENTANGLEMENT
 from fleagas.scenario import from_plain
 

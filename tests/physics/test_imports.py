@@ -17,7 +17,7 @@ LAYERS = [
     {"scenario"},
     {"recipe", "results", "presets"},
     {"trapped"},
-    {"theory", "gas", "quantum", "fermions"},
+    {"theory", "gas", "quantum"},
     {"files"},
     {"charts", "runs"},
     {"cli"},

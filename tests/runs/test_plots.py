@@ -237,6 +237,12 @@ def test_maps_and_the_quantum_chain(scenario):
     assert legend(quantum, fg.predict(free), quantity="entropy_a1") == ["A₁", "true quantum", "exact"]
 
 
+def test_a_mark_without_an_x_is_a_line():
+    ends = np.array([0.0, 1.0])
+    plane = Map("z", "", "", "x", "y", "z", ends, ends, np.eye(2), mark=(np.nan, 0.3))
+    assert [line.get_ydata()[0] for line in paper.sheet([plane]).axes[0].lines] == [0.3, 0.3]
+
+
 def test_a_figure_of_a_sweep_has_a_limit(swept):
     assert legend(swept.isel(theta=1), quantity="energy") == ["gas ±2σ", "exact"]
     with pytest.raises(ValueError, match="has 14 points, and a figure has room for 12"):

@@ -1,15 +1,13 @@
 """The true quantum entanglement at Δ = 0, where the chain is free fermions with the hopping 1/2.
 
-A fermion is a spin up. Site j covers [j, j + 1), and cells start on even sites. A Gaussian state is known by
-its correlations Cⱼₖ = ⟨cₖ† cⱼ⟩, which evolve as U C U†. A set of sites has the entropy Σ σ(ν), over the
-eigenvalues ν of its part of C.
+A fermion is a spin up. A Gaussian state is known by its correlations Cⱼₖ = ⟨cₖ† cⱼ⟩, which evolve as U C U†.
+A set of sites has the entropy Σ σ(ν), over the eigenvalues ν of its part of C.
 """
 
 import json
 import math
 from collections.abc import Iterator
 from contextlib import nullcontext
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -21,9 +19,10 @@ from fleagas.arrays import ComplexArray, IntArray
 from fleagas.cache import one_blas_thread
 from fleagas.models.base import level_entropy
 from fleagas.models.chain import XXZ
-from fleagas.models.states import Blocks, CellState, State, untilted
-from fleagas.quantities import QUANTITIES
-from fleagas.scenario import Interval, Scenario, to_plain
+from fleagas.models.states import CellState, State, untilted
+from fleagas.quantities import ENTANGLEMENT, QUANTITIES
+from fleagas.quantum import sites
+from fleagas.scenario import Scenario, to_plain
 
 MAX_SITES = 2000
 """In both intervals together. A frame takes time in proportion to their cube."""
@@ -45,9 +44,14 @@ def free_fermions(scenario: Scenario) -> xr.Dataset:
     return labeled(scenario, list(entropies(scenario)))
 
 
+def gaussian(state: State) -> bool:
+    """Whether the correlations of its fermions say all about a state."""
+    return isinstance(state, CellState) and untilted(state) is not None
+
+
 def labeled(scenario: Scenario, frames: list[tuple[float, float, float]]) -> xr.Dataset:
     """The first frames of `entropies`, as a result."""
-    curves = zip(results.ENTANGLEMENT, np.transpose(frames), strict=True)
+    curves = zip(ENTANGLEMENT, np.transpose(frames), strict=True)
     return xr.Dataset(
         {name: ("t", curve, {"long_name": QUANTITIES[name].long_name}) for name, curve in curves},
         {"t": results.times(scenario)[: len(frames)]},
@@ -59,7 +63,7 @@ def entropies(scenario: Scenario) -> Iterator[tuple[float, float, float]]:
     """S₁, S₂ and I, frame by frame, of a scenario that is on sites."""
     cells = np.array([_cell_correlations(state) for state in scenario.blocks])
     edges = np.rint(scenario.edges).astype(int)
-    first, second = (np.arange(*_nearest_sites(interval)) for interval in (scenario.a1, scenario.a2))
+    first, second = (np.arange(*sites.nearest_sites(interval)) for interval in (scenario.a1, scenario.a2))
     for t in results.times(scenario):
         with one_blas_thread if len(first) + len(second) <= MAX_SITES / 2 else nullcontext():
             correlations = Correlations(cells, edges, t)
@@ -67,15 +71,6 @@ def entropies(scenario: Scenario) -> Iterator[tuple[float, float, float]]:
             across = correlations.between(first, second)
             s1, s2, s12 = map(_entropy, (one, two, np.block([[one, across], [across.conj().T, two]])))
         yield s1, s2, max(s1 + s2 - s12, 0.0)
-
-
-def on_sites(scenario: Scenario) -> Scenario:
-    """The nearest scenario whose intervals end on sites, and whose blocks meet between cells."""
-    left, right = map(_nearest_sites, sorted([scenario.a1, scenario.a2]))
-    if right[0] < left[1]:  # an interval shorter than a site has grown into its neighbor
-        right = left[1], max(right[1], left[1] + 1)
-    a1, a2 = (left, right) if scenario.a1 < scenario.a2 else (right, left)
-    return replace(scenario, a1=a1, a2=a2, state=Blocks(scenario.blocks, _nearest_edges(scenario.edges)))
 
 
 class Correlations:
@@ -98,7 +93,7 @@ class Correlations:
         That gives all from the first two rows and columns, at a cost that hardly grows with t.
         """
         following = self._edges[:, None, None] + np.arange(2)
-        left, right = (self._propagator(sites[:, None] - following) for sites in (rows, columns))
+        left, right = (self._propagator(run[:, None] - following) for run in (rows, columns))
         part = np.tensordot(left @ np.diff(self._cells, axis=0), right, axes=([0, 2], [0, 2]))
         part[:, :2] = np.transpose([self._column(rows, site) for site in columns[:2]])
         part[:2] = np.conj([self._column(columns, site) for site in rows[:2]])
@@ -137,32 +132,12 @@ def _cell_correlations(state: State) -> ComplexArray:
     return abs(full) ** 2 * np.eye(2) + np.outer(orbital, np.conj(orbital))
 
 
-def _nearest_sites(interval: Interval) -> tuple[int, int]:
-    start, end = (math.floor(x + 0.5) for x in interval)
-    return start, max(end, start + 1)
-
-
-def _nearest_edges(edges: tuple[float, ...]) -> tuple[int, ...]:
-    nearest: list[int] = []
-    for edge in edges:
-        nearest.append(max(2 * round(edge / 2), nearest[-1] + 2) if nearest else 2 * round(edge / 2))
-    return tuple(nearest)
-
-
 def _check(scenario: Scenario) -> None:
     if not isinstance(scenario, Scenario):
         raise checks.Refusal("scenario", scenario, "a Scenario")
     if scenario.model != XXZ(0):
         raise checks.Refusal("model", scenario.model, "XXZ(delta=0), where the chain is free fermions")
-    nearest = on_sites(scenario)
-    for field, rule in [
-        ("a1", "whole numbers, so that it ends on sites"),
-        ("a2", "whole numbers, so that it ends on sites"),
-        ("edges", "even numbers, so that none is inside a two-site cell"),
-    ]:
-        given, allowed = getattr(scenario, field), getattr(nearest, field)
-        if not np.allclose(given, allowed, rtol=0, atol=1e-9):
-            listed = ", ".join(f"{x:.0f}" for x in allowed)
-            raise checks.Refusal(field, list(given), f"{rule} (the nearest are [{listed}])")
-    sites = round(sum(end - start for start, end in (nearest.a1, nearest.a2)))
-    checks.whole_number("the number of sites in a1 and a2 together", sites, 2, MAX_SITES)
+    sites.check_intervals(scenario)
+    sites.check_edges(scenario)
+    count = round(sum(end - start for start, end in (scenario.a1, scenario.a2)))
+    checks.whole_number("the number of sites in a1 and a2 together", count, 2, MAX_SITES)
