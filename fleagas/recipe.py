@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fleagas.scenario import Scenario
 
 RULES = ("crossing", "cascade")
-BIRTHS = ("random", "even")
+BIRTHS = ("random", "even", "levels")
 DEFAULT_STEP = 2.5
 MIN_FINENESS, MAX_FINENESS = 0.05, 256.0
 DEFAULT_REALIZATIONS = 1000
@@ -104,12 +104,15 @@ class Recipe:
         role=Role.LIMIT,
         span=(1e-3, 1e8),
     )
-    births: str = _option("random", "random, as in the paper, or even.", "NAME", choices=BIRTHS)
+    births: str = _option("random", "random, as in the paper, even or levels.", "NAME", choices=BIRTHS)
     fineness: float = _option(
         1.0,
         "0.05 to 256 times the particles, with smaller jumps.",
         "FACTOR",
         span=(MIN_FINENESS, MAX_FINENESS),
+    )
+    fluctuations: bool = _option(
+        False, "Also give the spreading, and the variance of what has passed.", role=Role.EXTRA
     )
 
     def __post_init__(self) -> None:

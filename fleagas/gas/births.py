@@ -4,15 +4,15 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import uint32
+from numba import uint32, uint64
 from numpy.typing import NDArray
 
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas.particles import LABEL, PARTICLE, Gas, Records
 from fleagas.jit import hot, kernel
 
-GOLDEN = (math.sqrt(5) - 1) / 2
-"""Its multiples fill the unit interval more evenly than those of any other number."""
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+"""2⁶⁴ (√5 − 1)/2. The multiples of that ratio fill the unit interval more evenly than any other's."""
 
 
 class Source(NamedTuple):
@@ -24,8 +24,8 @@ class Source(NamedTuple):
     """(state, mode): births per unit length, summed up to each mode. A pair counts under its right-mover."""
     entropy: FloatArray
     """(state, string, cell)"""
-    rank: FloatArray
-    """(state, string, cell)"""
+    dressed: FloatArray
+    """(state, string, cell): the dressed velocity."""
     paired: NDArray[np.bool_]
     """(state)"""
 
@@ -42,52 +42,87 @@ class Line(NamedTuple):
 
 @kernel
 def sample(source: Source, line: Line, rng: np.random.Generator) -> Gas:
-    """A pair is born at one point with its left-mover on the left, so the two do not collide at birth.
+    """Random births are a Poisson process. Even ones keep its mean density of each mode, without its clumps.
 
-    Random births are a Poisson process. Even ones keep its mean density of every mode, and drop its clumps:
-    at r births per unit length, birth k is at (k + u)/r and takes the mode at the quantile w + k · GOLDEN,
-    modulo 1. The uniform numbers u and w are drawn anew for each block.
+    At r births per unit length, birth k is then at (k + u)/r and takes the mode at the quantile
+    `golden(w, k)`, where the uniform numbers u and w are drawn anew for each block. That sequence has a
+    handedness, so half of the realizations take its mirror image.
     """
-    blocks, cells = len(line.states), source.modes.shape[1]
-    births, phases, count = np.empty(blocks, np.int64), np.empty((blocks, 2)), 0
+    blocks, cells, mirrored = len(line.states), source.modes.shape[1], line.even and rng.random() < 0.5
+    counts, phases, total = np.empty(blocks, np.int64), np.empty((blocks, 2)), 0
     for block, state in enumerate(line.states):
         expected = source.cumulative[state, -1] * (line.bounds[block + 1] - line.bounds[block])
         if line.even:
             phases[block, 0], phases[block, 1] = rng.random(), rng.random()
-            births[block] = math.ceil(expected - phases[block, 0])
+            counts[block] = math.ceil(expected - phases[block, 0])
         else:
-            births[block] = rng.poisson(expected)
-        count += births[block] * (1 + source.paired[state])
+            counts[block] = rng.poisson(expected)
+        total += counts[block]
 
-    numbers = count + blocks  # a block may skip one, so that its pairs start on even numbers
+    places, modes, first = np.empty(total + 1), np.empty(total, np.int64), 0
+    for block, state in enumerate(line.states):
+        start, end, cumulative = line.bounds[block], line.bounds[block + 1], source.cumulative[state]
+        if not line.even:
+            _scatter(places[first:], counts[block], start, end, rng)
+        for k in range(counts[block]):
+            if line.even:
+                places[first + k] = start + (k + phases[block, 0]) / cumulative[-1]
+            quantile = golden(phases[block, 1], -k if mirrored else k) if line.even else rng.random()
+            modes[first + k] = mode_at(cumulative, cells, quantile, mirrored and not source.paired[state])
+        first += counts[block]
+    return born(source, line, counts, places, modes)
+
+
+@kernel
+def born(source: Source, line: Line, counts: IntArray, places: FloatArray, modes: IntArray) -> Gas:
+    """The gas of these births, which rise along the line, and of which each block has its count.
+
+    A pair is born at one point with its left-mover on the left, so the two do not collide at birth.
+    """
+    cells, count = source.modes.shape[1], 0
+    for block, state in enumerate(line.states):
+        count += counts[block] * (1 + source.paired[state])
+    numbers = count + len(counts)  # a block may skip one, so that its pairs start on even numbers
     particles, position = np.zeros(count + 2, PARTICLE), np.empty(count + 2)
     labels = np.zeros(numbers, LABEL)
     position[0], position[-1] = -np.inf, np.inf
-    places = np.empty(count + 1)
 
-    slot, number = 1, 0
+    slot, number, first = 1, 0, 0
     for block, state in enumerate(line.states):
-        start, end = line.bounds[block], line.bounds[block + 1]
-        cumulative, paired = source.cumulative[state], source.paired[state]
-        if line.even:
-            for birth in range(births[block]):
-                places[birth] = start + (birth + phases[block, 0]) / cumulative[-1]
-        else:
-            _scatter(places, births[block], start, end, rng)
+        paired = source.paired[state]
         if paired:
             number += number % 2
-        for birth in range(births[block]):
-            quantile = (phases[block, 1] + birth * GOLDEN) % 1 if line.even else rng.random()
-            string, right = divmod(_first_above(cumulative, quantile * cumulative[-1]), cells)
+        for birth in range(first, first + counts[block]):
+            string, right = divmod(modes[birth], cells)
             for member in range(1 - paired, 2):
                 cell = right if member else cells - 1 - right
                 particles[slot], position[slot] = source.modes[string, cell], places[birth]
-                particles[slot].number, particles[slot].rank = number, source.rank[state, string, cell]
+                particles[slot].number = number
+                particles[slot].dressed = source.dressed[state, string, cell]
                 label = labels[number]
                 label.string, label.cell, label.block = string + 1, cell, block
                 label.entropy = source.entropy[state, string, cell]
                 slot, number = slot + 1, number + 1
+        first += counts[block]
     return Gas(particles, position, labels, np.zeros(numbers), np.empty((2, count + 2), np.uint32))
+
+
+@hot
+def golden(phase: float, k: int) -> float:
+    """phase + k (√5 − 1)/2 modulo 1, in whole numbers, which keep its digits for any k."""
+    return (phase + ((uint64(k) * GOLDEN) >> uint64(11)) * 2.0**-53) % 1
+
+
+@hot
+def mode_at(cumulative: FloatArray, cells: int, quantile: float, mirrored: bool) -> int:
+    """If `mirrored`, the rapidities of each string are taken in falling order."""
+    value = quantile * cumulative[-1]
+    mode = _first_above(cumulative, value)
+    if not mirrored:
+        return mode
+    first = mode - mode % cells
+    own, below = cumulative[first : first + cells], cumulative[first - 1] if first else 0.0
+    return first + _first_above(own, below + own[-1] - value)
 
 
 @kernel

@@ -9,12 +9,13 @@ import xarray as xr
 from fleagas import results
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.cache import array_bytes
-from fleagas.gas import realize
+from fleagas.gas import levels, realize
 from fleagas.gas.births import Line, sample
+from fleagas.gas.lattice import levels_of
 from fleagas.gas.layout import Layout
 from fleagas.gas.sheet import Sheet
 from fleagas.gas.species import CELLS, species
-from fleagas.recipe import DEFAULT_STEP, Recipe, Role
+from fleagas.recipe import Recipe, Role
 from fleagas.scenario import Scenario
 from fleagas.stop import Stop
 
@@ -44,18 +45,11 @@ class Ensemble:
     """
 
     def __init__(
-        self,
-        scenario: Scenario,
-        rule: str = "crossing",
-        step: float = DEFAULT_STEP,
-        births: str = "random",
-        fineness: float = 1.0,
-        *,
-        cells: int = CELLS,
+        self, scenario: Scenario, rule: str = "crossing", *, cells: int = CELLS, **options: Any
     ) -> None:
-        self.recipe = recipe = Recipe(scenario, rule=rule, step=step, births=births, fineness=fineness)
-        self.scenario, self.rule, self.step = scenario, recipe.rule, recipe.step
-        self.births, self.fineness = recipe.births, recipe.fineness
+        """`options` are those of a `Recipe`."""
+        self.scenario = scenario
+        self.recipe = recipe = Recipe(scenario, rule=rule, **options)
         self.layout = layout = Layout(recipe)
         layout.check()
         self.particles, self.work = layout.particles, layout.work
@@ -63,11 +57,14 @@ class Ensemble:
         states = tuple(dict.fromkeys(scenario.blocks))
         self.bulks, self.species = scenario.bulks(), species(scenario.model, states, cells)
         bounds, blocks = layout.bounds, [states.index(state) for state in scenario.blocks]
-        if len(blocks) == 1 and births == "random":  # a seed then draws what it does for Junction(a, a)
+        if (
+            len(blocks) == 1 and recipe.births == "random"
+        ):  # a seed then draws what it does for Junction(a, a)
             bounds, blocks = np.insert(bounds, 1, 0), [0, 0]
-        self.line = Line(bounds, np.array(blocks), births == "even")
+        self.line = Line(bounds, np.array(blocks), recipe.births == "even")
+        self.lattice = levels_of(scenario.model, states, cells).lattice if recipe.births == "levels" else None
         crossing = realize.Crossing if scenario.model.forward_jumps else realize.Deferring
-        self.course = (realize.Cascade if rule == "cascade" else crossing)(
+        self.course = (realize.Cascade if recipe.rule == "cascade" else crossing)(
             layout.half_length,
             layout.closing_speed,
             self.species.table,
@@ -84,7 +81,7 @@ class Ensemble:
             from fleagas.gas.trap.ensemble import CloudEnsemble  # which builds on this module
 
             return CloudEnsemble(recipe)
-        return cls(recipe.scenario, recipe.rule, recipe.step, recipe.births, recipe.fineness)
+        return cls(recipe.scenario, **recipe.options(Role.ENSEMBLE, Role.EXTRA))
 
     @property
     def batch_size(self) -> int:
@@ -94,27 +91,30 @@ class Ensemble:
     @property
     def nbytes(self) -> int:
         """The memory that it keeps alive."""
-        return sum(map(array_bytes, {self.species, *self.bulks}))
+        tables = sum(map(array_bytes, {self.species, *self.bulks}))
+        return tables + sum(array.nbytes for array in (self.lattice or ())[:3])
 
     def run(self, seed: int, batch: int, count: int, stop: Stop | None = None) -> FloatArray:
         """The sums of the first `count` realizations of a batch. Sums of different batches add."""
         sums, rng, stop = np.zeros((5, self.width)), stream(seed, 0, batch), stop or Stop()
         y, n = self.sheet.readings(np.empty(self.width)), self.sheet.readings(np.ones(self.width))
-        realize.accumulate(
-            self.species.source, self.line, self.course, self.sheet.probes, rng, count, y, n, sums, stop.flag
-        )
+        gas = self.species.source, self.line, self.lattice, self.course
+        realize.accumulate(*gas, self.sheet.probes, rng, count, y, n, sums, stop.flag)
         stop.check()
         return sums
 
     def trace(self, seed: int, take: int, thinning: int = 1, stop: Stop | None = None) -> Trace:
         """Move one whole realization, and record one pair in `thinning`."""
         rng, stop = stream(seed, 1, take), stop or Stop()
-        gas = sample(self.species.source, self.line, rng)
+        source, line, lattice = self.species.source, self.line, self.lattice
+        gas = sample(source, line, rng) if lattice is None else levels.sample(source, line, lattice, rng)
         # By lot, since every k-th of even births can fall into a few modes.
         chosen = rng.integers(thinning, size=len(gas.labels)) == 0
         particles = gas.particles[1:-1][chosen[gas.particles["number"][1:-1] // 2]]
         numbers = particles["number"].astype(np.int64)
         paths = np.empty((self.scenario.frames + 1, len(numbers)))
+        if lattice is not None:
+            levels.place(gas, source, line, lattice, self.course.table, stop.flag)
         realize.follow(gas, self.course, numbers, paths, stop.flag)
         stop.check()
 
@@ -123,12 +123,12 @@ class Ensemble:
         entangled = self.species.entropy.max(axis=(1, 2)) > 1e-9
         paired = entangled[self.line.states[labels["block"]]]
         return Trace(
-            paths / self.fineness,
+            paths / self.recipe.fineness,
             np.where(paired, np.searchsorted(numbers, numbers ^ 1), -1),
             labels["string"],
             self.species.rapidity[labels["cell"]],
             particles["velocity"],
-            particles["rank"].astype(float),
+            particles["dressed"].astype(float),
             thinning,
         )
 
@@ -138,13 +138,13 @@ class Ensemble:
 
     def dataset(self, sums: FloatArray, count: int, **attributes: Any) -> xr.Dataset:
         options = self.recipe.attributes(Role.ENSEMBLE, Role.EXTRA)
-        step = {"step": self.course.step} if self.rule == "crossing" else {}
+        step = {"step": self.course.step} if self.recipe.rule == "crossing" else {}
         return results.dataset(
             self.scenario,
             self.estimates(sums, count),
             method="gas",
             **(options | step | attributes),
-            length=self.scenario.length or 2 * self.course.half_length / self.fineness,
+            length=self.scenario.length or 2 * self.course.half_length / self.recipe.fineness,
             realizations=count,
         )
 

@@ -50,6 +50,8 @@ class Layout:
                 wanted = cone + max(100, speed * t_max)
             clean = max(wanted, self.profile_edges[-1])
             self.half_length, self.closing_speed = float(clean + cone), speed
+            if recipe.births == "levels":  # their placing moves the ends, as a random walk from 0
+                self.half_length += 2 * scenario.model.jump_scale * math.sqrt(self.half_length)
         else:
             self.half_length, self.closing_speed = scale * scenario.length / 2, 0.0
             clean = self.half_length - cone

@@ -113,6 +113,27 @@ def motion(
 
 
 @hot
+def spreading(
+    gas: Gas,
+    window: FloatArray,
+    bins: IntArray,
+    start: FloatArray,
+    duration: float,
+    sums: FloatArray,
+    counts: FloatArray,
+) -> None:
+    """The squared distance of each from its own dressed line, per unit time, chosen as in `motion`."""
+    for slot in range(slot_at(gas, window[0]), slot_at(gas, window[1])):
+        particle = gas.particles[slot]
+        label = gas.labels[particle.number]
+        string, column = label.string - 1, bins[label.cell]
+        if string < sums.shape[0] and 0 <= column < sums.shape[1]:
+            distance = gas.position[slot] - start[particle.number] - particle.dressed * duration
+            sums[string, column] += distance * distance / duration
+            counts[string, column] += 1
+
+
+@hot
 def profiles(gas: Gas, edges: FloatArray, carried: FloatArray, sums: FloatArray) -> None:
     """The density of each charge between each two edges."""
     for column in range(len(edges) - 1):

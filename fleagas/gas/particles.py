@@ -18,7 +18,7 @@ PARTICLE = np.dtype(
         ("reach", "f8"),  # 1/a: passing a particle j, it jumps by T · reach
         ("key", "i4"),  # its row and its cell of rapidity, as an offset in the scattering table
         ("number", "u4"),
-        ("rank", "f4"),  # its dressed velocity, which sorts jumps for the tally below and moves nothing
+        ("dressed", "f4"),  # its dressed velocity, which only the measurements use: it moves nothing
         ("wrong_shift", "f4"),
     ]
 )
@@ -77,7 +77,7 @@ def tally_wrong(left: Any, right: Any, forward: float, backward: float) -> None:
 
     That is too common for a branch to be predicted, so it multiplies by 0 or 1.
     """
-    wrong = np.float64((left.velocity - right.velocity) * (left.rank - right.rank) < 0)
+    wrong = np.float64((left.velocity - right.velocity) * (left.dressed - right.dressed) < 0)
     left.wrong_shift += wrong * forward
     right.wrong_shift -= wrong * backward
 

@@ -6,7 +6,7 @@ import numpy as np
 from numba.extending import overload
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas import cascade, crossing, deferring, measure
+from fleagas.gas import cascade, crossing, deferring, levels, measure
 from fleagas.gas.births import Line, Source, sample
 from fleagas.gas.particles import Gas, between
 from fleagas.jit import kernel
@@ -79,6 +79,9 @@ class Readings(NamedTuple):
     densities: FloatArray
     currents: FloatArray
     passed: FloatArray
+    spreading: FloatArray
+    powers: FloatArray
+    """(charge, 2, frame): the square and the cube of what has passed. It and `spreading` may be empty."""
 
 
 @kernel
@@ -95,6 +98,7 @@ def _step(gas: Gas, course: Course, number: int, last_seen: FloatArray, tally: b
 def accumulate(
     source: Source,
     line: Line,
+    lattice: levels.Lattice | None,
     course: Course,
     probes: Probes,
     rng: np.random.Generator,
@@ -113,12 +117,17 @@ def accumulate(
     for _ in range(count):
         y.row.fill(0)
         n.motion.fill(0)
-        gas = sample(source, line, rng)
+        n.spreading.fill(0)
+        gas = sample(source, line, rng) if lattice is None else levels.sample(source, line, lattice, rng)
         size = len(gas.labels)
         region, side = np.zeros(size, np.uint16), np.zeros(size, np.uint8)
-        where, at_half, lately = np.empty(size), np.empty(size), np.empty(size)
+        where, at_start, at_half, lately = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
         born = measure.slot_at(gas, -probes.birth_window) - 1, measure.slot_at(gas, probes.birth_window) - 1
+        if lattice is not None:
+            levels.place(gas, source, line, lattice, course.table, stop)
         measure.sides(gas, side)
+        if len(y.spreading):
+            measure.locate(gas, at_start)
         for step in range(steps):
             if step == halfway:
                 measure.locate(gas, at_half)
@@ -148,6 +157,14 @@ def accumulate(
             measure.motion(
                 gas, probes.bulks[k], probes.bins, at_half, duration, y.motion[:, k], n.motion[:, k]
             )
+            if len(y.spreading):
+                rates, counts = y.spreading[0, k], n.spreading[0, k]
+                measure.spreading(
+                    gas, probes.bulks[k], probes.bins, at_start, steps * course.step, rates, counts
+                )
+        for charge in range(len(y.powers)):
+            for frame, amount in enumerate(y.passed[charge]):
+                y.powers[charge, 0, frame], y.powers[charge, 1, frame] = amount**2, amount**3
         measure.profiles(gas, probes.profile_edges, probes.counted, y.densities)
         duration = probes.current_steps * course.step
         measure.currents(gas, probes.profile_edges, probes.carried, lately, duration, y.currents)

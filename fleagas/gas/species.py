@@ -28,7 +28,7 @@ class Species:
     modes: Records
     cumulative: FloatArray
     entropy: FloatArray
-    rank: FloatArray
+    dressed: FloatArray
     paired: np.ndarray
     rapidity: FloatArray
     """The middle of each cell."""
@@ -42,7 +42,7 @@ class Species:
 
     @property
     def source(self) -> Source:
-        return Source(self.modes, self.cumulative, self.entropy, self.rank, self.paired)
+        return Source(self.modes, self.cumulative, self.entropy, self.dressed, self.paired)
 
 
 @remembered(megabytes=20)
@@ -60,26 +60,26 @@ def species(model: Model, states: tuple[State, ...], cells: int = CELLS) -> Spec
     modes["reach"] = 1 / model.bare_density(strings, rapidity)
 
     births = np.zeros((len(bulks), *modes.shape))
-    entropy, rank = np.zeros((2, *births.shape), np.float32)
+    entropy, dressed = np.zeros((2, *births.shape), np.float32)
     counted = np.array([charge.bare(strings, rapidity) for charge in model.counted])
     unsampled = np.zeros((len(counted), len(bulks)))
     for state, bulk in enumerate(bulks):
         own = np.s_[state, : bulk.strings]
-        births[own] = density = _in_cells(bulk, bulk.density, count, edge)
+        births[own] = density = in_cells(bulk, bulk.density, count, edge)
         for row, charge in enumerate(model.counted):
             if charge.outlying:
                 drawn = charge.vacuum + np.sum(counted[row] * births[state])
                 unsampled[row, state] = charge.size(bulk) - (drawn if model.unbounded else bulk.held(charge))
-        rank[own] = CubicSpline(nodes, bulk.velocities, axis=1)(rapidity.clip(nodes[0], nodes[-1]))
+        dressed[own] = CubicSpline(nodes, bulk.velocities, axis=1)(rapidity.clip(nodes[0], nodes[-1]))
         if bulk.paired:
-            entropy[own] = _in_cells(bulk, bulk.entropy, count, edge) / np.maximum(density, 1e-30)
+            entropy[own] = in_cells(bulk, bulk.entropy, count, edge) / np.maximum(density, 1e-30)
             births[state, :, rapidity < 0] = 0
 
     return Species(
         modes,
         np.cumsum(births.reshape(len(bulks), -1), axis=1),
         entropy,
-        rank,
+        dressed,
         np.array([bulk.paired for bulk in bulks]),
         rapidity,
         (middles * reach + count) * results.RAPIDITY_BINS // (2 * count),
@@ -108,7 +108,7 @@ def _cells(bulks: list[Macrostate], cells: int) -> tuple[int, int]:
     return cells * min(int(reach), growth), int(reach)
 
 
-def _in_cells(bulk: Macrostate, values: FloatArray, count: int, edge: float) -> FloatArray:
+def in_cells(bulk: Macrostate, values: FloatArray, count: int, edge: float) -> FloatArray:
     """The integral over each cell of [−edge, edge], so that a peak narrower than a cell keeps its weight."""
     weights = bulk.model.grid.weights
     borders = _running_integral(weights[None])[0] / weights.sum()

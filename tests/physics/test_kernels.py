@@ -127,7 +127,7 @@ def test_partners_do_not_collide_at_birth(rule):
 @both_rules
 def test_the_dressed_velocity_moves_nothing(rule):
     (gas, table), (blind, _) = draw("tilted", 200), draw("tilted", 200)
-    blind.particles["rank"] = np.nan
+    blind.particles["dressed"] = np.nan
     assert rule.advance(gas, table, 20.0, True, GO) == rule.advance(blind, table, 20.0, True, GO) > 0
     assert (gas.position == blind.position).all()
 
@@ -151,7 +151,7 @@ def test_the_modes_hold_the_densities_of_the_macrostate(state):
     density = 2 * np.diff(kinds.cumulative[0], prepend=0)
     assert density.sum() == pytest.approx(steady.particle_density, abs=1e-7)
     assert density @ kinds.entropy[0].ravel() == pytest.approx(steady.entropy_density, abs=1e-6)
-    assert chain.vacuum_energy + density @ kinds.energy.ravel() == pytest.approx(steady.energy, abs=1e-5)
+    assert chain.vacuum_energy + density @ kinds.counted[1].ravel() == pytest.approx(steady.energy, abs=1e-5)
 
 
 def test_dropped_particles_leave_their_positions():
