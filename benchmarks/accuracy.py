@@ -44,7 +44,7 @@ METHODS = {
 def measure(method: Method, fineness: int) -> tuple[float, float, float]:
     """The gap, the noise of one realization and its CPU seconds."""
     count, step = method.counts[fineness], min(DEFAULT_STEP * fineness, 10)
-    ensemble = Ensemble(SCENARIO, method.rule, step, method.births, fineness)
+    ensemble = Ensemble(SCENARIO, method.rule, step=step, births=method.births, fineness=fineness)
     ensemble.run(1, 0, 0)  # compiles
     start = time.process_time()
     options: dict[str, Any] = {"step": step, "births": method.births, "fineness": fineness}

@@ -70,7 +70,9 @@ class Distance(NamedTuple):
 def distance(case: Case) -> Distance:
     """The errors come from the scatter between groups of realizations."""
     scenario = fg.Scenario(*QUENCHES[case.quench], t_max=100, frames=10, length=case.length)
-    ensemble = Ensemble(scenario, case.rule, case.step, case.births, case.fineness, cells=case.cells)
+    ensemble = Ensemble(
+        scenario, case.rule, step=case.step, births=case.births, fineness=case.fineness, cells=case.cells
+    )
     theory, bulk, groups = fg.predict(scenario), ensemble.bulks[0], min(case.count, GROUPS)
     rightward = np.repeat([-1, 1], RAPIDITY_BINS // 2)
     currents, densities = (in_bins(bulk, bulk.density * factor)[:2] for factor in (bulk.velocities, 1))

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from typing import TYPE_CHECKING
 
 import fleagas as fg
@@ -58,7 +59,10 @@ def _first_theory() -> None:
 def _the_rest() -> None:
     """A new kernel needs a run here."""
     fg.predict(_scenario())
-    for ensemble in (_ensemble(replace(_scenario(), model=fg.XXZ(0.5))), _ensemble(rule="cascade")):
+    gapless = replace(_scenario(), model=fg.XXZ(0.5))
+    rules = [(gapless, "crossing"), (_scenario(), "cascade"), (_scenario(), "crossing")]
+    for births, (scenario, rule) in product(("random", "levels"), rules):
+        ensemble = _ensemble(scenario, rule, births)
         ensemble.trace(0, 0)
         ensemble.run(0, 0, 2)
 
@@ -67,10 +71,12 @@ def _scenario() -> "fg.Scenario":
     return fg.Scenario(fg.XXZ(4), fg.Junction(fg.Neel(), fg.Dimer()), t_max=1, frames=1)
 
 
-def _ensemble(scenario: "fg.Scenario | None" = None, rule: str = "crossing") -> "Ensemble":
+def _ensemble(
+    scenario: "fg.Scenario | None" = None, rule: str = "crossing", births: str = "random"
+) -> "Ensemble":
     from fleagas.gas.ensemble import Ensemble
 
-    return Ensemble(scenario or _scenario(), rule)
+    return Ensemble(scenario or _scenario(), rule, births=births)
 
 
 class Start:

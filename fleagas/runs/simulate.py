@@ -42,6 +42,7 @@ def simulate(
     client: "Client | None" = None,
     births: str = "random",
     fineness: float = 1.0,
+    fluctuations: bool = False,
     progress: bool | None = None,
 ) -> xr.Dataset:
     """Average the flea gas over many realizations.
@@ -74,10 +75,14 @@ def simulate(
         run is writing.
     client : distributed.Client
         Run on this Dask cluster, and not on local threads.
-    births : "random" or "even"
-        The paper scatters births at random. Even births keep every mean density, and drop the clumps.
+    births : "random", "even" or "levels"
+        The paper scatters births at random. Even births keep every mean density, and drop the clumps. Level
+        births fill each level on its own, which gives the fluctuations of the quantum state.
     fineness
         From 0.05 to 256: this many times the particles, each with that much less jump and entropy.
+    fluctuations
+        Also measure each mode's `spreading` and, in states that make no pairs, the variance of each charge
+        that has passed x = 0.
     progress
         By default, a bar appears in a terminal or a notebook after a second. True and False force it.
 

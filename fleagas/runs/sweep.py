@@ -52,6 +52,7 @@ def sweep(
     client: "Client | None" = None,
     births: str = "random",
     fineness: float = 1.0,
+    fluctuations: bool = False,
     progress: bool | None = None,
 ) -> xr.Dataset:
     """Simulate and predict every combination of `values`, such as ``{"delta": [2, 3], "theta": [0, 0.5]}``.

@@ -16,6 +16,7 @@ import xarray as xr
 import fleagas as fg
 from dashboards.visit.movie import MAX_PARTICLES, Shot, film
 from fleagas.checks import Refusal
+from fleagas.gas import levels
 from fleagas.gas.births import sample
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.layout import Layout, largest_fineness
@@ -76,10 +77,11 @@ def test_each_block_gives_birth_at_its_own_densities(births):
     ensemble, rng = Ensemble(replace(SMALL, state=MIXED), births=births), np.random.default_rng(0)
     bounds, found = ensemble.line.bounds, []
     for _ in range(2000):
-        gas = sample(ensemble.species.source, ensemble.line, rng)
+        source, line, lattice = ensemble.species.source, ensemble.line, ensemble.lattice
+        gas = levels.sample(source, line, lattice, rng) if lattice else sample(source, line, rng)
         labels, x = gas.labels[gas.particles["number"][1:-1]], gas.position[1:-1]
         assert (np.searchsorted(bounds, x) - 1 == labels["block"]).all()
-        energy = ensemble.species.energy[labels["string"] - 1, labels["cell"]]
+        energy = ensemble.species.counted[1, labels["string"] - 1, labels["cell"]]
         found.append(
             [np.bincount(labels["block"], weights, 4) / np.diff(bounds) for weights in (None, energy)]
         )
@@ -107,7 +109,7 @@ def test_fineness_is_the_scenario_enlarged_and_scaled_back(rule, fineness):
     fine = averaged(enlarged(1), 6, rule=rule, births="even", fineness=fineness)
     large = averaged(enlarged(fineness), 6, rule=rule, births="even")
     for name in large:
-        factor = fineness if name.removesuffix("_err") in ENTANGLEMENT else 1
+        factor = fineness if "t" in large[name].dims else 1
         np.testing.assert_allclose(factor * fine[name], large[name], err_msg=name)
     assert (fine.t[-1], fine.length, fine.fineness) == (20, large.length / fineness, fineness)
 
@@ -162,7 +164,7 @@ def test_a_gas_that_is_too_large_is_refused_with_the_largest_fineness_that_fits(
     with pytest.raises(Refusal, match="largest fineness that fits") as refused:
         Ensemble.of(recipe)
     largest = refused.value.high
-    assert Ensemble.of(replace(recipe, fineness=largest)).fineness == largest_fineness(recipe)
+    assert Ensemble.of(replace(recipe, fineness=largest)).recipe.fineness == largest_fineness(recipe)
     assert not Layout(replace(recipe, fineness=1.01 * largest)).fits
     assert largest_fineness(Recipe(NEEL_DIMER)) == 256
     assert largest_fineness(recipe, lambda layout: layout.particles < 1) is None
@@ -171,7 +173,7 @@ def test_a_gas_that_is_too_large_is_refused_with_the_largest_fineness_that_fits(
 @pytest.mark.parametrize("rule", RULES)
 def test_a_stop_ends_a_realization_in_the_middle_of_a_step(rule):
     """The one step of this gas would take minutes."""
-    huge = Ensemble(replace(NEEL_DIMER, t_max=10, frames=1, length=4e6), rule, 10)
+    huge = Ensemble(replace(NEEL_DIMER, t_max=10, frames=1, length=4e6), rule, step=10)
     stop = Stop()
     huge.run(0, 0, 0)  # compiles
     threading.Timer(0.5, stop.set).start()
