@@ -50,7 +50,9 @@ def main() -> None:
     print("\n| t | Levels: 1-strings | 2-strings | Random: 1-strings | 2-strings |\n|--:|--:|--:|--:|--:|")
     for t, count in QUENCH_TIMES.items():
         scenario = fg.Scenario(fg.XXZ(2), fg.Neel(), t_max=t, frames=1)
-        cells = [cell for births in ("levels", "random") for cell in spreading(*both(scenario, births, count))]
+        cells = [
+            cell for births in ("levels", "random") for cell in spreading(*both(scenario, births, count))
+        ]
         print(f"| {t:,} |", " | ".join(cells), "|", flush=True)
 
 

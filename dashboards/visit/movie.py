@@ -126,7 +126,13 @@ def _stage(shot: Shot) -> tuple[Ensemble, float, int]:
     scenario = shot.scenario
     cone = results.light_speed(scenario) * scenario.t_max
     reach = shot.half_width + 1.3 * cone + 30 / shot.fineness
-    ensemble = Ensemble(replace(scenario, length=2 * reach), shot.rule, shot.step, shot.births, shot.fineness)
+    ensemble = Ensemble(
+        replace(scenario, length=2 * reach),
+        shot.rule,
+        step=shot.step,
+        births=shot.births,
+        fineness=shot.fineness,
+    )
     in_sight = ensemble.particles * (shot.half_width + cone / 2) / reach
     return ensemble, reach, math.ceil(max(in_sight, 1) / MAX_PARTICLES)
 

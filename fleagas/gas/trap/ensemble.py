@@ -25,8 +25,6 @@ class CloudEnsemble(Ensemble):
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, self.scenario = recipe, recipe.scenario
-        self.rule, self.step = recipe.rule, recipe.step
-        self.births, self.fineness = recipe.births, recipe.fineness
         self.layout = layout = CloudLayout(recipe)
         layout.check()
         self.particles, self.work, self.bulks = layout.particles, layout.work, ()
