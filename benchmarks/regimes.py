@@ -1,4 +1,4 @@
-"""The speed of the theory for Δ ≤ 1, and of the quantum chain. Run as ``python -m benchmarks.regimes``."""
+"""The speed of each regime, and of free fermions. Run as ``python -m benchmarks.regimes``."""
 
 import math
 from collections.abc import Iterator
@@ -39,6 +39,38 @@ def junctions() -> Iterator[Row]:
         )
 
 
+def new_tilted_junction(delta: float, theta: float) -> float:
+    """The same for Néel at a tilt. An untilted one is nudged so that it stays untilted."""
+    nudge = 1e-4 * next(_fresh)
+    left = fg.Neel(theta + nudge) if theta else fg.Cell((0, 1, nudge, 0))
+    # Turning every second spin makes this the same dimer for the solver, at either sign of Δ.
+    right = fg.Cell((0, math.copysign(1, delta), nudge - 1, 0))
+    scenario = fg.Scenario(fg.XXZ(delta), fg.Junction(left, right))
+    return timed(partial(predict_only, scenario, (*ENTANGLEMENT, "velocity")))
+
+
+def plane() -> Iterator[Row]:
+    def compared(ours: tuple[float, float], theirs: tuple[float, float]) -> str:
+        _, *later = [(new_tilted_junction(*ours), new_tilted_junction(*theirs)) for _ in range(REPEATS + 1)]
+        seconds, other = map(median, zip(*later, strict=True))
+        return f"{seconds / other:.2f} ({1e3 * seconds:.0f} ms)"
+
+    tilt = math.pi / 6
+    for p in (2, 3, 6, 12):
+        delta = math.cos(math.pi / p)
+        yield (
+            f"A tilted junction at p = {p}, over an untilted one",
+            "≤ 2",
+            compared((delta, tilt), (delta, 0)),
+        )
+    for delta in (0.5, 1, 2):
+        yield (
+            f"A junction at Δ = −{delta:g}, over one at {delta:g}",
+            "about 1",
+            compared((-delta, 0), (delta, 0)),
+        )
+
+
 def quantum() -> Iterator[Row]:
     for length, frames, target in ((100, 60, "about 1 s"), (1000, 1, "")):
         state = fg.Junction(fg.Neel(), fg.Dimer())
@@ -52,4 +84,4 @@ def quantum() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    print_table([*junctions(), *quantum()])
+    print_table([*junctions(), *plane(), *quantum()])

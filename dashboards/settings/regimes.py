@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import fleagas as fg
 from fleagas.models.base import Model
-from fleagas.models.states import State
+from fleagas.models.states import CellState, State, untilted
 
 NO_TILT = "Below Δ = 1 no steady state is known for tilted spins"
 NO_CASCADE = (
@@ -31,7 +31,11 @@ def can_tilt(model: Model) -> bool:
 @lru_cache(maxsize=256)
 def stand_in(model: Model, state: State) -> State | None:
     """What runs in place of a state, or None if it runs itself."""
-    if not isinstance(model, fg.XXZ) or not model.obstacle(state):
+    if (
+        not isinstance(model, fg.XXZ)
+        or not (model.forked and isinstance(state, CellState))
+        or untilted(state)
+    ):
         return None
     if isinstance(state, fg.Ferro):
         return fg.Ferro(0 if points_up(state.theta) else math.pi)

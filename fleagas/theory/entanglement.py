@@ -97,7 +97,7 @@ def _curves_at(row: Row, scenario: Scenario, times: FloatArray, stop: Stop) -> F
     entropy, shorter = Levels(*row.levels).entropy, min(cuts[q] - cuts[p], cuts[s] - cuts[r])
     # A short series dips below zero in far tails, which would give X a part that grows with y − x.
     first_arrival = np.abs(np.subtract.outer(cuts, cuts)) / (
-        2 * FASTEST * max(b.max_velocity for b in row.bulks)
+        2 * FASTEST * max(b.front_speed for b in row.bulks)
     )
     farthest = np.abs([*cuts, *row.edges]).max()
 

@@ -1,6 +1,7 @@
 """The exact results for a scenario."""
 
 from collections.abc import Collection, Iterator, Set
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from fleagas import checks, results, trapped
 from fleagas.arrays import FloatArray
 from fleagas.cache import one_blas_thread
-from fleagas.models.states import MAX_LENGTH
+from fleagas.models.states import MAX_LENGTH, Blocks
 from fleagas.quantities import ENTANGLEMENT, MOTION, PROFILE, QUANTITIES, axes_of, measured
 from fleagas.scenario import Scenario
 from fleagas.stop import NEVER, Stop
@@ -21,6 +22,8 @@ from fleagas.theory.truncation import ACCURACY
 
 ROUGH = 2e-3
 """An accuracy that is right to a pixel."""
+OUT_OF_REACH = 20
+"""In radii of the light cone. Nothing spans such a gap, not even the two ends of a pair."""
 MAP_POINTS = 201
 MAX_MAP_POINTS = 20_000_000
 
@@ -71,7 +74,9 @@ def predict_only(
     with one_blas_thread:
         if scenario.entangled and wanted & set(ENTANGLEMENT):
             curves = entanglement.curves if rough else entanglement.checked_curves
-            values |= curves(_row(scenario, accuracy, stop), scenario, stop)
+            near, ends = _closed_up(scenario, np.array([scenario.a1, scenario.a2]), stop)
+            near = replace(near, a1=tuple(ends[0]), a2=tuple(ends[1]))
+            values |= curves(_row(near, accuracy, stop), near, stop)
         sides = [scenario.model.macrostate(state, stop) for state in scenario.sides]
         for name in (name for name in MOTION if name in wanted):
             stop.check()
@@ -89,11 +94,14 @@ def _profiles(scenario: Scenario, wanted: set[str], accuracy: float, stop: Stop)
     currents = not wanted.isdisjoint(charge.current.name for charge in charges)
     steady, values = scenario.edges == (0.0,), {}
     if (passed and steady) or any(axes_of(name) == PROFILE for name in wanted):
-        x = results.rays(results.light_speed(scenario)) * scenario.t_max
-        values = profiles.observe(_row(scenario, accuracy, stop), x, scenario.t_max, stop, currents)
+        near, x = _closed_up(scenario, results.rays(_light_speed(scenario, stop)) * scenario.t_max, stop)
+        values = profiles.observe(_row(near, accuracy, stop), x, scenario.t_max, stop, currents)
     if steady:
         return values | {name: values[name][len(x) // 2] * t / t[-1] for name in passed & values.keys()}
-    return values | (profiles.passed(_row(scenario, accuracy, stop), 0.0, t, stop) if passed else {})
+    if passed:
+        near, x = _closed_up(scenario, np.zeros(1), stop)
+        values |= profiles.passed(_row(near, accuracy, stop), x[0], t, stop)
+    return values
 
 
 def _fluctuations(scenario: Scenario, wanted: set[str], stop: Stop) -> dict[str, FloatArray]:
@@ -140,10 +148,14 @@ def spacetime_only(
         return trap.solve(
             scenario, stop, trapped.axes(scenario)["x"] if x is None else _positions(x, scenario)
         )
-    positions, t = light_cones(scenario) if x is None else _positions(x, scenario), results.times(scenario)
+    positions, t = (
+        light_cones(scenario, stop) if x is None else _positions(x, scenario),
+        results.times(scenario),
+    )
     rising, order = np.unique(positions, return_inverse=True)
     with one_blas_thread:
-        row = _row(scenario, ROUGH if rough else ACCURACY, stop)
+        near, rising = _closed_up(scenario, rising, stop)
+        row = _row(near, ROUGH if rough else ACCURACY, stop)
         frames = [profiles.observe(row, rising, time, stop, currents) for time in t]
     names = [name for name in QUANTITIES if name in frames[0]]
     maps = {name: np.array([frame[name][order] for frame in frames]) for name in names}
@@ -165,9 +177,31 @@ def _row(scenario: Scenario, accuracy: float, stop: Stop) -> Row:
     )
 
 
-def light_cones(scenario: Scenario) -> FloatArray:
+def _light_speed(scenario: Scenario, stop: Stop) -> float:
+    for state in scenario.blocks:  # solved here, where it can be stopped
+        scenario.model.macrostate(state, stop)
+    return results.light_speed(scenario)
+
+
+def _closed_up(scenario: Scenario, x: FloatArray, stop: Stop) -> tuple[Scenario, FloatArray]:
+    """The row and the positions, with every gap between them that is out of reach made shorter.
+
+    No result depends on such a gap. But where a series dips below zero, its error grows with a block's width.
+    """
+    speed = max(scenario.model.macrostate(state, stop).front_speed for state in scenario.blocks)
+    edges, reach = scenario.edges, OUT_OF_REACH * speed * scenario.t_max
+    if np.diff(edges).max(initial=0) <= reach:
+        return scenario, x
+    marks = np.union1d(edges, x)
+    moved = np.cumsum([0, *np.minimum(np.diff(marks), reach)])
+    moved -= moved[-1] / 2
+    row = Blocks(scenario.blocks, moved[np.searchsorted(marks, edges)])
+    return replace(scenario, state=row, length=None), moved[np.searchsorted(marks, x)]
+
+
+def light_cones(scenario: Scenario, stop: Stop = NEVER) -> FloatArray:
     """Even positions that cover all that the edges disturb."""
-    edges, reach = scenario.edges or (0.0,), 1.05 * results.light_speed(scenario) * scenario.t_max
+    edges, reach = scenario.edges or (0.0,), 1.05 * _light_speed(scenario, stop) * scenario.t_max
     start, end = edges[0] - reach, edges[-1] + reach
     digits = 10 - int(np.log10(end - start))  # so that ``sel`` finds a position that is a short decimal
     return np.array([round(x, digits) + 0.0 for x in np.linspace(start, end, MAP_POINTS).tolist()])

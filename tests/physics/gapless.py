@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import entr
 
 from fleagas.models.chain.gapless import GaplessQuench
-from fleagas.models.states import untilted
 
 
 class DenseChain:
@@ -38,7 +37,7 @@ class DenseChain:
         kernel *= np.tile(self.weights, self.p)
         a = np.concatenate([s * self.a(n, nodes) for n, s in kinds])
         velocity = np.concatenate([self.bare_velocity(n, nodes) for n in self.lengths])
-        quenches = [GaplessQuench(untilted(state), self.gamma, nodes) for state in states]
+        quenches = [GaplessQuench(state.amplitudes, self.gamma, nodes) for state in states]
         fillings = np.array([1 - quench.holes(self.p).ravel() for quench in quenches])
         inner = zip(fillings[1:-1], np.diff(edges), strict=True)
         steps = np.cumsum([0 * a, *(np.linalg.solve(signs + kernel * f, a) * w for f, w in inner)], axis=0)

@@ -18,8 +18,8 @@ def simulate(**options):
 
 
 REFUSALS = [
-    (lambda: fg.XXZ(0.6), "from 1.02 to 20, not 0.6.*The nearest that work are 0.5 and 0.7071"),
-    (lambda: fg.XXZ(21), "a number from 1.02 to 20, not 21. It may also be 1, or cos"),
+    (lambda: fg.XXZ(0.6), "from 1.02 to 20 in size, not 0.6.*The nearest that work are 0.5 and 0.7071"),
+    (lambda: fg.XXZ(21), "a number from -20 to 20, not 21. Between -1.02 and 1.02, only ±1"),
     (lambda: fg.XXZ(math.nan), "delta must be .* not nan"),
     (lambda: fg.XXZ("2"), "delta must be .* not '2'"),
     (lambda: fg.Neel(math.inf), "theta must be .* not inf"),

@@ -14,7 +14,7 @@ from fleagas.scenario import MAX_TIME
 from fleagas.theory import entanglement
 from fleagas.theory.predict import predict_only
 
-DELTAS = (0, 0.5, 0.866, 1, 1.3, 2, 20)
+DELTAS = (0, -0.5, 0.866, 1, 1.3, -2, 20)
 SEEDS = range(2 * len(DELTAS))
 
 
@@ -26,7 +26,7 @@ def curves(scenario):
 def random_row(seed):
     """A generator, a chain and its states. The states repeat from seed to seed, so that few are solved."""
     rng, chain = np.random.default_rng(seed), fg.XXZ(DELTAS[seed % len(DELTAS)])
-    pool = [fg.Neel(), fg.Dimer(), fg.Ferro(), fg.Ferro(math.pi), fg.Cell((0, 1, -0.5, 0))]
+    pool = [fg.Neel(), fg.Dimer(), fg.Ferro(math.pi), fg.Ferro(1), fg.Cell((0.3, 1, 0.5j, 0.7))]
     return rng, chain, [pool[0], *(pool[i] for i in rng.integers(len(pool), size=rng.integers(4)))]
 
 
@@ -73,7 +73,7 @@ def test_bounds_and_the_mirror_image(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_curve_depends_on_a_length_that_no_pair_has_crossed(seed):
-    """The blocks are stretched to millions of sites. Heights are rounded to about 1e-11 of that."""
+    """The blocks are stretched from twenty times the duration to millions of sites."""
     rng, chain, states = random_row(seed)
     t_max = 1e-3 if seed % 2 else logarithmic(rng, 1, 1e4)
     offsets = rng.uniform(-0.5, 0.5, 3) * t_max
@@ -81,11 +81,13 @@ def test_no_curve_depends_on_a_length_that_no_pair_has_crossed(seed):
     def stretched(width):
         p, q, r = np.array([-1, 0, 1]) * width + offsets
         row = fg.Blocks(states, sorted([0, width, -width][: len(states) - 1]))
-        return curves(fg.Scenario(chain, row, (p, q), (q, r), t_max, frames=2))
+        scenario = fg.Scenario(chain, row, (p, q), (q, r), t_max, frames=1)
+        cuts = fg.spacetime(scenario, [p, q, r]).cut_entropy.values.T
+        return np.vstack([curves(scenario), cuts])
 
     near = stretched(20 * t_max)
     assert near[:, -1].max() > 0.01 * t_max
-    assert stretched(0.99 * MAX_LENGTH) == approx(near, abs=2e-4 * t_max + 1e-11 * MAX_LENGTH)
+    assert stretched(0.99 * MAX_LENGTH) == approx(near, abs=2e-4 * t_max)
 
 
 @pytest.mark.parametrize("length", [10, 2000, MAX_LENGTH])

@@ -33,7 +33,14 @@ def gapless(p):
 
 @pytest.mark.parametrize(
     ("typed", "stop"),
-    [(0.707, 0.5**0.5), (-4e-4, 0), (0.5005, 0.5), (1.0004, 1), (np.float32(0.966), math.cos(math.pi / 12))],
+    [
+        (0.707, 0.5**0.5),
+        (-4e-4, 0),
+        (-0.707, -(0.5**0.5)),
+        (0.5005, 0.5),
+        (1.0004, 1),
+        (np.float32(0.966), math.cos(math.pi / 12)),
+    ],
 )
 def test_a_value_near_a_stop_is_that_stop(typed, stop):
     assert fg.XXZ(typed) == fg.XXZ(stop)
@@ -47,35 +54,23 @@ def test_a_value_near_a_stop_is_that_stop(typed, stop):
         (0.708, "0.7071 and 0.809"),
         (1.01, "1 and 1.02"),
         (0.99, "0.9659 and 1"),
-        (-1, "0 and 0.5"),
+        (-0.3, "-0.5 and 0"),
+        (-1.01, "-1.02 and -1"),
+        (0.7, "0.5 and 0.7071"),
     ],
 )
-def test_any_other_is_refused_with_the_two_nearest(delta, nearest):
+def test_any_other_is_refused_with_the_nearest_on_each_side(delta, nearest):
     with pytest.raises(ValueError, match=f"delta must be .* The nearest that work are {nearest}$"):
         fg.XXZ(delta)
 
 
-@pytest.mark.parametrize(
-    "state", [fg.Neel(0.001), fg.Ferro(1), fg.Cell((1, 0, 0, 1)), fg.Cell((0.01, 1, -1, 0))]
-)
-def test_a_tilt_is_refused_below_1(state):
-    with pytest.raises(ValueError, match="no steady state is known for tilted spins"):
-        fg.Scenario(fg.XXZ(0.5), fg.Junction(fg.Neel(), state))
-    assert "tilted" in fg.XXZ(0.5).obstacle(state)
-    assert fg.XXZ(1).obstacle(state) is None
-
-
 @pytest.mark.parametrize("p", range(2, 13))
-def test_the_energy_decides_which_cells_run(p):
-    chain, twisted = gapless(p), fg.Cell((0, 1, 0.5j, 0))
+def test_untilted_cells_meet_both_sum_rules(p):
+    chain = gapless(p)
     for state in (fg.Neel(), fg.Neel(3.1416), fg.Dimer(), TRIPLET, fg.Cell((0, 2j, 1j, 0)), UP, DOWN):
         steady = chain.macrostate(state)
         assert steady.sum_rule_error < 1e-6
         assert steady.unflipped == approx(steady.magnetization, abs=1e-6)
-        assert chain.obstacle(state) is None
-    with pytest.raises(fg.SolverError, match=r"energy is off.*does not give this cell its exact energy"):
-        chain.macrostate(twisted)
-    assert "exact energy" in chain.obstacle(twisted)
 
 
 @pytest.mark.parametrize(
@@ -144,7 +139,16 @@ def test_the_melting_wall(p):
 
 
 @pytest.mark.parametrize(
-    ("delta", "beta", "beta_h"), [(0, 0.5, 1), (0.5, 0.4, -0.8), (0.966, 0.3, 0.1), (1, 0.3, -0.6)]
+    ("delta", "beta", "beta_h"),
+    [
+        (0, 0.5, 1),
+        (0.5, 0.4, -0.8),
+        (0.966, 0.3, 0.1),
+        (1, 0.3, -0.6),
+        (-0.5, 0.4, 0.8),
+        (-1, 0.3, 0.6),
+        (-1.5, 0.2, -1),
+    ],
 )
 def test_hot_state_against_exact_diagonalization(delta, beta, beta_h):
     chain = fg.XXZ(delta)
@@ -237,7 +241,7 @@ def test_the_magnetization_profile_at_1_needs_one_axis():
 @pytest.mark.parametrize("delta", STOPS)
 def test_random_rows_against_a_finer_solver(delta):
     rng, chain = np.random.default_rng(round(1000 * delta)), fg.XXZ(delta)
-    pool = [fg.Neel(), fg.Dimer(), UP, DOWN, TRIPLET, fg.Cell((0, 1, -0.5, 0))]
+    pool = [fg.Neel(), fg.Dimer(), UP, DOWN, TRIPLET, fg.Cell((0, 1, -0.5, 0)), fg.Neel(0.6), fg.Ferro(1.2)]
     states = [pool[i] for i in rng.permutation(len(pool))[: rng.integers(2, 5)]]
     edges, ends = np.sort(rng.uniform(-1, 1, len(states) - 1)), np.sort(rng.uniform(-1.5, 1.5, 4))
     longer = np.diff(ends)[::2].max()

@@ -18,7 +18,7 @@ from fleagas.models.chain.line import Panel, RealLine
 from fleagas.models.chain.regime import Regime, Solution
 from fleagas.models.chain.thermal import ThermalOnLine, hot_strings, log_ratio
 from fleagas.models.ladder import Ladder
-from fleagas.models.states import Amplitudes, CellState, Thermal, untilted
+from fleagas.models.states import Amplitudes
 from fleagas.stop import Stop
 
 REACH = 4.6
@@ -61,14 +61,13 @@ class Gapless(Regime):
     def ladder(self, tolerance: float) -> Ladder:
         return _ladder(self, _line(self).terms(tolerance))
 
-    def solve(self, state: CellState | Thermal, ladder: Ladder, stop: Stop) -> Solution:
-        if isinstance(state, CellState):
-            cell = untilted(state)
-            assert cell is not None, "the chain refuses a tilt"
-            return GaplessQuench(cell, self.gamma, self.grid.nodes)
+    def quench(self, cell: Amplitudes) -> Solution:
+        return GaplessQuench(cell, self.gamma, self.grid.nodes)
+
+    def thermal(self, beta: float, beta_h: float, ladder: Ladder, stop: Stop) -> Solution:
         first = ladder.of(self.bare_density(np.array(1), self.grid.nodes))
         ground_energy = math.cos(self.gamma) / 4 - math.pi * self.coupling * ladder.source[0] @ first
-        return ThermalOnLine(state, ladder, _hot_kinds, self.p, self.coupling, ground_energy, stop)
+        return ThermalOnLine(beta, beta_h, ladder, _hot_kinds, self.p, self.coupling, ground_energy, stop)
 
 
 class GaplessQuench(CellQuench):
@@ -76,17 +75,30 @@ class GaplessQuench(CellQuench):
         super().__init__(cell, 1j * gamma, rapidity)
 
     def holes(self, strings: int) -> FloatArray:
-        """With K = √(1 + Yₚ₋₁) − 1 from the Y-system, kind p − 1 has Y = K and kind p has Y = 1/K.
+        """Kind p − 1 has Y = Q e^ω and kind p has Y = e^ω / Q, where ω(λ) takes the sign of Sᶻ.
 
-        All spins up are the vacuum, and all spins down fill both of those kinds.
+        The Y-system gives 1 + Yₚ₋₁ = (1 + Q e^ω)(1 + Q e^−ω) = 1/f. Either factor may overflow, so this finds
+        z = f Q e^|ω| instead, as the larger root of z² − (1 − f − q) z + q f = 0, with q = f Q².
         """
-        if spin := self.spin[2]:
-            polarized = np.ones((strings, 2 * len(self._positive)))
-            polarized[-2:] = spin > 0
-            return polarized
         holes = super().holes(strings - 1)
-        root = np.sqrt(1 - holes[-1])
-        return np.vstack([holes[:-1], 1 - root, root])
+        f, q = 1 - holes[-1], self._closing(strings)
+        half_sum, least = np.maximum(1 - f - q, 0) / 2, np.sqrt(q * f)
+        z = np.maximum(half_sum + np.sqrt(np.maximum(half_sum**2 - q * f, 0)), least) + 1e-300
+        last = (z / (f + z), z / (q + z)) if self.spin[2] >= 0 else (q / (q + z), f / (f + z))
+        return np.vstack([holes[:-1], *last])
+
+    def _closing(self, p: int) -> FloatArray:
+        """q = ϑ₁(λ + iπ/2) |F|², for the continued fraction F = 1/(1 − b₁/(1 − b₂/(… 1 − bₚ₋₂))).
+
+        The b are those of the continuant of string p − 1.
+        """
+        steps = np.array([p / 2, *(p / 2 - np.arange(2, p))])
+        across, *points = self._first_filling(steps[:, None] * self._eta)
+        fraction = np.ones_like(across)
+        for b in points:
+            fraction = 1 / (1 - b * fraction)
+        q = np.maximum(across.real, 0) * np.abs(fraction) ** 2
+        return np.concatenate([q[::-1], q])
 
 
 def _hot_kinds(p: int, field: float) -> FloatArray:

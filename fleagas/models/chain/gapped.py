@@ -13,7 +13,7 @@ from fleagas.models.chain.cells import CellQuench
 from fleagas.models.chain.regime import Regime, Solution
 from fleagas.models.chain.thermal import ThermalOnCircle
 from fleagas.models.ladder import Ladder
-from fleagas.models.states import CellState, Thermal
+from fleagas.models.states import Amplitudes
 from fleagas.stop import Stop
 
 
@@ -49,10 +49,11 @@ class Gapped(Regime):
         """
         return _ladder(self, math.ceil(-math.log(tolerance * min(2 * self.eta, 1) ** 2) / self.eta))
 
-    def solve(self, state: CellState | Thermal, ladder: Ladder, stop: Stop) -> Solution:
-        if isinstance(state, Thermal):
-            return ThermalOnCircle(state, self.eta, ladder, stop)
-        return CellQuench(state.amplitudes, self.eta, 1j * self.grid.nodes)
+    def quench(self, cell: Amplitudes) -> Solution:
+        return CellQuench(cell, self.eta, 1j * self.grid.nodes)
+
+    def thermal(self, beta: float, beta_h: float, ladder: Ladder, stop: Stop) -> Solution:
+        return ThermalOnCircle(beta, beta_h, self.eta, ladder, stop)
 
 
 def graded_grid(eta: float, refinement: int = 1) -> Grid:

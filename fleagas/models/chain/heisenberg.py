@@ -14,7 +14,7 @@ from fleagas.models.chain.line import Panel, RealLine
 from fleagas.models.chain.regime import Regime, Solution
 from fleagas.models.chain.thermal import ThermalOnLine, hot_strings
 from fleagas.models.ladder import Ladder
-from fleagas.models.states import CellState, Thermal
+from fleagas.models.states import Amplitudes
 from fleagas.stop import Stop
 
 # String n is about n wide, and its density falls only as 1/λ².
@@ -50,10 +50,11 @@ class Heisenberg(Regime):
     def ladder(self, tolerance: float) -> Ladder:
         return _ladder(self.division, _line(self.division).terms(tolerance))
 
-    def solve(self, state: CellState | Thermal, ladder: Ladder, stop: Stop) -> Solution:
-        if isinstance(state, Thermal):
-            return ThermalOnLine(state, ladder, hot_strings, 64, self.coupling, 0.25 - math.log(2), stop)
-        return CellQuench(state.amplitudes, 1.0, 1j * self.grid.nodes, rational=True)
+    def quench(self, cell: Amplitudes) -> Solution:
+        return CellQuench(cell, 1.0, 1j * self.grid.nodes, rational=True)
+
+    def thermal(self, beta: float, beta_h: float, ladder: Ladder, stop: Stop) -> Solution:
+        return ThermalOnLine(beta, beta_h, ladder, hot_strings, 64, self.coupling, 0.25 - math.log(2), stop)
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import ClassVar, Protocol
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.base import Grid
 from fleagas.models.ladder import Ladder
-from fleagas.models.states import CellState, Thermal
+from fleagas.models.states import Amplitudes
 from fleagas.stop import Stop
 
 STRING_COUNTS = (6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
@@ -25,7 +25,7 @@ class Solution(Protocol):
 
 @dataclass(frozen=True)
 class Regime(ABC):
-    """The formulas of one range of Δ. `length` is a string's length."""
+    """The formulas of one range of Δ ≥ 0. `length` is a string's length."""
 
     name: ClassVar[str]
     division: int = field(default=1, kw_only=True)
@@ -55,4 +55,8 @@ class Regime(ABC):
     def ladder(self, tolerance: float) -> Ladder: ...
 
     @abstractmethod
-    def solve(self, state: CellState | Thermal, ladder: Ladder, stop: Stop) -> Solution: ...
+    def quench(self, cell: Amplitudes) -> Solution: ...
+
+    @abstractmethod
+    def thermal(self, beta: float, beta_h: float, ladder: Ladder, stop: Stop) -> Solution:
+        """β may be negative, which is how the chain at −Δ sees a thermal state."""

@@ -7,7 +7,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.base import Macrostate
 from fleagas.models.charges import Charge
@@ -19,13 +21,19 @@ if TYPE_CHECKING:
 
 WEAK_FIELD = 1e-3
 """A βh to which Sᶻ is proportional, to seven digits."""
+SUM_RULE = 4e-5
+"""In the gapless chain, densities that give Sᶻ at all give it as well as this."""
+OFF_AXIS = (
+    "Between Δ = −1 and 1, the particles of a tilted Néel state and of most cells count the spin along "
+    "another axis than z. Their densities do not give Sᶻ."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpinMacrostate(Macrostate):
     model: "XXZ"
     spin: tuple[float, ...]
-    """(Sˣ, Sʸ, Sᶻ) per site. Only the Heisenberg point conserves the first two, and elsewhere they are 0."""
+    """(Sˣ, Sʸ, Sᶻ) per site. Only Δ = 1 conserves the first two, and Δ = −1 their staggered form."""
 
     @property
     def magnetization(self) -> float:
@@ -40,6 +48,10 @@ class SpinMacrostate(Macrostate):
     def unflipped(self) -> float:
         """1/2 − Σ n∫ρₙ. It exceeds `polarization` by the spins in strings that are too long to be kept."""
         return self.held(Spin(self.model))
+
+    def velocity(self, string: int, rapidity: ArrayLike) -> FloatArray:
+        string = checks.whole_number("string", string, 1, self.model.max_string)
+        return Macrostate.velocity(self.model.resolving(self, string), string, rapidity)
 
 
 class Spin(Charge, name="spin"):
@@ -83,4 +95,6 @@ class Spin(Charge, name="spin"):
         spins = np.array([cast(SpinMacrostate, bulk).spin for bulk in bulks])
         if spins[:, :2].any() and np.abs(np.cross(spins[:, None], spins)).max() >= 1e-9:
             return "Two directions of spin meet here, and the particles carry only its size."
+        if self.model.forked and any(abs(bulk.held(self) - self.exact(bulk)) > SUM_RULE for bulk in bulks):
+            return OFF_AXIS
         return None

@@ -10,7 +10,6 @@ from fleagas.arrays import FloatArray, IntArray
 from fleagas.checks import SolverError
 from fleagas.models.base import string_column
 from fleagas.models.ladder import Dressing, Ladder
-from fleagas.models.states import Thermal
 from fleagas.stop import Stop
 
 
@@ -22,8 +21,8 @@ class ThermalOnCircle:
     ln Z = ∫ κ L₁ − β e₀, so they include every string, and check the densities.
     """
 
-    def __init__(self, state: Thermal, eta: float, ladder: Ladder, stop: Stop) -> None:
-        self._ladder, self._field = ladder, abs(state.beta_h) / 2
+    def __init__(self, beta: float, beta_h: float, eta: float, ladder: Ladder, stop: Stop) -> None:
+        self._ladder, self._field = ladder, abs(beta_h) / 2
         kappa, source = ladder.kappa[0], ladder.source[0]
         self._one = ladder.of(np.ones_like(ladder.weights))
         strings = 12 + math.ceil(8 / eta)
@@ -36,7 +35,7 @@ class ThermalOnCircle:
             logs = ladder.of(np.logaddexp(0, on_grid))
             beyond, closure, per_field = self._next_string(logs[-1])
             padded = np.vstack([np.zeros_like(beyond), logs, beyond])
-            residual = state.beta * per_beta + kappa * (padded[:-2] + padded[2:]) - log_y
+            residual = beta * per_beta + kappa * (padded[:-2] + padded[2:]) - log_y
             per_beta_h = np.zeros_like(per_beta)
             per_beta_h[-1] = self._one * per_field / 4
 
@@ -49,14 +48,14 @@ class ThermalOnCircle:
             if np.abs(correction).max() < 1e-9 * (1 + np.abs(log_y).max()):
                 break
         else:
-            raise SolverError(f"The equations of {state} did not converge. Choose a smaller beta.")
+            raise SolverError("its equations did not converge")
 
         by_beta, by_beta_h = (source @ ladder.of(self._holes[0] * ladder.on_grid(r[0])) for r in responses)
         ground_energy = math.cosh(eta) / 4 - math.pi * math.sinh(eta) * source @ (
             source / kappa * ladder.closure[0]
         )
         self.energy = float(ground_energy - by_beta)
-        self.spin = np.array([0, 0, np.sign(state.beta_h) * by_beta_h])
+        self.spin = np.array([0, 0, np.sign(beta_h) * by_beta_h])
 
     def _next_string(self, log: FloatArray) -> tuple[FloatArray, FloatArray, float]:
         """Lₙ₊₁ given Lₙ of a long string, with its derivatives by Lₙ and by βh/2."""
@@ -85,7 +84,8 @@ class ThermalOnLine:
 
     def __init__(
         self,
-        state: Thermal,
+        beta: float,
+        beta_h: float,
         ladder: Ladder,
         hot: Callable[[int, float], FloatArray],
         strings: int,
@@ -93,7 +93,7 @@ class ThermalOnLine:
         ground_energy: float,
         stop: Stop,
     ) -> None:
-        self._ladder, self._hot, self._field = ladder, hot, state.beta_h / 2
+        self._ladder, self._hot, self._field = ladder, hot, beta_h / 2
         source, background = ladder.source[0], hot(strings, self._field)
         by_field = (hot(strings, self._field + 1e-6) - hot(strings, self._field - 1e-6)) / 2e-6
         per_beta = np.zeros((strings - ladder.forked, len(source)))
@@ -108,7 +108,7 @@ class ThermalOnLine:
             log_y = background + ladder.by_kind(ladder.on_grid(y))
             logs = ladder.of(ladder.by_rung(np.logaddexp(0, log_y) - np.logaddexp(0, background)))
             logs_by_field = ladder.of(ladder.by_rung((expit(log_y) - expit(background)) * by_field))
-            residual = state.beta * per_beta + from_neighbors(logs) - y
+            residual = beta * per_beta + from_neighbors(logs) - y
 
             holes, sources = ladder.by_rung(expit(log_y)), np.zeros((len(y), *ladder.kappa.shape, 3))
             sources[:, 0] = np.stack([residual, per_beta, from_neighbors(logs_by_field)], axis=-1)
@@ -117,7 +117,7 @@ class ThermalOnLine:
             if np.abs(correction).max() < 1e-9 * (1 + np.abs(y).max()):
                 break
         else:
-            raise SolverError(f"The equations of {state} did not converge. Choose a smaller beta.")
+            raise SolverError("its equations did not converge")
 
         by_beta, by_half_field = (source @ ladder.of(holes[0] * ladder.on_grid(r[0])) for r in responses)
         self.energy = float(ground_energy - by_beta)
