@@ -126,9 +126,10 @@ def test_the_gap_falls_with_fineness():
 
 @pytest.mark.parametrize("state", [fg.Neel(1.0), NEEL_DIMER.state], ids=["homogeneous", "junction"])
 @pytest.mark.parametrize(("fineness", "count"), [(0.2, 8), (4, 2), (4, 16)])
-def test_the_errors_of_even_births_are_honest_over_forty_seeds(state, fineness, count):
+def test_the_errors_of_even_births_are_honest_over_many_seeds(state, fineness, count):
     ensemble = Ensemble(replace(SMALL, state=state, t_max=60, frames=12), births="even", fineness=fineness)
-    runs = [ensemble.estimates(ensemble.run(seed, 0, count), count) for seed in range(40)]
+    seeds = range(max(40, 640 // count))  # errors from a few realizations scatter widely themselves
+    runs = [ensemble.estimates(ensemble.run(seed, 0, count), count) for seed in seeds]
     for name in (*ENTANGLEMENT, "density", "energy", "magnetization"):
         spread = np.var([run[name] for run in runs], axis=0, ddof=1).mean()
         stated = np.mean([run[f"{name}_err"] ** 2 for run in runs])

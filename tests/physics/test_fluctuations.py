@@ -35,7 +35,7 @@ def test_level_births_have_the_true_variances_and_random_births_too_much(name):
     assert over_the_theory(scenario, 1000 if name == "gapped" else 300, births="levels") == pytest.approx(
         1, abs=0.2
     )
-    assert (over_the_theory(scenario, 60 if name == "gapped" else 20)[:2] > 1.2).all()
+    assert (over_the_theory(scenario, 600 if name == "gapped" else 20)[:2] > 1.2).all()
 
 
 def test_even_births_have_too_little():
@@ -68,7 +68,7 @@ def test_level_births_keep_the_means(delta, state):
     scenario = fg.Scenario(fg.XXZ(delta), state, frames=5)
     gas, theory = fg.simulate(scenario, 100, seed=1, births="levels"), fg.predict(scenario)
     assert abs(gas.entropy_a1 - theory.entropy_a1).max() < 0.05 * 100
-    assert abs((gas.energy - theory.energy).mean()) < 3e-3
+    assert ((gas.energy - theory.energy) ** 2 / gas.energy_err**2).mean() < 1.5
 
 
 @pytest.mark.parametrize("births", BIRTHS)
