@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     from fleagas.runs.sweep import sweep
     from fleagas.runs.tebd import tebd
     from fleagas.scenario import Scenario
+    from fleagas.theory.modes import modes
     from fleagas.theory.predict import predict, spacetime
+    from fleagas.theory.transport import transport
 
 __all__ = [
     "XXZ",
@@ -45,6 +47,7 @@ __all__ = [
     "free_fermions",
     "load_scenario",
     "merge",
+    "modes",
     "plot",
     "predict",
     "save",
@@ -52,6 +55,7 @@ __all__ = [
     "spacetime",
     "sweep",
     "tebd",
+    "transport",
 ]
 
 # Names load on first use, so that the command line starts without numba or xarray.
@@ -74,6 +78,8 @@ _HOMES = {
     "plot": "charts.notebook",
     "predict": "theory.predict",
     "spacetime": "theory.predict",
+    "modes": "theory.modes",
+    "transport": "theory.transport",
 }
 
 

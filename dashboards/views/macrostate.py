@@ -3,15 +3,17 @@
 import math
 
 from dashboards.views.view import Options, Results, View, empty
-from fleagas.charts import catalog
+from fleagas.charts import steady
 from fleagas.charts.chart import Chart
 from fleagas.models.chain import XXZ
+
+QUANTITIES = ("density", "filling", "entropy")
+"""Classical particles fill no quantum levels, and have only the first."""
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
     bulk = results.bulks[options.block(results.scenario)]
-    drawn = (catalog.macrostate(quantity, bulk) for quantity in catalog.MACROSTATE)
-    return [chart for chart in drawn if not chart.absent]
+    return [steady.of_block(quantity, bulk) for quantity in QUANTITIES[: 1 if bulk.model.classical else None]]
 
 
 def note(results: Results, options: Options) -> str:
@@ -39,6 +41,6 @@ VIEW = View(
     ("side",),
     charts,
     note,
-    of_a_block=tuple(catalog.MACROSTATE),
+    of_a_block=QUANTITIES,
     in_result=lambda results, options: False,
 )

@@ -10,7 +10,7 @@ import xarray as xr
 
 from fleagas.arrays import FloatArray
 from fleagas.charts.chart import Chart, Kind, Map, Series
-from fleagas.models.base import Macrostate, Model
+from fleagas.models.base import Model
 from fleagas.quantities import BY_MODE, ENTANGLEMENT, QUANTITIES, axes_of
 from fleagas.scenario import Scenario
 from fleagas.theory.entanglement import guides
@@ -51,27 +51,6 @@ CURVES = {
 KINDS: dict[str, Kind] = {"gas": "gas", "theory": "exact"}
 """By a result's method. Any other solves the quantum chain."""
 
-MACROSTATE = _by_key(
-    Chart(
-        "density",
-        "Density of particles",
-        "How many particles of each kind there are per {length}.",
-        y_label="density ρ",
-    ),
-    Chart(
-        "filling",
-        "Filling",
-        "The share of the available levels that is occupied.",
-        y_label="filling ϑ",
-        natural_range=1,
-    ),
-    Chart(
-        "entropy",
-        "Entropy by string",
-        "The entropy per {length} that each kind of particle carries.",
-        y_label="entropy s",
-    ),
-)
 CUT_ENTROPY = Chart(
     "cut_entropy",
     "Entropy across one cut",
@@ -111,7 +90,7 @@ def outline(key: str, scenario: Scenario | None = None) -> Chart:
         key,
         quantity.title,
         quantity.help.format(length=length),
-        _rapidity_label(model) if axis == "rapidity" else AXIS_LABELS[axis],
+        rapidity_label(model) if axis == "rapidity" else AXIS_LABELS[axis],
         quantity.label.format(length=length),
         natural_range=densities.get(key, quantity.natural_range),
         signed=quantity.signed,
@@ -181,20 +160,6 @@ def rescaled(chart: Chart, length: float) -> Chart:
     )
 
 
-def macrostate(quantity: str, bulk: Macrostate) -> Chart:
-    """A key of `MACROSTATE`, for each kind of particle."""
-    chart, model = MACROSTATE[quantity], bulk.model
-    if model.classical and quantity != "density":
-        return replace(chart, absent=f"{model.words} are classical, and fill no quantum levels.")
-    values, nodes = getattr(bulk, quantity), model.grid.nodes
-    strings = np.arange(1, bulk.strings + 1)
-    kinds = strings[(strings <= model.reported_strings) | (model.sign(strings) < 0)].tolist()
-    shown = np.abs(nodes) <= model.max_rapidity  # on the real line, the grid has long tails
-    series = [Series(*particle(model, n), "exact", nodes, values[n - 1]).part(shown) for n in kinds]
-    help = chart.help.format(length=model.length_words)
-    return replace(chart, help=help, x_label=_rapidity_label(model), series=series)
-
-
 def across_a_cut(t: FloatArray, entropy: FloatArray, rate: float) -> tuple[Chart, Chart]:
     """The true entropy of half a chain and its slope, each beside the quasiparticles' constant `rate`."""
     ends = np.array([0, t[-1]])
@@ -245,7 +210,7 @@ def particle(model: Model | None, string: int) -> tuple[str, str]:
     return name, "parity" if model and model.sign(np.array(string)) < 0 else f"string-{min(string, 4)}"
 
 
-def _rapidity_label(model: Model | None) -> str:
+def rapidity_label(model: Model | None) -> str:
     return model.rapidity_words if model else RAPIDITY
 
 

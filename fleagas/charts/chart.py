@@ -144,6 +144,8 @@ class Map:
     y_ticks: Ticks = ()
     beside: FloatArray = field(default_factory=lambda: np.zeros(0))
     """The values of other maps, with which it shares its colors."""
+    numbered: bool = False
+    """Whether each cell shows its value, as in a table."""
 
     @property
     def signed(self) -> bool:

@@ -12,6 +12,7 @@ from bokeh.models.annotations import ColorBar
 
 from fleagas.charts.chart import DOTTED, Chart, Kind, Map, Series
 from fleagas.charts.colors import rgb
+from fleagas.charts.naming import coefficient
 
 for _backend in ("bokeh", "mpl"):  # the first becomes the default, unless the user has chosen one
     import_module(f"holoviews.plotting.{_backend}")
@@ -169,10 +170,27 @@ def _map(plot: Map, theme: str) -> hv.Overlay | hv.Element:
     cells.opts(backend="matplotlib", **colors)
     hover = _hover(x, y, z, fields=("$x", "$y", "@image") if even else (), named=False)
     cells.opts(backend="bokeh", **colors, **hover, colorbar_opts={"width": 12})
+    if plot.numbered:
+        return hv.Overlay([cells, *_numbers(plot, x, y)])
     if plot.mark is None:
         return cells
     # White on black shows on every color of the map.
     return hv.Overlay([cells, _mark(plot.mark, x, y, "black", 4.5), _mark(plot.mark, x, y, "white", 2.2)])
+
+
+def _numbers(plot: Map, x: hv.Dimension, y: hv.Dimension) -> list[hv.Labels]:
+    """White on the dark colors of the map, and black on the others."""
+    (low, high), places = plot.z_range(), np.meshgrid(plot.x, plot.y)
+    share = (plot.z - low) / (high - low)
+    dark = np.abs(share - 0.5) > 0.3 if plot.signed else share < 0.6
+    texts = np.vectorize(coefficient)(plot.z)
+    return [
+        hv.Labels((places[0][cells], places[1][cells], texts[cells]), [x, y], "number")
+        .opts(backend="bokeh", text_color=color, text_font_size="13px")
+        .opts(backend="matplotlib", color=color, size=8)
+        for color, cells in (("white", dark), ("black", ~dark))
+        if cells.any()
+    ]
 
 
 def _mark(

@@ -1,5 +1,6 @@
 """Scenarios and settings in a few words, for captions and legends."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,6 +27,17 @@ def spelled(key: str, value: Any) -> str:
     angle = format_angle(value) if key.endswith("theta") else None
     text = angle.replace("*", "").replace("pi", "π") if angle else f"{value:z.6g}"
     return text.replace("-", "−")
+
+
+def coefficient(value: float) -> str:
+    """Four digits. What is no more than the rounding of a solve is 0."""
+    if math.isnan(value):
+        return "undefined"
+    return f"{value:.4g}".replace("-", "−") if abs(value) > 1e-9 else "0"
+
+
+def point(x: float, t: float) -> str:
+    return f"{setting('x', float(x))}, {setting('t', float(t))}"
 
 
 def setting(key: str, value: Any) -> str:

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from fleagas import checks
-from fleagas.charts import catalog, colors, naming, planes
+from fleagas.charts import catalog, colors, naming, planes, steady
 from fleagas.charts.chart import Chart, Map
 from fleagas.files import results as files
 from fleagas.files.records import check_dimensions, scenario_of, swept
 from fleagas.files.sweeps import places
 from fleagas.quantities import ENTANGLEMENT, MOTION, QUANTITIES, axes_of
+from fleagas.results import COEFFICIENTS, MODES
 from fleagas.scenario import Scenario
 
 Source = xr.Dataset | str | os.PathLike[str]
@@ -38,15 +39,15 @@ def opened(sources: Sequence[Source | None]) -> list[xr.Dataset]:
     """Read the paths, and refuse what cannot be drawn."""
     results = []
     for source in sources:
-        if isinstance(source, str) and source in (*catalog.GROUPS, *QUANTITIES):
+        if isinstance(source, str) and source in (*catalog.GROUPS, *QUANTITIES, *MODES, *COEFFICIENTS):
             raise ValueError(f"name the quantity as a keyword: quantity={source!r}")
         result = files.read(Path(source))[0] if isinstance(source, str | os.PathLike) else source
         if result is None:
             continue
         if not isinstance(result, xr.Dataset) or "method" not in result.attrs:
             raise ValueError(
-                "plot takes results of simulate, predict, sweep, merge, spacetime, tebd or free_fermions, "
-                f"or the path of one, not {_called(result)}"
+                "plot takes results of simulate, predict, sweep, merge, spacetime, modes, transport, tebd "
+                f"or free_fermions, or the path of one, not {_called(result)}"
             )
         check_dimensions(result)
         results.append(result.transpose(..., *AXES, missing_dims="ignore"))
@@ -54,6 +55,8 @@ def opened(sources: Sequence[Source | None]) -> list[xr.Dataset]:
         raise ValueError("give plot a result, or the path of one")
     if len(results) > 1 and any(map(swept, results)):
         raise ValueError("a sweep is drawn alone: plot each result, and join the plots with +")
+    if len(methods := {result.method for result in results}) > 1 and methods & steady.METHODS.keys():
+        raise ValueError("modes and transport are each drawn with their like: join the other plots with +")
     if len({_is_map(result) for result in results}) > 1:
         raise ValueError("a space-time map is drawn alone or with other maps: join the other plots with +")
     return results
@@ -69,6 +72,8 @@ def chosen(results: list[xr.Dataset], quantity: str | None) -> str:
     titled = [name for name, one in QUANTITIES.items() if one.title]
     names = list(dict.fromkeys([*ENTANGLEMENT, *MOTION, "cut_entropy", "density", "energy", *titled]))
     offered = [name for name in names if any(name in result for result in results)]
+    if results[0].method in steady.METHODS:
+        names, offered = [*steady.METHODS[results[0].method]], steady.offered(results[0])
     if not offered:
         raise ValueError("this result holds nothing to draw: it needs one of " + ", ".join(names))
     if set(ENTANGLEMENT) <= set(offered):
@@ -81,6 +86,13 @@ def chosen(results: list[xr.Dataset], quantity: str | None) -> str:
 def panels(results: list[xr.Dataset], quantity: str | None) -> Sequence[Chart | Map]:
     """Color tells runs apart where there are several, and else the intervals or the kinds of particle."""
     quantity = chosen(results, quantity)
+    if results[0].method in steady.METHODS:
+        named = [naming.of_scenario(known)[:2] if (known := scenario_of(one)) else [] for one in results]
+        return [
+            steady.panel(quantity, result, ", ".join(_unlike(own, named)))
+            for result, own in zip(results, named, strict=True)
+            if quantity in steady.offered(result)
+        ]
     names = catalog.SHOWN.get(quantity, (quantity,))
     variables = [result[names[0]] for result in results if names[0] in result]
     along = {"t", "x"} if _is_map(results[0]) else {*axes_of(names[0])[-1:]}
@@ -136,6 +148,8 @@ def caption(results: list[xr.Dataset]) -> list[str]:
     gases = [result.attrs for result in results if result.method == "gas"]
     gas = gases[0] if len(gases) == 1 else None
     first, *others = (naming.caption(known, gas) if (known := scenario_of(part)) else [] for part in parts)
+    if results[0].method in steady.METHODS:  # intervals and durations mean nothing to them
+        first = first[:2]
     return [phrase for phrase in first if all(phrase in other for other in others)]
 
 

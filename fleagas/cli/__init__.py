@@ -181,6 +181,51 @@ def spacetime(
 
 
 @app.command()
+def modes(
+    source: Source,
+    x: Annotated[str, Option("--x", metavar="NUMBER", help="The position.")] = "0",
+    t: Annotated[str | None, Option("--t", metavar="NUMBER", help="The time. By default, t_max.")] = None,
+    changes: Changes = None,
+    output: Output = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Compute the filling, densities, entropy and velocity of every mode at one point.
+
+    \b
+    Examples:
+      fleagas modes neel-dimer
+      fleagas modes scenario.toml --x -20 --t 100 -o modes.csv
+    """
+    from fleagas.cli import commands
+
+    commands.modes(source, changes, x, t, output or _named(source, "modes"), overwrite, quiet)
+
+
+@app.command()
+def transport(
+    source: Source,
+    block: Annotated[
+        str | None, Option(metavar="WHICH", help="Of several blocks: left, right, or a number from 1.")
+    ] = None,
+    changes: Changes = None,
+    output: Output = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Compute the susceptibilities, Drude weights and diffusion of a steady state.
+
+    \b
+    Examples:
+      fleagas transport neel --set delta=0.5
+      fleagas transport hot-cold --block left -o hot.csv
+    """
+    from fleagas.cli import commands
+
+    commands.transport(source, changes, block, output or _named(source, "transport"), overwrite, quiet)
+
+
+@app.command()
 def tebd(
     source: Source,
     x: Positions = None,

@@ -91,7 +91,7 @@ def compute(
     output: Path,
     overwrite: bool,
     quiet: bool,
-) -> None:
+) -> xr.Dataset:
     """Save an exact result."""
     scenario = typed.recipe(source, changes).scenario
     results.is_table(output)
@@ -100,6 +100,35 @@ def compute(
         result = method(scenario)
     results.save(output, result, overwrite=overwrite)
     _tell(f"Wrote {output}", quiet)
+    return result
+
+
+def modes(
+    source: str, changes: list[str] | None, x: str, t: str | None, output: Path, overwrite: bool, quiet: bool
+) -> None:
+    point = read_number("x", x), read_number("t", t)
+    compute(lambda scenario: fleagas.modes(scenario, *point), source, changes, output, overwrite, quiet)
+
+
+def transport(
+    source: str, changes: list[str] | None, block: str | None, output: Path, overwrite: bool, quiet: bool
+) -> None:
+    """Save the coefficients of one block, and print them."""
+    from fleagas.charts import naming
+
+    def of_the_block(scenario: Scenario) -> xr.Dataset:
+        count = len(scenario.blocks)
+        if block is None and count > 1:
+            raise ValueError(f"{source} has {count} blocks: add --block left, right, or a number from 1")
+        number = {None: 1, "left": 1, "right": count}.get(block) or read_number("block", block, whole=True)
+        return fleagas.transport(
+            scenario.model, scenario.blocks[checks.whole_number("block", number, 1, count) - 1]
+        )
+
+    result = compute(of_the_block, source, changes, output, overwrite, quiet)
+    _tell(result.to_dataframe().map(naming.coefficient).to_string(), quiet)
+    if "absent" in result.attrs:
+        _tell(result.absent, quiet)
 
 
 def tebd(

@@ -9,7 +9,7 @@ import xarray as xr
 from fleagas.files import scenarios
 from fleagas.quantities import QUANTITIES
 from fleagas.recipe import MAX_REALIZATIONS, Recipe, Role, attribute_names
-from fleagas.results import AXES
+from fleagas.results import AXES, BY_CHARGE
 from fleagas.scenario import Scenario, from_plain
 
 _DAMAGE = (LookupError, TypeError, AttributeError, ValueError)
@@ -75,7 +75,9 @@ def swept(result: xr.Dataset) -> dict[str, list[Any]]:
 
 def check_dimensions(result: xr.Dataset, name: str = "this result") -> None:
     """Runs that xarray has stacked carry the seed and the count of the first alone."""
-    known = {*AXES, "x", *swept(result)}.union(*(quantity.axes for quantity in QUANTITIES.values()))
+    known = {*AXES, *BY_CHARGE, "x", *swept(result)}.union(
+        *(quantity.axes for quantity in QUANTITIES.values())
+    )
     if strange := [dimension for dimension in result.dims if dimension not in known]:
         raise ValueError(
             f"{name} has a dimension {strange[0]} that fleagas did not make. To pool runs, give each of them "

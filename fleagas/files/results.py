@@ -94,6 +94,8 @@ def _beside(gas: xr.Dataset, theory: xr.Dataset) -> xr.Dataset:
         theory.attrs["method"],
     ):
         raise ValueError("a result of spacetime, tebd or free_fermions is saved alone, in a file of its own")
+    if alone := {gas.attrs["method"], theory.attrs["method"]} & {"modes", "transport"}:
+        raise ValueError(f"a result of {alone.pop()} is saved alone, in a file of its own")
     if (gas.attrs["method"], theory.attrs["method"]) != ("gas", "theory"):
         raise ValueError("give the gas first and the theory second")
     # Releases may spell one scenario in different ways, and a point of a sweep has it in its recipe.

@@ -13,7 +13,7 @@ from fleagas.results import AXES
 
 def csv_text(result: xr.Dataset) -> str:
     """One row for each number, below the attributes as comments."""
-    method = result.attrs["method"]
+    method = "theory" if result.attrs["method"] in ("modes", "transport") else result.attrs["method"]
     columns = ["gas", "gas_err", "theory", *([method] if method not in ("gas", "theory") else [])]
     notes, quantities = dict(result.attrs), dict[str, dict[str, xr.Variable]]()
     for name, array in ((str(name), array) for name, array in result.data_vars.items()):

@@ -73,7 +73,8 @@ def modes_only(
 
 def _settled(scenario: Scenario, x: float, t: float, wanted: int | None, stop: Stop) -> Local:
     """Add strings until those that they still change hold next to nothing."""
-    model, reach = scenario.model, FASTEST * results.light_speed(scenario) * t
+    model = scenario.model
+    reach = FASTEST * t * max(model.macrostate(state, stop).front_speed for state in scenario.blocks)
     first, last = np.searchsorted(scenario.edges, [x - reach, x + reach])
     states, edges = scenario.blocks[first : last + 1], np.array(scenario.edges[first:last])
     counts = model.string_counts_from(max(model.macrostate(state, stop).strings for state in states))

@@ -94,7 +94,7 @@ def coefficients_of(model: Model, state: State, *, stop: Stop = NEVER) -> Coeffi
         if hidden[a]:
             # Its sign is undecided, so it is correlated with no other charge. It moves with no mode.
             matrices[:, a], matrices[:, :, a] = 0.0, 0.0
-            exact = _hidden_susceptibility(charge, bulk, stop)
+            exact = charge.susceptibility(steady)
             matrices[0, a, a] = np.nan if exact is None else exact
             reasons.append(_hidden(charge, exact is None))
         elif carried[a] and not settled[a]:
@@ -111,19 +111,10 @@ def _obstacle(charge: Charge, bulk: Macrostate) -> str | None:
     return charge.obstacle([bulk])
 
 
-def _hidden_susceptibility(charge: Charge, bulk: Macrostate, stop: Stop) -> float | None:
-    """Without a free energy it is known only where finite strings hold all the charge, and is then 0."""
-    if (exact := charge.susceptibility(bulk)) is not None:
-        return exact
-    model = bulk.model
-    longer = next(model.with_strings(bulk.state, [min(4 * bulk.strings, model.max_string)], stop))
-    return 0.0 if abs(longer.held(charge)) < 1e-8 else None
-
-
 def _hidden(charge: Charge, without_susceptibility: bool) -> str:
     text = f"The mean {charge.name} is zero, so no particle carries any, and it has no Onsager coefficient."
     if without_susceptibility:
-        text += " Its susceptibility needs a free energy, which only a thermal state has."
+        text += " Its susceptibility needs a free energy, which is not known for this state."
     return text
 
 

@@ -12,7 +12,6 @@ from scipy.integrate import cumulative_trapezoid
 
 import fleagas as fg
 from fleagas.scenario import from_plain
-from fleagas.theory.transport import transport
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "transport.json").read_text())["passed"]
 DENSITIES = {"spin": "magnetization", "energy": "energy", "particle": "density"}
@@ -21,6 +20,8 @@ ROWS = {
     "quenches": (fg.XXZ(3), [fg.Ferro(0.8), fg.Neel(), fg.Dimer()]),
     "Heisenberg": (fg.XXZ(1), [fg.Thermal(0, 2), fg.Thermal(1, 1.5), fg.Ferro()]),
     "gapless": (fg.XXZ(0.5), [fg.Thermal(1, -1), fg.Neel(), fg.Thermal(0, 2)]),
+    "negative": (fg.XXZ(-0.5), [fg.Thermal(1, -1), fg.Dimer(), fg.Thermal(0, 2)]),
+    "atoms": (fg.LiebLiniger(2), [fg.Bosons(0.2, 0.3), fg.Bosons(0.3, 0), fg.Bosons(0.1, 0.2)]),
     "rods": (fg.HardRods(1), [fg.Rods(0.5, 0.3), fg.Rods(0.1), fg.Rods(0.3, -0.1)]),
 }
 
@@ -68,7 +69,7 @@ def test_a_small_step_drives_the_current_of_the_drude_weight(delta, beta, field,
     scenario = fg.Scenario(chain, fg.Junction(left, right), t_max=1, frames=1)
     last = fg.spacetime(scenario).isel(t=-1)
     currents = last[["spin_current", "energy_current"]].to_array()
-    expected = transport(chain, fg.Thermal(beta, field)).sel(other=charge)
+    expected = fg.transport(chain, fg.Thermal(beta, field)).sel(other=charge)
     assert currents.integrate("x").values / step == approx(expected.drude_weight.values, rel=0.01)
     assert currents.sel(x=0).values / step == approx(expected.transfer_rate.values / 2, rel=0.01)
 
@@ -90,3 +91,36 @@ def test_a_charge_without_a_profile_has_no_current():
     for result in (fg.predict(scenario), fg.spacetime(scenario, [0])):
         assert {"energy_current", "energy_passed"} <= set(result)
         assert not {"spin_current", "spin_passed", "particle_current"} & set(result)
+
+
+@pytest.mark.parametrize(
+    ("model", "state"),
+    [
+        (fg.XXZ(2), fg.Junction(fg.Thermal(0, -1), fg.Thermal(1, -2))),
+        (fg.XXZ(0.5), fg.Blocks([fg.Thermal(1, 1), fg.Thermal(0), fg.Thermal(3, -1)], [-20, 30])),
+        (fg.HardRods(1), fg.Junction(fg.Rods(0.5, 0.2), fg.Rods(0.1))),
+    ],
+    ids=["gapped", "gapless", "rods"],
+)
+def test_the_gas_agrees_within_its_errors(model, state):
+    scenario = fg.Scenario(model, state, a1=(-10, 0), a2=(0, 10), t_max=100, frames=4)
+    theory, gas = fg.predict(scenario), fg.simulate(scenario, 1500, seed=1, fineness=2)
+    for charge in model.charges:
+        current, passed = charge.current.name, charge.passed.name
+        gap, error = (gas[current] - theory[current]).values, gas[f"{current}_err"].values
+        assert 0.75 < np.sqrt(np.nanmean((gap / error) ** 2)) < 1.3
+        assert gas[current].sum() == approx(float(theory[current].sum()), rel=0.15)
+        gap, error = (gas[passed] - theory[passed]).values[1:], gas[f"{passed}_err"].values[1:]
+        assert np.all(np.abs(gap) < 3.5 * error)
+        assert error[-1] < 0.05 * abs(theory[passed].values[-1])
+
+
+def test_the_gap_of_the_gas_falls_with_fineness():
+    scenario = fg.Scenario(fg.XXZ(2), fg.Junction(fg.Neel(), fg.Ferro()), (-10, 0), (0, 10), 20, frames=1)
+    names = ["spin_passed", "energy_passed"]
+    exact = fg.predict(scenario)[names].isel(t=-1).to_array()
+    gases = (fg.simulate(scenario, 8000 // fineness, seed=1, fineness=fineness) for fineness in (1, 4, 16))
+    gaps = np.array([abs(gas[names].isel(t=-1).to_array() / exact - 1) for gas in gases])
+    assert np.all(gaps[1:, 0] < 0.6 * gaps[:-1, 0])
+    assert gaps[-1, 1] < gaps[0, 1] / 3
+    assert gaps[-1].max() < 0.06

@@ -13,14 +13,14 @@ from fleagas import checks
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.models.base import Macrostate
 from fleagas.models.charges import Charge
-from fleagas.models.states import Thermal
+from fleagas.models.states import CellState, Thermal
 from fleagas.quantities import PROFILE, Quantity
 
 if TYPE_CHECKING:
     from fleagas.models.chain.xxz import XXZ
 
-WEAK_FIELD = 1e-3
-"""A βh to which Sᶻ is proportional, to seven digits."""
+WEAK_FIELD = 1e-4
+"""A βh to which Sᶻ is proportional."""
 SUM_RULE = 4e-5
 """In the gapless chain, densities that give Sᶻ at all give it as well as this."""
 OFF_AXIS = (
@@ -86,10 +86,18 @@ class Spin(Charge, name="spin"):
         return cast(SpinMacrostate, bulk).polarization
 
     def susceptibility(self, bulk: Macrostate) -> float | None:
-        if not isinstance(bulk.state, Thermal):
+        """After a quench it is half the variance of Sᶻ per site, as in a field: a pair has twice the spin.
+
+        That fails at the Heisenberg point, where Sˣ and Sʸ are conserved too.
+        """
+        if isinstance(bulk.state, Thermal):
+            in_a_field = replace(bulk.state, beta_h=WEAK_FIELD)
+            return next(self.model.with_strings(in_a_field, [2])).magnetization / WEAK_FIELD
+        if not self.model.periodic:
             return None
-        in_a_field = replace(bulk.state, beta_h=WEAK_FIELD)
-        return next(self.model.with_strings(in_a_field, [2])).magnetization / WEAK_FIELD
+        sizes = np.abs(cast(CellState, bulk.state).amplitudes)
+        chances = (sizes / sizes.max()) ** 2
+        return float(chances[[0, 3]].sum() / chances.sum() / 4)
 
     def obstacle(self, bulks: Sequence[Macrostate]) -> str | None:
         spins = np.array([cast(SpinMacrostate, bulk).spin for bulk in bulks])
