@@ -206,7 +206,8 @@ class Pool:
         """A generator that is stopped loses its place, so one that has results may end a short step."""
         wanted = {work for _, work in self._wanted()}
         for turn in self._running:
-            if turn.work not in wanted and (turn.priority != Priority.MORE or turn.age > 2 * LONG_SECONDS):
+            has_results = turn.priority == Priority.MORE and not turn.work.has_batches
+            if turn.work not in wanted and (not has_results or turn.age > 2 * LONG_SECONDS):
                 turn.work.interrupt()
 
     def _compile(self, compiling: Future[None]) -> None:

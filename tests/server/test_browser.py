@@ -248,6 +248,16 @@ def test_a_browser_that_cannot_run_the_page_is_told_what_it_needs(server, browse
         assert plain.is_visible("noscript p")
 
 
+def test_the_styles_hold_in_the_oldest_browsers_that_the_page_names():
+    """Chromium would pass without any of this."""
+    styles = "".join(path.read_text() for path in (ROOT / "dashboards/static").glob("*.css"))
+    assert styles.count(" user-select:") == styles.count(" -webkit-user-select:")  # Safari
+    assert not re.search(r"text-decoration: [\w-]+ [^;]", styles)  # Safari before 26.2 takes one word
+    assert re.search(r"::highlight\(term\) { background-color", styles)  # Firefox before 146 underlines none
+    [firefox] = re.findall(r"Firefox (\d+) or", (ROOT / "docs/server.md").read_text())
+    assert firefox == "140"  # an ESR, and the first with highlights
+
+
 def test_the_page_runs_where_site_data_is_blocked(server, page):
     page.add_init_script("""for (const name of ["localStorage", "sessionStorage"]) {
       Object.defineProperty(window, name, { configurable: true, get() { throw new DOMException(); } });

@@ -13,9 +13,11 @@ from dashboards.visit import downloads
 from dashboards.visit.visit import Visit
 from dashboards.work.limits import Limits
 from dashboards.work.pool import Pool
-from dashboards.work.worker import WORKER
+from dashboards.work.worker import WORKER, Call
 from drivers.serving import until
 from fleagas.recipe import Recipe
+from fleagas.stop import Stop
+from tests.server import errands
 
 SLAB = fg.Scenario(fg.XXZ(3), fg.Blocks([fg.Dimer(), fg.Neel(), fg.Ferro(1)], [-9, 9]), t_max=10, frames=4)
 
@@ -30,7 +32,7 @@ def answer(visit, **request):
     return until(lambda: (news := visit.news()).get("file") or news.get("problems"), 120)
 
 
-def test_an_image_is_drawn_elsewhere_and_again_after_that_process_dies():
+def test_an_image_is_drawn_elsewhere_even_after_that_process_dies():
     visit = Visit(Pool(Limits()))
     assert answer(visit, image="entropy.svg") == ["There is no plot to save yet"]
     visit.hear({"load": {"state": "thermal", "t_max": "10", "realizations": "4"}})
@@ -38,12 +40,12 @@ def test_an_image_is_drawn_elsewhere_and_again_after_that_process_dies():
     assert "one of svg, pdf, png" in answer(visit, image="velocity.exe")[0]
     assert answer(visit, image="entropy.svg") == ["That plot has nothing to save"]
 
-    for _ in range(2):
-        file = answer(visit, image="velocity.svg")
-        assert file["name"] == "fleagas-velocity-dressing-1-strings-in-the-left-half.svg"
-        assert "4 realizations" in base64.b64decode(file["base64"]).decode()
-        WORKER._process.kill()
-        WORKER._process.wait()
+    WORKER.step(-1, Call(errands.echo, (1,)), Stop())
+    WORKER._process.kill()
+    WORKER._process.wait()
+    file = answer(visit, image="velocity.svg")
+    assert file["name"] == "fleagas-velocity-dressing-1-strings-in-the-left-half.svg"
+    assert "4 realizations" in base64.b64decode(file["base64"]).decode()
 
 
 def test_the_middle_block_shows_its_own_theory_and_no_gas():

@@ -1,7 +1,5 @@
 """The maps of the Explore view, without a browser."""
 
-import subprocess
-import sys
 from dataclasses import replace
 from itertools import islice
 
@@ -98,13 +96,3 @@ def test_a_marked_map_is_drawn_for_print_with_its_own_ticks_and_one_color_bar(na
     axes, bar = paper.sheet([plot], caption=shown.caption).axes
     assert bar.get_ylim() == pytest.approx(plot.z_range())
     assert {label for _, label in plot.y_ticks} <= {tick.get_text() for tick in axes.get_yticklabels()}
-
-
-def test_the_server_itself_never_imports_holoviews():
-    code = """if True:
-        import sys
-        from dashboards import explore, page
-        assert set(explore._figures().result()["maps"]) == {"states", "distance", "spacetime"}
-        assert not {"holoviews", "matplotlib"} & set(sys.modules)
-    """
-    subprocess.run([sys.executable, "-c", code], check=True)

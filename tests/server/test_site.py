@@ -8,7 +8,9 @@ import random
 import signal
 import subprocess
 import sys
+from contextlib import AsyncExitStack, suppress
 
+import psutil
 import pytest
 from bokeh.document import Document
 from panel.custom import JSComponent
@@ -92,12 +94,12 @@ def test_tabs_that_vanish_in_mid_reply_leave_the_log_quiet(server):
             await asyncio.sleep(number / 2000)
             client.vanish()
 
-    async def crowd():
+    async def many():
         await asyncio.gather(*map(glance, range(30)))
         await visit(server.url)
 
     before = len(server.log)
-    run(crowd())
+    run(many())
     assert server.log[before:] == ""
 
 
@@ -161,32 +163,52 @@ def probe(server):
     return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True).returncode
 
 
-def test_seats_are_for_open_pages_only_and_sigterm_ends_a_run():
-    async def talk():
-        assert get(f"{server.url}?realizations=20000")[0] == 200
-        async with Client(server.url) as second:
-            async with Client(server.url) as first:
-                assert (await first.ask(load=SMALL))["status"]["state"] != "full"
-                assert (await second.ask(load=SMALL))["status"] == {"state": "full", "limit": 1}
-            await second.until(drawn, change={"t_max": "150", "realizations": "1000000"})
-            assert second.known["status"]["state"] != "done"
-            assert probe(server) == 0
-            assert server.stop() == 0
+async def crowd(url):
+    """Four runs at once."""
+    links = [SMALL | {"seed": str(seed), "rule": rule} for seed in (1, 2) for rule in ("crossing", "cascade")]
+    return [known["plots"] for known in await asyncio.gather(*(visit(url, link) for link in links))]
 
-    with Server(FLEAGAS_MAX_VISITORS=1, FLEAGAS_MAX_SECONDS=10**6, FLEAGAS_WORKERS=1) as server:
-        run(talk())
-        assert probe(server) == 1
-        assert server.log == f"fleagas is at {server.url}\nIt asks for no password.\n"
+
+async def fill_the_seats_and_stop(server):
+    """Only open pages have one of the four, and SIGTERM ends a server in mid-run."""
+    assert get(f"{server.url}?realizations=20000")[0] == 200
+    async with Client(server.url) as last:
+        async with AsyncExitStack() as seated:
+            for _ in range(4):
+                client = await seated.enter_async_context(Client(server.url))
+                await client.until(lambda status: status["state"] != "full", load=SMALL)
+            assert (await last.ask(load=SMALL))["status"] == {"state": "full", "limit": 4}
+        await last.until(drawn, change={"t_max": "150", "realizations": "1000000"})
+        assert last.known["status"]["state"] != "done"
+        assert probe(server) == 0
+        assert server.stop() == 0
+
+
+def test_a_small_server_under_numbas_workqueue_gives_the_same_numbers_fills_and_ends(server):
+    limits = {"FLEAGAS_MAX_VISITORS": 4, "FLEAGAS_MAX_SECONDS": 10**6, "FLEAGAS_WORKERS": 4}
+    with Server(NUMBA_THREADING_LAYER="workqueue", **limits) as small:
+        assert run(crowd(small.url)) == run(crowd(server.url))
+        run(fill_the_seats_and_stop(small))
+        assert probe(small) == 1
+        assert small.log == f"fleagas is at {small.url}\nIt asks for no password.\n"
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
 
 
 def test_the_page_opens_and_sigterm_ends_it_while_the_kernels_compile(tmp_path):
-    with Server(NUMBA_CACHE_DIR=tmp_path).start(wait=False) as server:
+    with Server(NUMBA_CACHE_DIR=tmp_path, FLEAGAS_WORKERS=2).start(wait=False) as server:
         assert until(lambda: (health := server.health())[0] and health) == (
             503,
             "the kernels are compiling\n",
         )
         assert get(server.url)[0] == 200
+        [compiler] = psutil.Process(server.process.pid).children()
         assert server.stop() == 0
+        until(lambda: has_ended(compiler))
 
 
 def test_ctrl_c_ends_it_quietly_and_it_says_that_it_asks_for_a_password(tmp_path):
@@ -206,15 +228,3 @@ def test_the_token_holds_no_cookie_header_or_link(server):
     headers = {"Cookie": f"login={noise}", "Authorization": f"Bearer {noise}"}
     assert len(run(Client(f"{server.url}?from={noise}", **headers).token())) < 400
     assert run(visit(server.url, **headers))["problems"] == []
-
-
-def test_concurrent_runs_under_numbas_workqueue(server):
-    async def crowd(url):
-        links = [
-            SMALL | {"seed": str(seed), "rule": rule} for seed in (1, 2) for rule in ("crossing", "cascade")
-        ]
-        return [known["plots"] for known in await asyncio.gather(*(visit(url, link) for link in links))]
-
-    with Server(NUMBA_THREADING_LAYER="workqueue", FLEAGAS_WORKERS=4) as bare:
-        assert run(crowd(bare.url)) == run(crowd(server.url))
-        assert bare.log == f"fleagas is at {bare.url}\nIt asks for no password.\n"

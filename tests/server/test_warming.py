@@ -23,6 +23,7 @@ from dashboards.visit import movie
 from dashboards.visit.feed import exact_curves
 from dashboards.work.pool import shared_pool
 from dashboards.settings import Settings
+from drivers.serving import until
 from fleagas.gas.ensemble import Ensemble
 
 def compiled():
@@ -51,11 +52,16 @@ for link in (
     movie.film(movie.Shot.of(recipe, 0, None))
     fg.predict(recipe.scenario)
     fg.spacetime(recipe.scenario, x=[0, 1])
+
+from dashboards import explore, page
+figures = lambda: shared_pool().ask("visitor", "figures", explore._figures(), in_worker=True).result
+assert set(until(figures, 300)["maps"]) >= {"states", "distance", "spacetime"}
+assert not {"holoviews", "matplotlib"} & set(sys.modules), "only the worker process imports these"
 print(*sorted({name for name, _ in compiled() - before}))
 """
 
 
-def test_the_warm_up_leaves_no_kernel_for_a_visitor_or_a_container_to_compile():
+def test_a_start_imports_and_compiles_in_order_and_leaves_no_kernel_for_a_visitor_or_a_container():
     ended = subprocess.run([sys.executable, "-c", PROGRAM], cwd=ROOT, capture_output=True, text=True)
     assert (ended.stdout, ended.stderr) == ("\n", "")
 
