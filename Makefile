@@ -1,15 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 # Wheels only, since building numba or SciPy from source ends in a compiler's error on most machines.
 install = $(BIN)/pip install --quiet --only-binary :all: $(1)
 
-.PHONY: serve test lint figures bench pictures
+.PHONY: serve check test lint figures bench pictures
 
 serve: .venv/installed
 	$(BIN)/fleagas-dashboard $(if $(PORT),--port $(PORT)) $(if $(wildcard .env),--env-file .env)
 
+check: lint
+	$(PYTEST) -m "not browser and not cluster"
+
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST)
 
 lint: .venv/installed-dev node_modules
 	$(BIN)/ruff check .

@@ -19,6 +19,16 @@ def browser():
         yield running
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "browser: needs Chromium. The fixture `browser` sets it.")
+    config.addinivalue_line("markers", "cluster: starts a Dask scheduler")
+
+
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker("browser")
+
+
 def _fail_if_skipped(report):
     """In CI a missing tool must not pass for a success."""
     if os.environ.get("CI") and report.skipped and not hasattr(report, "wasxfail"):

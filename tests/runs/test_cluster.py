@@ -17,6 +17,7 @@ from fleagas.recipe import Recipe
 from fleagas.runs.simulate import run
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.cluster
 
 # Without a dashboard, Dask still serves HTTP at the dashboard's address, by default on every interface.
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

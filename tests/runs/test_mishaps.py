@@ -41,7 +41,7 @@ def signalled(monkeypatch):
         signal.signal(number, handler)
 
 
-@pytest.mark.parametrize("name", ["SIGUSR1", "SIGUSR2", "SIGHUP", "SIGXCPU"])
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGUSR1", "SIGUSR2", "SIGHUP", "SIGXCPU"])
 def test_a_warning_signal_saves_and_the_next_does_not_break_off_the_save(command, signalled, batch, name):
     signalled(getattr(signal, name), signal.SIGTERM)
     assert "Continue with" in command("run small.toml --workers 1 -n", batch + 1, code=130).err

@@ -39,7 +39,7 @@ def assert_holds(path, unbroken):
 
 
 @pytest.mark.parametrize(
-    ("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -signal.SIGKILL)]
+    ("number", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]
 )
 def test_after_a_signal(command, spawn, scenario, batch, number, code):
     process = spawn("fleagas", "run", "small.toml", "-n", "1e8", "--workers", 1)
