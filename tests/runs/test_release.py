@@ -51,7 +51,9 @@ def parts(result):
     return [(run["continuation"], run["realizations"]) for run in json.loads(result.runs)]
 
 
-@pytest.mark.parametrize("release", [pytest.param(FIRST, marks=pytest.mark.cluster), SECOND], ids=["0.1", "0.2"])
+@pytest.mark.parametrize(
+    "release", [pytest.param(FIRST, marks=pytest.mark.cluster), SECOND], ids=["0.1", "0.2"]
+)
 def test_a_program_sees_what_it_saw(folder, release):
     if release == FIRST:
         pytest.importorskip("distributed")

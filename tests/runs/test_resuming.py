@@ -38,9 +38,7 @@ def assert_holds(path, unbroken):
     assert (stored.realizations, stored.stopped_by) == (unbroken.realizations, unbroken.stopped_by)
 
 
-@pytest.mark.parametrize(
-    ("number", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]
-)
+@pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
 def test_after_a_signal(command, spawn, scenario, batch, number, code):
     process = spawn("fleagas", "run", "small.toml", "-n", "1e8", "--workers", 1)
     while not Path("small.nc").exists():
