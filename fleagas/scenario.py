@@ -55,10 +55,7 @@ class Scenario:
         for field in ("a1", "a2"):
             object.__setattr__(self, field, _interval(field, getattr(self, field)))
         if max(self.a1[0], self.a2[0]) < min(self.a1[1], self.a2[1]):
-            raise ValueError(
-                "a1 = ({:.15g}, {:.15g}) and a2 = ({:.15g}, {:.15g}) overlap: ".format(*self.a1, *self.a2)
-                + "they may touch, but one must end before the other starts"
-            )
+            raise _overlap(self.a1, self.a2)
         checks.keep_number(self, "t_max", 1e-3, MAX_TIME)
         checks.keep_whole_number(self, "frames", 1, MAX_FRAMES)
         if self.length is not None:
@@ -118,6 +115,20 @@ def _interval(field: str, value: Any) -> Interval:
     if start >= end:
         raise checks.Refusal(field, value, "a pair (start, end) with start < end")
     return start, end
+
+
+def _overlap(a1: Interval, a2: Interval) -> ValueError:
+    def spelled(name: str, interval: Interval) -> str:
+        return "{} = ({:.15g}, {:.15g})".format(name, *interval)
+
+    if (a1 == Scenario.a1) == (a2 == Scenario.a2):
+        advice = "they may touch, but one must end before the other starts"
+    else:
+        name, (start, end) = ("a1", a2) if a1 == Scenario.a1 else ("a2", a1)
+        left, right = (start - 100, start), (end, end + 100)
+        fitting = left if end + 100 > MAX_LENGTH or (name == "a1" and start - 100 >= -MAX_LENGTH) else right
+        advice = f"that {name} is the default. Give another, such as {spelled(name, fitting)}"
+    return ValueError(f"{spelled('a1', a1)} and {spelled('a2', a2)} overlap: {advice}")
 
 
 def to_plain(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 import tomllib
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -158,3 +159,14 @@ def test_the_quantum_chain_is_saved_and_opened(command, scenario, gas):
     assert rows.quantum.tolist() == pytest.approx(quantum.entropy_a1.values, rel=1e-14)
     command("free-fermions small.toml -o other.nc", code=2)
     assert not Path("other.nc").exists()
+
+
+@pytest.mark.parametrize(
+    ("given", "other", "offer"), [({"a1": (0, 50)}, "a2", (50, 150)), ({"a2": (-20, 20)}, "a1", (-120, -20))]
+)
+def test_an_overlap_with_a_default_says_so_and_gives_a_value_that_works(given, other, offer):
+    with pytest.raises(
+        ValueError, match=re.escape(f"is the default. Give another, such as {other} = {offer}")
+    ):
+        fg.Scenario(fg.XXZ(2), fg.Neel(), **given)
+    assert getattr(fg.Scenario(fg.XXZ(2), fg.Neel(), **given, **{other: offer}), other) == offer
