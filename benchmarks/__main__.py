@@ -10,6 +10,7 @@ for name in (
     "library",
     "theory",
     "regimes",
+    "transport",
     "page",
     "first_start",
     "cluster",
