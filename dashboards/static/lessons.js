@@ -18,6 +18,8 @@ function copyOf(part) {
 function departures(step, query) {
   const [own, present, named] = [step.query, query, step.link].map((link) => new URLSearchParams(link));
   const free = ["figure", "guides", "seed"].filter((key) => !named.has(key));
+  // The number of realizations follows the fineness by itself.
+  if (own.get("fineness") !== present.get("fineness")) free.push("realizations");
   const keys = [...new Set([...own.keys(), ...present.keys()])].filter((key) => !free.includes(key) && own.get(key) !== present.get(key));
   // Another state or view brings keys of its own, which nobody has touched.
   const touched = keys.filter((key) => own.has(key) && present.has(key));
@@ -25,6 +27,11 @@ function departures(step, query) {
 }
 
 const labelOf = (key) => $(`.control[data-key=${key}] :is([type=text], select, [role=radiogroup])`)?.ariaLabel ?? key;
+
+function showNotice(words) {
+  if ($("#strayed p").textContent !== words) $("#strayed p").textContent = words; // or it is read out again
+  $("#strayed").hidden = !words;
+}
 
 export class Lessons {
   #panel = $("#lesson");
@@ -87,7 +94,8 @@ export class Lessons {
   open(lesson, number) {
     const step = this.#steps.find(({ dataset }) => dataset.lesson === lesson && dataset.step === number) ?? null;
     const left = this.#step && !step;
-    this.#showChanges([], false);
+    this.#changed = [];
+    showNotice("");
     this.#show(step);
     if (left) $("[popovertarget=lessons-menu]").focus({ preventScroll: true });
     if (step) scrollTo(0, 0);
@@ -116,22 +124,22 @@ export class Lessons {
   /** Hold the step against the page's present `query` and `pins`. */
   refresh(query, pins) {
     if (!this.#step) return;
-    const { pin, control } = this.#staging;
-    const changed = departures(this.#staging, query);
-    // The tour quotes no number where it asks for its slider to be tried.
-    const invited = this.#touring && control && changed.every((key) => [control, "realizations"].includes(key));
-    this.#showChanges(invited ? [] : changed, Boolean(pin) && !pins.includes(pin));
+    const { pin } = this.#staging;
+    this.#changed = departures(this.#staging, query);
+    const unpinned = pin && !pins.includes(pin);
+    showNotice(this.#wordsOnChanges || (unpinned ? "The curve that this step compares with is no longer pinned." : ""));
     this.#copyParts();
   }
 
-  #showChanges(keys, unpinned) {
-    this.#changed = keys;
-    // A finer gas is averaged less often, by itself.
-    const labels = keys.filter((key) => key !== "realizations" || !keys.includes("fineness")).map(labelOf);
-    const named = labels.length > 2 ? "the settings" : labels.map((label) => `“${label}”`).join(" and ");
-    const words = keys.length ? `You have changed ${named}, so these words may not fit the plots.` : "The curve that this step compares with is no longer pinned.";
-    if ($("#strayed p").textContent !== words) $("#strayed p").textContent = words;
-    $("#strayed").hidden = !keys.length && !unpinned;
+  get #wordsOnChanges() {
+    const [keys, { control, query }] = [this.#changed, this.#staging];
+    if (!keys.length) return "";
+    if (String(keys) === control) {
+      // The step has asked for this change, and the tour quotes no number where it does.
+      return this.#touring ? "" : `This step's numbers are for ${labelOf(control)} = ${new URLSearchParams(query).get(control)}.`;
+    }
+    const named = keys.length > 2 ? "the settings" : keys.map((key) => `“${labelOf(key)}”`).join(" and ");
+    return `You have changed ${named}, so these words may not fit the plots.`;
   }
 
   #restore() {

@@ -29,7 +29,7 @@ def scenario_of(lesson, number):
 
 
 def recipe_of(lesson, number):
-    settings = Settings(dict(parse_qsl(LESSONS[lesson].steps[number - 1].link)))
+    settings = LESSONS[lesson].steps[number - 1].settings
     assert not settings.problems
     return settings.recipe()
 
@@ -99,7 +99,7 @@ def test_a_larger_anisotropy_entangles_less(scenario):
     assert round(float(both(before)[0].entropy_a1[-1])) == 26
     assert [round(float(result.entropy_a1[-1])) for result in both(scenario)] == [8, 8]
     (then,), (now,) = before.bulks(), scenario.bulks()
-    assert now.particle_density > 1.05 * then.particle_density  # so more pairs are split
+    assert now.particle_density > 1.05 * then.particle_density  # a few more pairs
     assert 1 < now.max_velocity / then.max_velocity < 1.15
     filling_at_5, filling_at_2 = (bulk.filling[0] @ bulk.model.grid.weights / np.pi for bulk in (now, then))
     assert filling_at_5 > max(filling_at_2, 0.9)
@@ -181,12 +181,20 @@ def test_the_gap_shrinks_with_fineness(scenario):
 
 @checks("limits", 3, "They fall further short")
 def test_longer_strings_need_a_finer_gas(scenario):
-    def reached(count, fineness):
-        exact, measured = (one.velocity for one in both(scenario, count, births="even", fineness=fineness))
-        return ((exact * measured).sum("rapidity") / (exact**2).sum("rapidity")).values[:2]
+    def reached(recipe, string):
+        """On each side, every dot as a share of the line, where that is clear of zero."""
+        results = both(scenario, recipe.realizations, births=recipe.births, fineness=recipe.fineness)
+        line, dots = (one.velocity.sel(string=string).values for one in results)
+        return [(dots / line)[side * line > 0.3 * line.max()] for side in (-1, 1)]
 
-    assert reached(1000, recipe_of("limits", 3).fineness) == pytest.approx([1, 0.7], abs=0.05)
-    assert reached(100, 4) == pytest.approx([1, 1], abs=0.03)
+    settings = LESSONS["limits"].steps[2].settings
+    for shares in reached(settings.recipe(), 1):
+        assert np.mean(abs(shares - 1) < 0.05) > 0.5
+    for shares in reached(settings.recipe(), 2):
+        assert (shares < 1).all()
+        assert np.median(shares) == pytest.approx(0.8, abs=0.05)
+    for shares in reached(settings.changed({"fineness": "8"}).recipe(), 2):
+        assert np.median(abs(shares - 1)) < 0.06
 
 
 @checks("limits", 4, "Only its late slope")
@@ -213,7 +221,7 @@ def test_three_methods_agree_for_free_particles(scenario):
     assert scenario.bulks()[0].entropy_density == pytest.approx(np.log(2), abs=1e-3)
 
 
-@checks("gapless", 3, "It depends on who meets whom")
+@checks("gapless", 3, "Ahead or back")
 def test_the_other_parity_throws_a_particle_back(scenario):
     model, strings = scenario.model, np.array([1, 3])
     assert (model.max_string, model.other_parity(strings).tolist()) == (3, [False, True])
@@ -222,6 +230,13 @@ def test_the_other_parity_throws_a_particle_back(scenario):
     assert (alike > 0).all()
     assert (unlike < 0).all()
     assert fg.XXZ(1).forward_jumps
+
+
+def test_a_pair_of_the_tour_carries_the_entropy_that_it_says():
+    step = tour().steps[4]
+    recipe = step.settings.recipe()
+    (bulk,) = recipe.scenario.bulks()
+    assert f"about {bulk.entropy_density / bulk.particle_density / recipe.fineness:.0f}." in step.watch
 
 
 @pytest.mark.parametrize("lesson", [*LESSONS.values(), tour()], ids=[*LESSONS, "tour"])

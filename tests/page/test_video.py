@@ -15,12 +15,13 @@ PLAY = """async (blob, times, width, height) => {
     video.addEventListener(name, done, { once: true });
     video.onerror = () => fail(video.error.message);
   });
-  await next("loadeddata");
+  const shown = () => new Promise((done) => video.requestVideoFrameCallback(done));
+  await Promise.all([next("loadeddata"), shown()]);
   const pen = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
   const pictures = [];
   for (const time of times) {
     video.currentTime = time;
-    await next("seeked");
+    await Promise.all([next("seeked"), shown()]);
     pen.drawImage(video, 0, 0, width, height);
     pictures.push([...pen.getImageData(0, 0, width, height).data]);
   }
