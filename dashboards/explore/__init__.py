@@ -78,13 +78,15 @@ class Explorer:
             else:
                 job = self._pool.ask(self._visitor, f"{name} map", *card.job)
                 card.take(job.result)
-                absent = job.failure or ""
+                absent = job.failure or card.plot.absent
             yield Part(f"{name} map", (card.subject, card.grid, absent), partial(card.to_json, absent))
 
     def drawn(self) -> dict[str, Drawn]:
         """The maps that have cells, as they are now."""
         return {
-            name: Drawn(card.subject, card.plot, card.grid) for name, card in self._cards.items() if card.grid
+            name: Drawn(card.subject, card.plot, card.grid)
+            for name, card in self._cards.items()
+            if card.grid and not card.plot.absent
         }
 
     def _choose(self, settings: Settings) -> None:
@@ -131,7 +133,6 @@ class _Card:
             "cells": _encoded(plot.z.astype("<f4")),
             "exact": None if grid.exact.all() else _encoded(np.packbits(grid.exact, bitorder="little")),
             "mark": [None if math.isnan(place) else place for place in plot.mark or ()],
-            "blank": subject.blank,
         }
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -35,6 +35,8 @@ class Grid:
     y: FloatArray
     values: dict[str, FloatArray]
     exact: NDArray[np.bool]
+    lacking: Mapping[str, str] = field(default_factory=dict)
+    """Why a quantity is not among the values."""
 
 
 class _Draft:
@@ -61,11 +63,6 @@ def over_states(kind: type[fg.Neel | fg.Ferro], stop: Stop) -> Iterator[Grid | N
     """The steady state at each pair of stops of the sliders of Δ and θ."""
     draft, solved = _Draft(DELTAS, THETAS), 0
     chains, states = [fg.XXZ(delta) for delta in DELTAS], [kind(theta) for theta in THETAS]
-    for (row, state), (column, chain) in product(enumerate(states), enumerate(chains)):
-        try:
-            chain.check(state)
-        except ValueError:
-            draft.put((row, column), {})
     for stride in (16, 8, 4, 2, 1):
         for column, row in product(_every(stride, len(chains)), _every(stride, len(states))):
             if not draft.exact[row, column]:
@@ -105,13 +102,17 @@ def moved(a1: Interval, a2: Interval, distance: float) -> Interval:
 
 def over_spacetime(scenario: fg.Scenario, stop: Stop) -> Iterator[Grid | None]:
     """Every quantity of `fg.spacetime`, on (time, position)."""
-    x = light_cones(scenario)
+    x, bulks = light_cones(scenario, stop), scenario.bulks()
+    lacking = {
+        charge.density.name: why for charge in scenario.model.counted if (why := charge.obstacle(bulks))
+    }
 
     def at(time: float, rough: bool) -> Values:
         ends = spacetime_only(replace(scenario, t_max=time or 1e-3, frames=1), x, rough, stop=stop)
         return {str(name): ends[name].values[1 if time else 0] for name in ends.data_vars}
 
-    yield from _row_by_row(_Draft(x, results.times(scenario)), at)
+    for grid in _row_by_row(_Draft(x, results.times(scenario)), at):
+        yield grid and replace(grid, lacking=lacking)
 
 
 def _row_by_row(draft: _Draft, at: Callable[[float, bool], Values]) -> Iterator[Grid | None]:

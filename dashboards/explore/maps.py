@@ -47,8 +47,6 @@ class Subject(ABC):
 
     action = ""
     """What a click does."""
-    blank = ""
-    """Why the first columns have empty cells."""
 
     @property
     @abstractmethod
@@ -78,6 +76,8 @@ class Subject(ABC):
 
     def filled(self, grid: Grid) -> Map:
         outline = self.outline
+        if outline.key in grid.lacking:
+            return replace(outline, absent=f"{grid.lacking[outline.key]} Choose another quantity.")
         return replace(outline, x=grid.x, y=grid.y, z=grid.values[outline.key])
 
 
@@ -93,7 +93,6 @@ class States(Subject):
     block: str
 
     action = "set Δ and θ"
-    blank = "no tilt below Δ = 1"
 
     @classmethod
     def of(cls, settings: Settings, scenario: fg.Scenario) -> "States":
@@ -129,7 +128,9 @@ class States(Subject):
             outline,
             title=f"{title} of {self._kind}",
             help=f"{meaning}, for every stop of the sliders of Δ and θ. The ring is the present setting.",
-            x_ticks=_ticks(DELTAS, {value: f"{value:g}" for value in (0, 1, 2, 3, 6, 20)}),
+            x_ticks=_ticks(
+                DELTAS, {value: f"{value:g}".replace("-", "−") for value in (-20, -1, 0, 1, 2, 3, 20)}
+            ),
             y_ticks=_ticks(THETAS, {0: "0", math.pi / 6: "π/6", math.pi / 3: "π/3", math.pi / 2: "π/2"}),
             mark=(_place(DELTAS, self.model.delta), _place(THETAS, theta)),
         )

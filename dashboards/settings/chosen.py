@@ -5,7 +5,7 @@ from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from urllib.parse import urlencode
 
-from dashboards.settings import messages
+from dashboards.settings import messages, versions
 from dashboards.settings.declared import (
     DECLARED,
     EDGE_KEYS,
@@ -16,6 +16,7 @@ from dashboards.settings.declared import (
     Values,
 )
 from dashboards.settings.figures import figure_texts
+from dashboards.settings.messages import Offer
 from dashboards.settings.recipes import recipe_of, texts_of
 from dashboards.settings.side_effects import apply_side_effects, realizations_after, realizations_at
 from dashboards.settings.sliders import Anisotropy, Slider
@@ -33,8 +34,8 @@ class Settings(Values):
         """Those of a link. Each bad value leaves a message in `problems`, and takes its default."""
         super().__init__()
         self.problems: dict[str, str] = {}
-        self.offers: list[tuple[str, str]] = []
-        """A key and a text for each thing that a bad value may have meant."""
+        self.offers: list[Offer] = []
+        """What a bad value may have meant, or an old link."""
         self._aside: dict[str, str] = {}
         """Choices that mean nothing for the model. They come back with another."""
         self._figure = ""
@@ -45,7 +46,11 @@ class Settings(Values):
                 texts = figure_texts(self._figure) | texts
             except ValueError as error:
                 self.problems["figure"] = str(error)
+        version = texts.pop(versions.KEY, None)
         self._take(texts, linked=True)
+        if version is None and (migrated := versions.migrate(self)):
+            self.problems[versions.KEY], offer = migrated
+            self.offers.append(offer)
         self._counted = self.fineness, self.realizations
         """Where the count was last chosen. It follows the fineness from there, and so comes back with it."""
 
@@ -89,6 +94,7 @@ class Settings(Values):
         usual = {key for key in RARE_KEYS if getattr(self, key) == PARAMETERS[key].default}
         texts = {key: spell(key, getattr(self, key)) for key in self.relevant() if key not in usual}
         texts["view"] = self._aside.get("view", self.view)
+        texts |= versions.stamp(self)
         return urlencode({"figure": figure} | texts if (figure := self.figure) else texts, safe="/,")
 
     def _refuse_beyond_limit(self, key: str, before: "Settings") -> None:
@@ -110,7 +116,7 @@ class Settings(Values):
         other = refusal.field
         beside = "" if other == key else f" with {messages.short(other, spell(other, getattr(self, other)))}"
         self.problems[key] = messages.beyond(key, "at most" if asked > good else "at least", limit, beside)
-        self.offers.append((key, limit))
+        self.offers.append(Offer.of(key, limit))
 
     def _refusal(self) -> checks.Refusal | None:
         """What the model has against a setting."""
@@ -128,7 +134,7 @@ class Settings(Values):
             except ValueError as error:
                 self.problems[key] = messages.worded(error, linked)
                 if isinstance(error, checks.Refusal):
-                    self.offers += [(key, offer) for offer in error.offers]
+                    self.offers += [Offer.of(key, offer) for offer in error.offers]
         for key, choices in self.offered().items():
             if (chosen := getattr(self, key)) not in choices:
                 if key.startswith("state") and key in texts and len(choices) > 1:

@@ -82,10 +82,16 @@ class Values(param.Parameterized):
     )
     delta = Anisotropy(
         2.0,
-        bounds=(0, GAPPED[1]),
-        stops=[*STOPS, GAPPED[0], 1.05, *steps(1.1, 3, 0.1), 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 15, 20],
+        bounds=(-GAPPED[1], GAPPED[1]),
+        stops=[
+            # Few below 0, so that the others keep their room.
+            *(-size for size in (20, 8, 4, 3, 2, 1.5, 1.2, 1, STOPS[4], STOPS[2], STOPS[1])),
+            *STOPS,
+            *(GAPPED[0], 1.05, *steps(1.1, 3, 0.1), 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 15, 20),
+        ],
         label=r"Anisotropy $\Delta$",
-        doc="How much more strongly neighboring spins couple along $z$ than across it.",
+        doc="How much more strongly neighboring spins couple along $z$ than across it. "
+        "Below 0 they tend to line up.",
     )
     diameter = Slider(
         1.0,

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import param
 
@@ -13,6 +14,17 @@ from fleagas.checks import Refusal
 GLYPHS = {r"\Delta": "Δ", r"\theta": "θ", r"\beta h": "βh", r"\beta": "β", r"\rho": "ρ", "_1": "₁", "_2": "₂"}
 SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_length": "ℓ₁", "a2_length": "ℓ₂"}
 SYMBOLS |= {"t_max": "duration"} | {key: declared.symbol for key, declared in DECLARED.items()}
+
+
+class Offer(NamedTuple):
+    """A button beside a message, and the settings that it changes."""
+
+    label: str
+    texts: dict[str, str]
+
+    @classmethod
+    def of(cls, key: str, text: str) -> "Offer":
+        return cls(f"Use {text}", {key: text})
 
 
 def label(key: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 
+from dashboards.settings import versions
 from dashboards.settings.chosen import Settings
 from dashboards.settings.declared import EDGE_KEYS, KEYS, PARAMETERS
 from dashboards.settings.recipes import values_of
@@ -11,7 +12,7 @@ from fleagas.recipe import Recipe
 
 def nearest_texts(recipe: Recipe) -> dict[str, str]:
     """The settings of a file, each brought within the page's range."""
-    texts = {}
+    texts = {versions.KEY: str(versions.VERSION)}
     for key, value in values_of(recipe).items():
         if bounds := getattr(PARAMETERS[key], "bounds", None):
             value = type(value)(min(max(value, bounds[0]), bounds[1]))

@@ -8,7 +8,6 @@ from typing import Any
 import fleagas as fg
 from dashboards.settings.declared import EDGE_KEYS, KEYS, SUFFIXES, Values
 from dashboards.settings.models import MODELS
-from dashboards.settings.regimes import stand_in
 from dashboards.settings.text import amplitudes, spell
 from fleagas.checks import Refusal
 from fleagas.models.states import State
@@ -21,7 +20,7 @@ GAS_KEYS = ("rule", "seed", "realizations", "step", "births", "fineness")
 def recipe_of(values: Values) -> Recipe:
     """Raises a ValueError if the values do not fit together."""
     model = _made(values.model_type, values)
-    states = [stand_in(model, state := state_of(values, suffix)) or state for suffix in values.suffixes]
+    states = [state_of(values, suffix) for suffix in values.suffixes]
     for suffix, state in zip(values.suffixes, states, strict=True):
         with _naming_keys(type(state), suffix):
             model.check(state)

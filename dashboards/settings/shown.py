@@ -1,13 +1,13 @@
 """What the browser needs to show the settings."""
 
+import math
 from typing import Any
 
 import fleagas as fg
 from dashboards.settings import figures, regimes, spins
 from dashboards.settings.chosen import Settings
 from dashboards.settings.declared import PARAMETERS
-from dashboards.settings.recipes import state_of
-from dashboards.settings.sliders import Angle
+from dashboards.settings.sliders import Angle, steps
 from fleagas.charts.catalog import particle
 from fleagas.models.base import Model
 
@@ -23,7 +23,7 @@ def shown(settings: Settings) -> dict[str, Any]:
         "query": settings.query(),
         "offers": settings.offers,
         "remarks": _remarks(settings, model),
-        "untilted": {} if regimes.can_tilt(model) else _untilted(settings),
+        "further": {"theta" + suffix: _further_tilts(settings, suffix) for suffix in settings.suffixes},
         "strings": [particle(model, n + 1)[0] for n in range(model.reported_strings)],
         "figure": figure and figures.caption(figure),
         "spins": {suffix: spins.sketch(state, model) for suffix, state in blocks},
@@ -36,20 +36,14 @@ def _remarks(settings: Settings, model: Model) -> dict[str, str]:
     """By key, the line under a control."""
     if not isinstance(model, fg.XXZ):
         return {}
-    remarks, texts = {"delta": regimes.regime_name(model)}, settings.texts()
+    remarks = {"delta": regimes.regime_name(model)}
     if settings.rule == "cascade" and not model.forward_jumps:
         remarks["delta"] += f". {regimes.NO_CASCADE}"  # the rule's own control is folded away
         remarks["rule"] = "Set aside at this Δ."
-    for suffix in settings.suffixes:
-        key = ("cell" if settings.state_type(suffix) is fg.Cell else "theta") + suffix
-        remarks[key] = regimes.remark(model, state_of(settings, suffix), texts[key].replace("pi", "π"))
     return remarks
 
 
-def _untilted(settings: Settings) -> dict[str, str]:
-    """By the key of each tilt, where its switch stands: `up` or `down` for a ferromagnet, or `none`."""
-    positions = {}
-    for suffix in settings.suffixes:
-        way = "up" if regimes.points_up(getattr(settings, key := "theta" + suffix)) else "down"
-        positions[key] = way if settings.state_type(suffix) is fg.Ferro else "none"
-    return positions
+def _further_tilts(settings: Settings, suffix: str) -> list[tuple[float, str]]:
+    """More stops for a slider. Only the ferromagnet is a new state beyond π/2, and at π it points down."""
+    tilts = steps(math.pi / 2, math.pi, math.pi / 60)[1:] if settings.state_type(suffix) is fg.Ferro else []
+    return [(round(tilt, 12), PARAMETERS["theta"].spelled(tilt)) for tilt in tilts]

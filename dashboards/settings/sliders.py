@@ -35,10 +35,10 @@ class Angle(Slider):
 
 
 class Anisotropy(Slider):
-    """Below 1 only the stops work, and three decimals tell each."""
+    """Between −1 and 1 only some values work, and three decimals tell each."""
 
     def spelled(self, value: float) -> str:
-        return plain(round(value, 3) if value < 1 else value)
+        return plain(round(value, 3) if abs(value) < 1 else value)
 
 
 def plain(value: float) -> str:

@@ -3,7 +3,7 @@
 import difflib
 import re
 import reprlib
-from bisect import bisect
+from dataclasses import replace
 from typing import Any
 
 import param
@@ -56,10 +56,7 @@ def _anisotropy(key: str, text: str) -> float:
     value = numbers.read(key, text, PARAMETERS[key].bounds, decimal_comma=True)
     try:
         return fg.XXZ(value).delta
-    except checks.Refusal:
-        stops = PARAMETERS[key].stops
-        above = bisect(stops, value)
-        nearest = tuple(spell(key, stop) for stop in stops[above - 1 : above + 1])
-        allowed = f"one of the slider's stops when it is below {GAPPED[0]:g}"
-        hint = f"For the nearest, write {' or '.join(nearest)}"
-        raise checks.Refusal(key, value, allowed, hint=hint, offers=nearest) from None
+    except checks.Refusal as refusal:
+        allowed = f"±1 or ±cos(π/p) when it is between −{GAPPED[0]:g} and {GAPPED[0]:g}"
+        hint = f"For the nearest, write {' or '.join(refusal.offers)}"
+        raise replace(refusal, allowed=allowed, hint=hint) from None

@@ -58,6 +58,12 @@ class Control {
     }
   }
 
+  /** Let the slider go on to these stops, beyond its own. */
+  extend(further) {
+    this.stops = [...this.#allStops, ...further];
+    this.slider.max = this.stops.length - 1;
+  }
+
   /** Let the slider end at this value. */
   endAt(most) {
     if (most === this.stops.at(-1)[0]) return;
@@ -126,14 +132,13 @@ export class Controls {
     if (fineness) this.#controls.get("fineness").endAt(fineness);
   }
 
-  show({ texts, angles, relevant, offered, remarks, untilted, strings, spins, figure, offers }) {
+  show({ texts, angles, relevant, offered, remarks, further, strings, spins, figure, offers }) {
     for (const [key, control] of this.#controls) {
       control.element.hidden = !relevant.includes(key);
       if (key in offered) control.offer(offered[key]);
+      if (key in further) control.extend(further[key]);
       control.show(texts[key], angles[key]);
       control.element.querySelector(".remark").textContent = remarks[key] ?? "";
-      control.element.dataset.untilted = untilted[key] ?? "";
-      for (const box of control.element.querySelectorAll("[data-way]")) box.checked = box.dataset.way === untilted[key];
     }
     for (const block of document.querySelectorAll(".block")) {
       block.hidden = !(block.dataset.block in spins);
@@ -153,11 +158,11 @@ export class Controls {
     if (home.parentElement !== $("#particles").parentElement) home[home.id ? "before" : "after"]($("#particles"));
   }
 
-  #offer(key, text) {
-    const button = Object.assign(document.createElement("button"), { type: "button", textContent: `Use ${text}` });
+  #offer(label, texts) {
+    const button = Object.assign(document.createElement("button"), { type: "button", textContent: label });
     button.addEventListener("click", () => {
-      this.#queue({ [key]: text });
-      this.#controls.get(key).field.focus();
+      this.#queue(texts);
+      this.#controls.get(Object.keys(texts)[0]).field.focus();
     });
     return button;
   }

@@ -101,10 +101,6 @@ class MapCard {
     glyph.color_mapper.setv({ low: map.z.ends[0], high: map.z.ends[1], palette: this.#palettes[map.z.signed ? "signed" : "plain"] });
     plot.x_range.setv(x);
     plot.y_range.setv(y);
-
-    const blank = this.#values.slice(-columns).findIndex(Number.isFinite);
-    Object.assign(this.#part(".blank"), { textContent: map.blank, hidden: blank < 1 });
-    this.#part(".blank").style.width = `${(100 * blank) / columns}%`;
     this.#placeMark();
     this.#reread();
   }

@@ -113,7 +113,7 @@ def test_files_that_are_asked_for_together_all_come(visitor):
 
 
 @pytest.mark.parametrize(
-    "query", ["view=macrostate&side=right", "view=quantum&delta=0&a1_length=10&a2_length=10"]
+    "query", ["view=macrostate&side=right", "view=quantum&delta=0&theta=0&a1_length=10&a2_length=10"]
 )
 def test_saved_data_holds_what_the_view_plots(visitor, query):
     csv, netcdf = visitor.load(f"{SMALL}&{query}").files({"download": "csv"}, {"download": "netcdf"}).values()

@@ -6,7 +6,17 @@ from urllib.parse import parse_qsl
 import pytest
 
 import fleagas as fg
-from dashboards.settings import PARAMETERS, Settings, Slider, gallery, pin_names, shown, texts_of, worded
+from dashboards.settings import (
+    PARAMETERS,
+    Settings,
+    Slider,
+    gallery,
+    nearest_texts,
+    pin_names,
+    shown,
+    texts_of,
+    worded,
+)
 from fleagas.gas.layout import Layout
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
@@ -50,8 +60,8 @@ def test_a_number_is_read_as_people_type_it(key, text, value):
     ("key", "text", "message", "offers"),
     [
         ("theta", "30", "Tilt θ must be an angle from −2π to 2π, not 30. For degrees, write 30°", ["30°"]),
-        ("delta", "0.6", "Anisotropy Δ must be one of the slider's stops", ["0.5", "0.707"]),
-        ("delta", "0.7", "Anisotropy Δ must be one of the slider's stops", ["0.5", "0.707"]),
+        ("delta", "-0.8", "Anisotropy Δ must be ±1 or ±cos(π/p)", ["-0.809", "-0.707"]),
+        ("delta", "0.7", "Anisotropy Δ must be ±1 or ±cos(π/p)", ["0.5", "0.707"]),
         ("a1_length", "1,500", "A₁ length must be a number with one reading", ["1500", "1.5"]),
         ("drift_right", "2", "Drift u (right) must be a number from −0.3333 to 0.3333, not 2", []),
         ("a1_end", "far", "“A₁ ends at” must be a number from −2,000 to 2,000, not 'far'", []),
@@ -61,7 +71,7 @@ def test_a_number_is_read_as_people_type_it(key, text, value):
 def test_a_refusal_uses_the_label_and_offers_what_was_meant(key, text, message, offers):
     settings = typed(key, text)
     assert settings.problems[key].startswith(message)
-    assert settings.offers == [(key, offer) for offer in offers]
+    assert settings.offers == [(f"Use {offer}", {key: offer}) for offer in offers]
     assert settings.texts() == Settings().texts()
     assert not any(typed(key, offer).problems for offer in offers)
 
@@ -82,7 +92,7 @@ def test_a_refusal_of_the_library_names_the_block():
 )
 def test_a_slider_that_goes_too_far_is_told_its_own_limit(query, key, message, limit):
     settings = typed(key, "1.3", f"model=rods&{query}")
-    assert (settings.problems, settings.offers) == ({key: message}, [(key, limit)])
+    assert (settings.problems, settings.offers) == ({key: message}, [(f"Use {limit}", {key: limit})])
     assert settings.recipe() == linked(f"model=rods&{query}").recipe()
     assert not settings.changed({key: limit}).problems
 
@@ -161,29 +171,62 @@ def test_the_slider_of_the_fineness_trades_realizations_but_a_link_does_not():
     assert (recipe.fineness, recipe.births, recipe.realizations) == (16, "random", 4000)
 
 
+def test_the_cascade_is_set_aside_where_it_cannot_run_and_comes_back():
+    gapless = linked(typed("delta", "-0.5", "rule=cascade").query())
+    assert gapless.recipe().rule == "crossing"
+    assert "set aside" in shown(gapless)["remarks"]["delta"]
+    assert gapless.changed({"delta": "2"}).recipe() == linked("rule=cascade").recipe()
+
+
 @pytest.mark.parametrize(
-    ("query", "key", "stand_in"),
+    ("query", "ran", "button"),
     [
-        ("theta=1", "theta", fg.Neel()),
-        ("state=ferro&theta=pi/2", "theta", fg.Ferro()),
-        ("state=ferro&theta=2", "theta", fg.Ferro(math.pi)),
-        ("state=cell&cell=1,1,0,1", "cell", fg.Neel()),
-        ("state=cell&cell=0,1,0.5i,0", "cell", fg.Neel()),
-        ("state=dimer&rule=cascade", "rule", fg.Dimer()),
+        ("theta=1", fg.Neel(), "Apply θ = 1"),
+        ("state=ferro&theta=pi/2", fg.Ferro(), "Apply θ = π/2"),
+        ("state=ferro&theta=2&state_right=neel", fg.Ferro(math.pi), "Apply the tilts"),
+        ("state=cell&cell=1,1,0,1", fg.Neel(), "Apply the cell"),
+        ("state=cell&cell=0,1,0.5i,0", fg.Neel(), "Apply the cell"),
     ],
 )
-def test_what_cannot_run_at_a_delta_is_set_aside_and_comes_back(query, key, stand_in):
-    gapless = linked(typed("delta", "0.5", query).query())
-    assert (gapless.recipe().scenario.blocks[0], gapless.recipe().rule) == (stand_in, "crossing")
-    assert "set aside" in shown(gapless)["remarks"][key].lower()
-    back = gapless.changed({"delta": "2"})
-    assert back.recipe() == linked(query).recipe()
-    assert not shown(back)["remarks"].get(key)
+def test_a_released_link_runs_as_it_did_and_offers_what_it_names(query, ran, button):
+    old, slid = linked(f"delta=0.5&{query}"), typed("delta", "0.5", query)
+    assert old.recipe().scenario.blocks[0] == ran
+    assert "as it always has" in old.problems["v"]
+    assert not linked(old.query()).problems
+
+    ((label, texts),) = old.offers
+    assert (label, old.changed(texts).recipe()) == (button, slid.recipe())
+    assert slid.recipe().scenario.state == linked(query).recipe().scenario.state
+    for new in (linked(slid.query()), Settings(nearest_texts(slid.recipe()))):
+        assert (new.recipe(), new.problems) == (slid.recipe(), {})
+
+
+@pytest.mark.parametrize(
+    "query",
+    ["delta=1", "delta=-0.5", "delta=0&theta=0", "delta=0.5&state=ferro&theta=3.1416", "delta=0&model=rods"],
+)
+def test_a_link_has_no_version_where_it_does_not_matter(query):
+    assert not linked(query).problems
+    assert "v" not in dict(parse_qsl(linked(query).query()))
+
+
+@pytest.mark.parametrize("cell", ["0,1,2,0", "0,1,1%2B0.001j,0"])
+def test_a_cell_that_the_release_ran_still_runs(cell):
+    old = linked(f"delta=0.5&state=cell&cell={cell}")
+    assert (type(old.recipe().scenario.blocks[0]), old.problems) == (fg.Cell, {})
 
 
 @pytest.mark.parametrize(
     ("delta", "name"),
-    [("0", "free fermions"), ("0.959", "cos(π/11)"), ("1", "Heisenberg"), ("1.02", "Gapped")],
+    [
+        ("0", "free fermions"),
+        ("0.959", "cos(π/11)"),
+        ("1", "Heisenberg"),
+        ("1.02", "Gapped"),
+        ("−0.5", "−cos(π/3)"),
+        ("-1", "ferromagnetic Heisenberg"),
+        ("-2.5", "a ferromagnet"),
+    ],
 )
 def test_the_regime_is_named(delta, name):
     assert name in shown(typed("delta", delta))["remarks"]["delta"]

@@ -78,17 +78,14 @@ def test_fineness_ends_where_the_server_does_and_gives_way_to_a_longer_run(tab):
     assert tab.link["a2_length"] == "1000"
 
 
-def test_below_one_a_ferromagnet_is_up_or_down(tab):
-    tab.open(f"{SMALL}&state_right=ferro&rule=cascade")
-    tab.type("delta", "1/2")
-    expect(tab["#theta-remark"]).to_contain_text("θ = π/6 is set aside")
-    expect(tab["#delta-remark"]).to_contain_text("The cascade is set aside")
-    expect(tab.slider("theta_right")).to_be_hidden()
-    expect(tab["[name=flip_right][data-way=up]"]).to_be_checked()
-    tab["[name=flip_right][data-way=down]"].check()
+def test_below_one_a_released_link_offers_its_tilt_and_a_ferromagnet_slides_down(tab):
+    tab.open(f"{SMALL}&delta=0.5&state_right=ferro&theta_right=0")
+    expect(tab["#theta"]).to_have_value("0")
+    expect(tab["#offers button"]).to_have_text("Apply θ = π/6")
+    tab["#offers button"].click()
+    tab.page.wait_for_url("**v=3")
+    expect(tab["#theta"]).to_have_value("π/6")
+    tab.slider("theta_right").press("End")
     tab.page.wait_for_url("**theta_right=pi&*")
     assert tab.settle().problems == []
     assert np.cos(turns(tab, "_right")) == pytest.approx([-1, -1])
-    tab.type("delta", "2")
-    expect(tab["#theta"]).to_be_visible()
-    expect(tab["#theta"]).to_have_value("π/6")

@@ -211,7 +211,7 @@ def test_pins_come_back_on_another_server_as_they_were(make_pool, turnstile):
     assert second.known == first.known
 
 
-@pytest.mark.parametrize("pins", [5, ["a"] * 4, ["delta=-3"], ["pinned_at=x"], ["length=900000"]], ids=str)
+@pytest.mark.parametrize("pins", [5, ["a"] * 4, ["delta=-30"], ["pinned_at=x"], ["length=900000"]], ids=str)
 def test_pins_that_cannot_run_are_refused_and_the_page_goes_on(make_pool, pins):
     tab = Tab(make_pool(), SMALL, realizations="2")
     tab.ask(pins=pins)
