@@ -10,9 +10,10 @@ from fleagas.models.declared import Parameter, kinds_of
 from fleagas.models.states import State
 
 MODELS: dict[str, type[Model]] = {
-    "rods" if model is fg.HardRods else kind: model for kind, model in kinds_of(Model).items()
+    "xxz": fg.XXZ,
+    **{"rods" if model is fg.HardRods else kind: model for kind, model in kinds_of(Model).items()},
 }
-"""By their names in a link."""
+"""By their names in a link. The page opens with the first."""
 TUNED = (fg.XXZ, *fg.XXZ.states, fg.HardRods, *fg.HardRods.states)
 """declared.py gives these controls of its own making. All others get theirs from `slider`."""
 TITLES = {"neel": "Tilted Néel", "cell": "Two-site cell"}
