@@ -14,7 +14,7 @@ from fleagas.charts import paper
 from fleagas.stop import Stop
 
 SMALL = {"view": "explore", "delta": "4", "theta": "0", "t_max": "20", "a1_length": "10", "a2_length": "10"}
-ROWS = [{}, {"setup": "slab", "middle_start": "-5", "middle_end": "8"}, {"delta": "0.5"}]
+ROWS = [{}, {"setup": "slab", "middle_start": "-5", "middle_end": "8"}, {"delta": "-0.5", "theta": "1"}]
 
 
 def subject(name, **texts):
@@ -34,8 +34,7 @@ def test_the_first_pass_over_states_fills_the_map_from_a_few_exact_cells():
         bulk = fg.XXZ(DELTAS[column]).macrostate(fg.Neel(THETAS[row]))
         found = [grid.values[name][row, column] for name in ("rate", "entropy", "speed")]
         assert found == [bulk.production_rate, bulk.entropy_density, bulk.max_velocity]
-    known = (DELTAS >= 1) | (THETAS[:, None] == 0)
-    np.testing.assert_array_equal(np.isfinite(grid.values["speed"]), known)
+    assert np.isfinite(grid.values["speed"]).all()
 
 
 @pytest.mark.parametrize("theta", ["pi/3", "-pi/3", "2pi/3"])
@@ -69,6 +68,18 @@ def test_the_map_over_x_and_t_ends_as_spacetime(texts):
     for name, values in fg.spacetime(spacetime.scenario).items():
         np.testing.assert_allclose(last.values[name], values, atol=1e-9)
         assert np.isfinite(first.values[name]).all()
+
+
+@pytest.mark.parametrize(
+    ("texts", "reason"),
+    [
+        ({"delta": "0.5", "theta": "1", "v": "3"}, "do not give Sᶻ"),
+        ({"delta": "1", "state": "ferro", "state_right": "ferro"}, "Two directions"),
+    ],
+)
+def test_the_map_of_spin_says_why_there_is_none(texts, reason):
+    spacetime = subject("spacetime", spacetime_map="magnetization", **texts)
+    assert reason in spacetime.filled(next(passes(spacetime))).absent
 
 
 def test_visitors_share_maps_whatever_does_not_decide_them():
