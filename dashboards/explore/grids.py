@@ -100,15 +100,18 @@ def moved(a1: Interval, a2: Interval, distance: float) -> Interval:
     return (near, near + length) if a1[1] <= a2[0] else (near - length, near)
 
 
-def over_spacetime(scenario: fg.Scenario, stop: Stop) -> Iterator[Grid | None]:
-    """Every quantity of `fg.spacetime`, on (time, position)."""
+def over_spacetime(scenario: fg.Scenario, currents: bool, stop: Stop) -> Iterator[Grid | None]:
+    """Every quantity of `fg.spacetime`, with or without the `currents`, on (time, position)."""
     x, bulks = light_cones(scenario, stop), scenario.bulks()
     lacking = {
-        charge.density.name: why for charge in scenario.model.counted if (why := charge.obstacle(bulks))
+        quantity.name: why
+        for charge in scenario.model.counted
+        if (why := charge.obstacle(bulks))
+        for quantity in (charge.density, charge.current)
     }
 
     def at(time: float, rough: bool) -> Values:
-        ends = spacetime_only(replace(scenario, t_max=time or 1e-3, frames=1), x, rough, stop=stop)
+        ends = spacetime_only(replace(scenario, t_max=time or 1e-3, frames=1), x, rough, stop, currents)
         return {str(name): ends[name].values[1 if time else 0] for name in ends.data_vars}
 
     for grid in _row_by_row(_Draft(x, results.times(scenario)), at):

@@ -220,7 +220,12 @@ class Spacetime(Subject):
 
     @property
     def job(self) -> tuple[Any, ...]:
-        return grids.over_spacetime, self.scenario
+        shown = any(self.quantity == charge.current.name for charge in self.scenario.model.charges)
+        return (
+            grids.over_spacetime,
+            self.scenario,
+            shown or len(self.scenario.edges) < 2,
+        )  # then they are free
 
     @property
     def caption(self) -> list[str]:

@@ -69,7 +69,8 @@ def _length(label: str, doc: str) -> Slider:
 
 
 def _profiles(model: type[Model]) -> list[Quantity]:
-    return [charge.density for charge in models.usual(model).counted]
+    usual = models.usual(model)
+    return [*(charge.density for charge in usual.counted), *(charge.current for charge in usual.charges)]
 
 
 class Values(param.Parameterized):

@@ -116,7 +116,12 @@ def test_a_model_has_only_its_own_maps_and_the_plots_come_back(tab):
     tab.open("model=rods&view=explore&realizations=4&spacetime_map=magnetization")
     expect(tab["#spacetime-map .cells"]).to_be_visible(timeout=60_000)
     expect(tab[".map:visible"]).to_have_count(1)
-    assert tab["#spacetime_map option:enabled"].all_inner_texts() == ["Particle density", "Energy"]
+    assert tab["#spacetime_map option:enabled"].all_inner_texts() == [
+        "Particle density",
+        "Energy",
+        "Current of energy",
+        "Current of particles",
+    ]
     tab["#help"].click()
     expect(tab["#spacetime-map > .help"]).to_contain_text("Click to go to that time.")
     tab.choose("view", "profiles")

@@ -107,3 +107,13 @@ def test_a_marked_map_is_drawn_for_print_with_its_own_ticks_and_one_color_bar(na
     axes, bar = paper.sheet([plot], caption=shown.caption).axes
     assert bar.get_ylim() == pytest.approx(plot.z_range())
     assert {label for _, label in plot.y_ticks} <= {tick.get_text() for tick in axes.get_yticklabels()}
+
+
+def test_a_row_solves_its_currents_only_for_a_map_of_them():
+    texts = {"setup": "slab", "middle_start": "-5", "middle_end": "8", "delta": "0.5"}
+    [plain] = islice(passes(subject("spacetime", **texts)), 1)
+    current = subject("spacetime", spacetime_map="spin_current", **texts)
+    *_, grid = passes(current)
+    assert "spin_current" not in plain.values
+    assert current.filled(grid).z[-1] == pytest.approx(fg.spacetime(current.scenario).spin_current.values[-1])
+    assert subject("spacetime", spacetime_map="spin_current").job == subject("spacetime").job
