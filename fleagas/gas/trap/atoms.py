@@ -172,5 +172,7 @@ def follow(atoms: FloatArray, course: Course, columns: IntArray, paths: FloatArr
         if frame:
             _next_frame(atoms, course, stop)
         for k in range(1, len(atoms) - 1):
-            if (column := columns[int(atoms[k, NUMBER])]) >= 0:
-                paths[0, frame, column], paths[1, frame, column] = atoms[k, X], atoms[k, RAPIDITY]
+            column = columns[int(atoms[k, NUMBER])]
+            if column >= 0:
+                paths[0, frame, column] = atoms[k, X]
+                paths[1, frame, column] = atoms[k, RAPIDITY]
