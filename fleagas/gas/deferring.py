@@ -1,7 +1,7 @@
 """The crossing rule where jumps have both signs, so that jumping while sorting need not end.
 
-A crossing books its jumps on the two particles' accounts, and each step pays half of an account. A second
-crossing undoes the first, so position plus account is v_bare · t plus the jumps, counted by net crossings.
+A crossing books its jumps on the two particles' accounts, and each step pays a share of an account. A
+second crossing undoes the first, so position plus account is v_bare · t plus the jumps of net crossings.
 """
 
 from numba import uint32, uint64
@@ -13,14 +13,15 @@ from fleagas.stop import Flag
 
 
 @hot
-def advance(gas: Gas, table: FloatArray, step: float, tally: bool, stop: Flag) -> int:
+def advance(gas: Gas, table: FloatArray, step: float, tally: bool, stop: Flag, payment: float = 0.5) -> int:
     """Move the gas by one step, and return the number of exchanges."""
     drift(gas, step)
     exchanges = _sort(gas, table, tally, stop)
     for slot in range(1, len(gas.position) - 1):
         number = gas.particles[uint32(slot)].number
-        gas.owed[number] /= 2
-        gas.position[uint32(slot)] += gas.owed[number]
+        paid = payment * gas.owed[number]
+        gas.owed[number] -= paid
+        gas.position[uint32(slot)] += paid
     # The accounts depend on the order alone, so this changes no path. It leaves the gas fit to be measured.
     return exchanges + _sort(gas, table, tally, stop)
 

@@ -71,6 +71,7 @@ class Ensemble:
             layout.step,
             layout.steps_per_frame,
             scenario.frames,
+            layout.payment,
         )
         self.sheet = Sheet(layout, self.species, self.line)
         self.width = self.sheet.width
@@ -114,7 +115,7 @@ class Ensemble:
         numbers = particles["number"].astype(np.int64)
         paths = np.empty((self.scenario.frames + 1, len(numbers)))
         if lattice is not None:
-            levels.place(gas, source, line, lattice, self.course.table, stop.flag)
+            levels.place(gas, source, line, lattice, self.course.table, self.course.payment, stop.flag)
         realize.follow(gas, self.course, numbers, paths, stop.flag)
         stop.check()
 

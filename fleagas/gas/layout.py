@@ -32,8 +32,8 @@ class Layout:
         self.recipe = recipe
         self.duration = t_max = scale * scenario.t_max
         self.intervals = scale * np.array([scenario.a1, scenario.a2])
-        self.steps_per_frame = max(math.ceil(t_max / scenario.frames / recipe.step - 1e-9), 1)
-        self.step = t_max / scenario.frames / self.steps_per_frame
+        self.crowding = max(bulk.crowding for bulk in scenario.bulks())
+        self._divide_frames(recipe.step)
         edges, speed = scale * np.array(scenario.edges), results.light_speed(scenario)
 
         zeta = results.rays(speed)
@@ -73,16 +73,30 @@ class Layout:
             self.bulks = np.array([[-clean, clean]])
         self.particles = float(np.diff(self.bounds) @ [bulk.particle_density for bulk in scenario.bulks()])
 
+    def _divide_frames(self, delay: float) -> None:
+        """Into steps so short that a jump is late by no more than `delay`, on average."""
+        frame, longest = self.duration / self.recipe.scenario.frames, delay / (1 / self.payment - 1)
+        self.steps_per_frame = max(math.ceil(frame / longest - 1e-9), 1)
+        self.step = frame / self.steps_per_frame
+
     @staticmethod
     def of(recipe: Recipe) -> "Layout":
         return CloudLayout(recipe) if recipe.scenario.cloud else Layout(recipe)
+
+    @property
+    def payment(self) -> float:
+        """The share of its deferred jumps that a particle makes in a step.
+
+        It thereby passes others, whose jumps go on its account, and too large a share would overshoot.
+        """
+        return 1 / max(self.crowding, 2)
 
     @property
     def work(self) -> float:
         """The rough cost of one realization, in particles × time under the crossing rule."""
         steps = self.recipe.scenario.frames * self.steps_per_frame
         moving = steps + self.duration * (CASCADE_COST if self.recipe.rule == "cascade" else 1)
-        return (self.particles + 50) * (moving + 10)
+        return (self.particles + 50) * (moving + 10) * self.crowding**2
 
     @property
     def fits(self) -> bool:
@@ -120,19 +134,19 @@ class CloudLayout(Layout):
         if recipe.births not in ("random", "even"):
             hint = "The other births are defined for states that are the same everywhere"
             raise checks.Refusal("births", recipe.births, "random or even for a cloud", hint=hint)
+        if recipe.fluctuations:
+            raise checks.Refusal(
+                "fluctuations", True, "False for a cloud", hint="They belong to a steady state"
+            )
         self.recipe, self.duration, self.particles = recipe, scale * scenario.t_max, scale * start.atoms
-        # A payment moves an atom past others, whose jumps go on its account: too large a one overshoots.
-        self._crowding = start.crowding * math.sqrt(max(scenario.trap / start.cloud.frequency, 1))
-        self.payment = 1 / max(self._crowding, 2)
+        self.crowding = start.crowding * math.sqrt(max(scenario.trap / start.cloud.frequency, 1))
         pace = max(scenario.trap, start.cloud.frequency / 4) / scale
-        longest = min(recipe.step, ENERGY_LOST / pace / (1 / self.payment - 1))
-        self.steps_per_frame = max(math.ceil(self.duration / scenario.frames / longest - 1e-9), 1)
-        self.step = self.duration / scenario.frames / self.steps_per_frame
+        self._divide_frames(min(recipe.step, ENERGY_LOST / pace))
 
     @property
     def work(self) -> float:
         """Slow atoms in a crowd pass each other to and fro, in every step."""
-        frames, per_step = self.recipe.scenario.frames, 2 + (self._crowding - 1) * (2 + self.step)
+        frames, per_step = self.recipe.scenario.frames, 2 + (self.crowding - 1) * (2 + self.step)
         return self.particles * frames * self.steps_per_frame * per_step + 1000 * frames
 
     @property

@@ -23,8 +23,8 @@ CHANCES = (1.0, 1 / 8, 1 / 64, 2.0**-20)
 
 That keeps the cost in proportion to the particles. The last tier is a Poisson process in all but name.
 """
-ROUNDS = 12
-"""In which deferred jumps are paid."""
+ROUNDS = 6
+"""Deferred jumps are paid in this many rounds over the share that each pays."""
 
 
 class Series(NamedTuple):
@@ -80,7 +80,9 @@ def _skipped(chance: float, rng: np.random.Generator) -> int:
 
 
 @kernel
-def place(gas: Gas, source: Source, line: Line, lattice: Lattice, table: FloatArray, stop: Flag) -> None:
+def place(
+    gas: Gas, source: Source, line: Line, lattice: Lattice, table: FloatArray, payment: float, stop: Flag
+) -> None:
     """Move the particles from x⁰ to x, and let those that are then out of order cross."""
     slots, middle = len(gas.position) - 1, slot_at(gas, 0.0)
     top = 0
@@ -108,8 +110,8 @@ def place(gas: Gas, source: Source, line: Line, lattice: Lattice, table: FloatAr
 
     tally = bool(0)  # a literal False would compile the rules a second time
     if lattice.deferred:
-        for _ in range(ROUNDS):
-            deferring.advance(gas, table, 0.0, tally, stop)
+        for _ in range(math.ceil(ROUNDS / payment)):
+            deferring.advance(gas, table, 0.0, tally, stop, payment)
         return
     for slot in range(1, slots):
         gas.position[slot] += gas.owed[gas.particles[slot].number]

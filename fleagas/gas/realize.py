@@ -23,6 +23,8 @@ class Course(NamedTuple):
     step: float
     steps_per_frame: int
     frames: int
+    payment: float
+    """The share of its account that a particle jumps in a step, where jumps are deferred."""
 
 
 class Crossing(Course):
@@ -38,7 +40,8 @@ class Cascade(Course):
 
 
 def _advance(gas: Gas, course: Course, tally: bool, stop: Flag) -> int:
-    return type(course).advance(gas, course.table, course.step, tally, stop)  # type: ignore[attr-defined]
+    paying = [course.payment] if isinstance(course, Deferring) else []
+    return type(course).advance(gas, course.table, course.step, tally, stop, *paying)  # type: ignore[attr-defined]
 
 
 @overload(_advance)
@@ -48,7 +51,10 @@ def _compile_advance(gas: Any, course: Any, tally: Any, stop: Any) -> Any:
     def compiled(gas: Any, course: Any, tally: Any, stop: Any) -> int:
         return advance(gas, course.table, course.step, tally, stop)
 
-    return compiled
+    def paying(gas: Any, course: Any, tally: Any, stop: Any) -> int:
+        return advance(gas, course.table, course.step, tally, stop, course.payment)
+
+    return paying if course.instance_class is Deferring else compiled
 
 
 class Probes(NamedTuple):
@@ -124,7 +130,7 @@ def accumulate(
         where, at_start, at_half, lately = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
         born = measure.slot_at(gas, -probes.birth_window) - 1, measure.slot_at(gas, probes.birth_window) - 1
         if lattice is not None:
-            levels.place(gas, source, line, lattice, course.table, stop)
+            levels.place(gas, source, line, lattice, course.table, course.payment, stop)
         measure.sides(gas, side)
         if len(y.spreading):
             measure.locate(gas, at_start)

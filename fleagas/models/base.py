@@ -285,6 +285,11 @@ class Macrostate:
         return float(np.abs(self.velocity_curves(np.linspace(-1, 1, 2049) * self.model.max_rapidity)).max())
 
     @property
+    def crowding(self) -> float:
+        """By what factor backward jumps multiply the levels, where they do so much."""
+        return 1.0
+
+    @property
     def front_speed(self) -> float:
         """No disturbance enters the state faster."""
         return 1.01 * self.max_velocity

@@ -41,16 +41,31 @@ def reference_blocks():
 def test_the_theory_of_two_condensates():
     scenario, t, curves = reference_blocks()
     exact = fg.predict(scenario)
-    assert exact[list(CURVES)].sel(t=100 * np.array(t)).to_array().values / 100 == pytest.approx(curves, abs=3e-4)
+    assert exact[list(CURVES)].sel(t=100 * np.array(t)).to_array().values / 100 == pytest.approx(
+        curves, abs=3e-4
+    )
     assert "density" in exact
-    assert not {"energy", "energy_current", "energy_passed"} & set(exact), "a condensate's tail holds its energy"
+    assert not {"energy", "energy_current", "energy_passed"} & set(exact), (
+        "a condensate's tail holds its energy"
+    )
 
 
 def test_the_gas_of_two_condensates():
     scenario, t, curves = reference_blocks()
     gas = fg.simulate(scenario, 200, workers=1)
-    assert gas[list(CURVES)].sel(t=100 * np.array(t)).to_array().values / 100 == pytest.approx(curves, abs=0.03)
+    assert gas[list(CURVES)].sel(t=100 * np.array(t)).to_array().values / 100 == pytest.approx(
+        curves, abs=0.03
+    )
     assert "energy" not in gas
+
+
+@pytest.mark.parametrize("births", ["random", "even", "levels"])
+def test_long_jumps_do_not_heat_the_gas(births):
+    """At c/n = 1/4, paying half of the deferred jumps in each step overshoots ever more."""
+    scenario = fg.Scenario(BOSE, fg.Condensate(4), t_max=20, frames=2)
+    gas, exact = fg.simulate(scenario, 4, births=births, workers=1), fg.predict(scenario)
+    assert abs(gas.velocity - exact.velocity).sel(rapidity=slice(-3, 3)).mean() < 0.02
+    assert abs(gas.entropy_a1 - exact.entropy_a1).max() < 3
 
 
 @pytest.mark.parametrize(("coupling", "density"), [(1, 4), (50, 1)])
@@ -59,7 +74,10 @@ def test_entanglement_at_the_ends_of_the_range(coupling, density):
     model, state = fg.LiebLiniger(coupling), fg.Condensate(density)
     exact = fg.predict(fg.Scenario(model, fg.Junction(state, state), t_max=400, frames=20))
     steady = model.finer(2).macrostate(state)
-    direct = [steady.integrate(np.minimum(2 * abs(steady.velocities) * t, 100) * steady.entropy) for t in exact.t.values]
+    direct = [
+        steady.integrate(np.minimum(2 * abs(steady.velocities) * t, 100) * steady.entropy)
+        for t in exact.t.values
+    ]
     assert exact.entropy_a1.values == pytest.approx(direct, abs=2e-2)
 
 
@@ -68,8 +86,13 @@ def test_strong_coupling_tends_to_free_fermions():
     left, right = (expit((mu - rapidity**2 / 2) / temperature) for temperature, mu in ((1, 2), (0.5, 0.5)))
     gaps = []
     for coupling in (10, 100, 1000):
-        exact = fg.predict(fg.Scenario(fg.LiebLiniger(coupling), fg.Junction(fg.Bosons(1, 2), fg.Bosons(0.5, 0.5))))
-        free = [np.sum(right + (left - right) * np.clip((rapidity - z) / step + 0.5, 0, 1)) for z in exact.zeta.values]
+        exact = fg.predict(
+            fg.Scenario(fg.LiebLiniger(coupling), fg.Junction(fg.Bosons(1, 2), fg.Bosons(0.5, 0.5)))
+        )
+        free = [
+            np.sum(right + (left - right) * np.clip((rapidity - z) / step + 0.5, 0, 1))
+            for z in exact.zeta.values
+        ]
         gaps.append(np.abs(exact.density - np.array(free) * step / (2 * np.pi)).max())
     assert gaps[0] > 8 * gaps[1] > 64 * gaps[2]
     assert gaps[2] < 1.5e-3
@@ -80,7 +103,9 @@ def test_a_condensate_tends_to_its_free_fermions():
     rapidity, step = np.linspace(-1e3, 1e3, 400_001, retstep=True)
     filling = 1 / (1 + (rapidity / 0.2) ** 2)
     free = np.sum(entr(filling) + entr(1 - filling)) * step / (2 * np.pi)
-    gaps = [abs(fg.LiebLiniger(c).macrostate(fg.Condensate(0.1)).entropy_density / free - 1) for c in (0.1, 1, 10)]
+    gaps = [
+        abs(fg.LiebLiniger(c).macrostate(fg.Condensate(0.1)).entropy_density / free - 1) for c in (0.1, 1, 10)
+    ]
     assert gaps == sorted(gaps, reverse=True)
     assert gaps[-1] < 0.11
 
@@ -97,7 +122,10 @@ def test_modes_and_transport():
     local, exact = fg.modes(scenario), fg.predict(scenario)
     assert (local.density * local.weight).sum() == pytest.approx(exact.density.sel(zeta=0).item(), abs=1e-3)
 
-    coefficients, steady = fg.transport(BOSE, thermal).sel(charge="particle", other="particle"), BOSE.macrostate(thermal)
+    coefficients, steady = (
+        fg.transport(BOSE, thermal).sel(charge="particle", other="particle"),
+        BOSE.macrostate(thermal),
+    )
     lower, higher = (BOSE.macrostate(replace(thermal, chemical_potential=1.5 + by)) for by in (-1e-3, 1e-3))
     slope = (higher.particle_density - lower.particle_density) / 2e-3
     assert coefficients.susceptibility == pytest.approx(0.5 * slope, rel=1e-3)

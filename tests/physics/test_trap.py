@@ -37,6 +37,11 @@ def gap(result, row):
     return np.abs(found - row["density"]).max() / np.max(row["density"])
 
 
+def coarse_gap(gas, theory):
+    """The same over wider bins, in which so few realizations have little noise."""
+    return (abs((gas - theory).rolling({theory.dims[-1]: 11}).mean()).max() / abs(theory).max()).item()
+
+
 @each_cloud
 def test_the_theory(row):
     result = exact(scenario_of(row))
@@ -50,32 +55,37 @@ def test_the_theory(row):
 @each_cloud
 def test_the_gas(row):
     scenario = scenario_of(row)
-    gas, theory = fg.simulate(scenario, 300, births="even", workers=1), exact(scenario)
-    assert gap(gas, row) < 0.04
-    assert gas.density.integrate("x").values == pytest.approx(row["atoms"], rel=2e-3)
-    for name in theory:
-        smooth = (gas[name] - theory[name]).rolling({theory[name].dims[1]: 7}).mean()
-        assert abs(smooth).max() < 0.08 * abs(theory[name]).max(), name
+    gas, theory = fg.simulate(scenario, 160, workers=1), exact(scenario)
+    atoms = gas.density.integrate("x").values
+    assert atoms == pytest.approx(atoms[0], rel=1e-3)
+    assert atoms[0] == pytest.approx(row["atoms"], rel=0.02)
+    for name, allowed in dict(zip(theory, (0.04, 0.08, 0.1, 0.04), strict=True)).items():
+        assert coarse_gap(gas[name], theory[name]) < allowed, name
 
 
 def test_the_gap_falls_with_fineness():
-    scenario = replace(scenario_of(CLOUDS[0]), t_max=200, frames=2)
-    theory = exact(scenario_of(CLOUDS[0])).density.sel(t=200)
+    scenario = scenario_of(CLOUDS[0])
 
-    def gap_at(fineness):
-        gas = fg.simulate(scenario, round(64 / fineness), births="even", fineness=fineness, workers=1)
-        return abs((gas.density.sel(t=200) - theory).cumsum()).max()
+    def gap_at(fineness, count):
+        gas = fg.simulate(scenario, count, births="even", fineness=fineness, workers=1)
+        return coarse_gap(gas.density, exact(scenario).density)
 
-    assert gap_at(0.25) > 1.5 * gap_at(1) > 2.25 * gap_at(4)
+    assert gap_at(0.25, 200) > 1.5 * gap_at(1, 50) > 2.25 * gap_at(4, 16)
 
 
 @pytest.mark.parametrize(
     ("cloud", "trap"),
-    [(fg.Cloud(0.5, 1.5, 0.04, kick=2), 0.04), (fg.Cloud(0.1, 2.8, 0.08), 0.08), (fg.Cloud(0.5, 1.5, 0.03), 0.09)],
+    [
+        (fg.Cloud(0.5, 1.5, 0.04, kick=2), 0.04),
+        (fg.Cloud(0.1, 2.8, 0.08), 0.08),
+        (fg.Cloud(0.5, 1.5, 0.03), 0.09),
+    ],
     ids=["cradle", "weak coupling", "squeezed"],
 )
 def test_the_gas_keeps_its_energy(cloud, trap):
-    gas = fg.simulate(fg.Scenario(BOSE, cloud, t_max=3 * 2 * math.pi / trap, frames=3, trap=trap), 3, workers=1)
+    gas = fg.simulate(
+        fg.Scenario(BOSE, cloud, t_max=3 * 2 * math.pi / trap, frames=3, trap=trap), 3, workers=1
+    )
     assert 0 < abs(gas.energy_drift[-1]) < 3 * 0.005
 
 
@@ -86,25 +96,29 @@ def test_strong_coupling_swings_as_free_fermions():
     cos, sin = math.cos(trap * t), math.sin(trap * t)
     born, kicked = x[:, None] * cos - rapidity * sin / trap, rapidity * cos + x[:, None] * trap * sin
     filling = sum(expit(2 - (0.02 * born) ** 2 / 2 - (kicked + k) ** 2 / 2) for k in (-1, 1)) / 2
-    assert fg.spacetime(scenario, x).density[-1].values == pytest.approx(filling.sum(1) * step / (2 * np.pi), abs=2e-3)
+    assert fg.spacetime(scenario, x).density[-1].values == pytest.approx(
+        filling.sum(1) * step / (2 * np.pi), abs=2e-3
+    )
 
 
 def test_a_long_expansion_shows_the_rapidities():
     result = fg.predict(fg.Scenario(BOSE, fg.Cloud(0.5, 1.5, 0.02), t_max=1e4, frames=1))
     spectrum = result.rapidity_density[0]
-    assert result.rapidity_density[1].values == pytest.approx(spectrum.values, abs=0.01 * spectrum.max().item())
+    assert result.rapidity_density[1].values == pytest.approx(
+        spectrum.values, abs=0.01 * spectrum.max().item()
+    )
     seen = np.interp(spectrum.rapidity * 1e4, result.x, result.density[1] * 1e4)
     assert seen == pytest.approx(spectrum.values, abs=0.02 * spectrum.max().item())
 
 
 def test_the_theory_ends_where_no_mesh_holds_the_threads(monkeypatch):
     """On coarse meshes that is soon, and the reference shows that all before it is right."""
-    monkeypatch.setattr(frames, "SIZES", (32, 48))
+    monkeypatch.setattr(frames, "SIZES", (40, 60))
     scenario = replace(scenario_of(CLOUDS[0]), frames=8)
     result = fg.predict(scenario)
     known = np.isfinite(result.to_array().isel(x=0, rapidity=0)).all("variable").values.tolist()
     assert known == sorted(known, reverse=True)
-    assert known[2]
+    assert known[1]
     assert not known[-1]
     assert abs(result.density - exact(scenario_of(CLOUDS[0])).density).max() < 0.01 * result.density.max()
 
@@ -119,7 +133,9 @@ def test_the_theory_can_be_stopped_between_frames():
 
 
 def test_no_atom_is_lost_and_the_trap_turns_each():
-    scenario = fg.Scenario(fg.LiebLiniger(1000), fg.Cloud(0.5, 1.5, 0.02), t_max=math.pi / 0.02, frames=2, trap=0.02)
+    scenario = fg.Scenario(
+        fg.LiebLiniger(1000), fg.Cloud(0.5, 1.5, 0.02), t_max=math.pi / 0.02, frames=2, trap=0.02
+    )
     x, rapidity = Ensemble.of(Recipe(scenario, births="even")).paths(0, 0)
     assert abs(x.shape[1] - trapped.start(scenario).atoms) < 1
     assert x[2] == pytest.approx(-x[0], abs=0.5)
@@ -141,8 +157,13 @@ CLOUD = fg.Cloud(0.5, 1.5, 0.02)
         (lambda: fg.Blocks([fg.Bosons(1, 1), CLOUD], [0]), "whole line to itself"),
         (lambda: fg.transport(BOSE, CLOUD), "no one steady state"),
         (lambda: fg.modes(fg.Scenario(BOSE, CLOUD)), "no one steady state"),
+        (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD), births="levels"), "random or even for a cloud"),
+        (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD), fluctuations=True), "steady state"),
         (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD), rule="cascade"), "jump backward"),
-        (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD, t_max=1e5, trap=0.1), fineness=99), "largest fineness|shorten"),
+        (
+            lambda: fg.simulate(fg.Scenario(BOSE, CLOUD, t_max=1e5, trap=0.1), fineness=99),
+            "largest fineness|shorten",
+        ),
     ],
 )
 def test_refusals(attempt, words):

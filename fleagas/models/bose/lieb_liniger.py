@@ -150,6 +150,10 @@ class Atoms(Macrostate):
         return max(outermost(speeds, getattr(self, name) * weights, few) for name, few in OUTRUNNING.items())
 
     @property
+    def crowding(self) -> float:
+        return 2 * np.pi * float(self.total_density.max())
+
+    @property
     def front_speed(self) -> float:
         return float(np.abs(self.velocities).max())
 
