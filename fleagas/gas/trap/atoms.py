@@ -10,7 +10,7 @@ import numpy as np
 from numba import uint64
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.gas.births import GOLDEN
+from fleagas.gas.births import golden
 from fleagas.jit import hot, kernel
 from fleagas.stop import Flag
 
@@ -65,8 +65,8 @@ def _between(running: FloatArray, edges: FloatArray, amount: float) -> tuple[int
 @kernel
 def sample(source: Source, rng: np.random.Generator) -> FloatArray:
     """Random and even births are those of `gas.births`, with the atoms to the left in place of x."""
-    expected, phase, quantile = source.left_of[-1], rng.random(), rng.random()
-    turn = GOLDEN if rng.random() < 0.5 else 1 - GOLDEN  # each has a handedness
+    expected, phase, first = source.left_of[-1], rng.random(), rng.random()
+    hand = 1 if rng.random() < 0.5 else -1
     count = math.ceil(expected - phase) if source.even else rng.poisson(expected)
     atoms, total = np.zeros((count + 2, 4)), 0.0
     for number in range(count + 1):  # running sums of exponential gaps are uniform points in order
@@ -75,7 +75,7 @@ def sample(source: Source, rng: np.random.Generator) -> FloatArray:
     for number in range(count):
         atom = atoms[number + 1]
         left = number + phase if source.even else expected * atom[X] / total
-        quantile = (quantile + turn) % 1 if source.even else rng.random()
+        quantile = golden(first, hand * number) if source.even else rng.random()
         cell, atom[X] = _between(source.left_of, source.x, left)
         _, atom[RAPIDITY] = _between(source.slower[cell], source.rapidity, quantile)
         atom[NUMBER] = number
