@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from fleagas import checks
-from fleagas.charts import catalog, colors, naming, planes, steady
+from fleagas.charts import catalog, clouds, colors, naming, planes, steady
 from fleagas.charts.chart import Chart, Map
 from fleagas.files import results as files
 from fleagas.files.records import check_dimensions, scenario_of, swept
@@ -57,7 +57,9 @@ def opened(sources: Sequence[Source | None]) -> list[xr.Dataset]:
         raise ValueError("a sweep is drawn alone: plot each result, and join the plots with +")
     if len(methods := {result.method for result in results}) > 1 and methods & steady.METHODS.keys():
         raise ValueError("modes and transport are each drawn with their like: join the other plots with +")
-    if len({_is_map(result) for result in results}) > 1:
+    if len(set(map(_is_cloud, results))) > 1:
+        raise ValueError("a cloud is drawn alone or with other clouds: join the other plots with +")
+    if len({_is_map(result) for result in results}) > 1 and not _is_cloud(results[0]):
         raise ValueError("a space-time map is drawn alone or with other maps: join the other plots with +")
     return results
 
@@ -93,6 +95,10 @@ def panels(results: list[xr.Dataset], quantity: str | None) -> Sequence[Chart | 
             for result, own in zip(results, named, strict=True)
             if quantity in steady.offered(result)
         ]
+    if _is_cloud(results[0]):
+        runs = _runs(results)
+        by_label = {run.label: run.results for run in runs}
+        return clouds.panels(quantity, by_label, runs[0].scenario, with_map="swept" not in results[0].attrs)
     names = catalog.SHOWN.get(quantity, (quantity,))
     variables = [result[names[0]] for result in results if names[0] in result]
     along = {"t", "x"} if _is_map(results[0]) else {*axes_of(names[0])[-1:]}
@@ -233,6 +239,11 @@ def _on_side(result: xr.Dataset, side: str | None) -> xr.Dataset:
     if side not in result["side"].values.ravel():
         return result.drop_vars(result.data_vars)
     return result.sel(side=side) if "side" in result.dims else result
+
+
+def _is_cloud(result: xr.Dataset) -> bool:
+    first = result.isel(dict.fromkeys(swept(result), 0))
+    return bool((scenario := scenario_of(first)) and scenario.cloud)
 
 
 def _is_map(result: xr.Dataset) -> bool:

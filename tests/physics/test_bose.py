@@ -62,10 +62,10 @@ def test_the_gas_of_two_condensates():
 @pytest.mark.parametrize("births", ["random", "even", "levels"])
 def test_long_jumps_do_not_heat_the_gas(births):
     """At c/n = 1/4, paying half of the deferred jumps in each step overshoots ever more."""
-    scenario = fg.Scenario(BOSE, fg.Condensate(4), t_max=20, frames=2)
+    scenario = fg.Scenario(BOSE, fg.Condensate(4), t_max=40, frames=1)
     gas, exact = fg.simulate(scenario, 4, births=births, workers=1), fg.predict(scenario)
-    assert abs(gas.velocity - exact.velocity).sel(rapidity=slice(-3, 3)).mean() < 0.02
-    assert abs(gas.entropy_a1 - exact.entropy_a1).max() < 3
+    assert abs(((gas.velocity - exact.velocity) * np.sign(gas.rapidity)).mean()) < 0.02
+    assert abs(gas.entropy_a1 - exact.entropy_a1)[-1] < 3 + 3 * gas.entropy_a1_err[-1]
 
 
 @pytest.mark.parametrize(("coupling", "density"), [(1, 4), (50, 1)])

@@ -1,8 +1,8 @@
 """A cloud's results have other axes, and go through files, merges, sweeps and plots like any others."""
 
 from dataclasses import replace
+from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -45,12 +45,14 @@ def test_files(both, folder):
     fg.save("cloud.csv", *both)
     table = pd.read_csv("cloud.csv", comment="#")
     row = table.query("quantity == 'density' and t == 12 and x == 0")
-    assert [row.gas.item(), row.theory.item()] == pytest.approx([one.density.sel(t=12, x=0) for one in both])
+    assert [row.gas.item(), row.theory.item()] == pytest.approx(
+        [one.density.sel(t=12, x=0).item() for one in both]
+    )
 
 
-def test_a_selection_is_saved_beside_the_whole(both, folder):
-    fg.save("part.nc", both[0].sel(t=12), both[1])
-    assert np.isfinite(xr.load_dataset("part.nc").density).any("x").values.tolist() == [False] * 6 + [True]
+def test_a_selection_is_saved(both, folder):
+    fg.save("part.nc", *(one.sel(t=12) for one in both))
+    assert xr.load_dataset("part.nc").density_theory.values.tolist() == both[1].density[-1].values.tolist()
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +94,18 @@ def test_plots(both, swept, folder):
 
 
 def test_the_command_line(command, folder):
-    command("run", "cradle", "-n", "4", "--set", "t_max=8", "--set", "frames=2", "--set", "trap=0.01")
+    command(
+        "run",
+        str(Path(__file__).parents[2] / "examples" / "cradle.toml"),
+        "-n",
+        "4",
+        "--set",
+        "t_max=8",
+        "--set",
+        "frames=2",
+        "--set",
+        "trap=0.01",
+    )
     assert results.read_recipe(folder / "cradle.nc").scenario.trap == 0.01
     command("plot", "cradle.nc", "-o", "cradle.svg")
     assert (folder / "cradle.svg").stat().st_size > 1000
