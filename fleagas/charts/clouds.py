@@ -39,7 +39,7 @@ def _series(quantity: str, results: Sequence[xr.Dataset], label: str, color: str
 def panels(
     quantity: str, runs: dict[str, list[xr.Dataset]], scenario: Scenario | None, with_map: bool
 ) -> list[Chart | Map]:
-    """One run at a few times, and as a map. Several, by their labels, where x or the rapidity is nearest 0."""
+    """One run at a few times, and as a map. Several, by their labels, at x = 0 or λ = 0."""
     runs = {label: [one for one in results if quantity in one] for label, results in runs.items()}
     shown = [result for results in runs.values() for result in results]
     shapes = {tuple(map(str, result[quantity].squeeze().dims)) for result in shown}

@@ -151,5 +151,5 @@ def test_what_is_out_of_range_is_refused_at_once(coupling, state, words):
 
 
 def test_too_cold_a_state_is_refused():
-    with pytest.raises(ValueError, match="from -3 to 3, not 4.0. Its size may be 30 times the temperature"):
+    with pytest.raises(ValueError, match=r"from -3 to 3, not 4.0. Its size may be 30 times the temperature"):
         fg.Bosons(0.1, 4)
