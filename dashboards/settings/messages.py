@@ -9,11 +9,14 @@ import param
 from dashboards.settings.declared import DECLARED, PARAMETERS
 from dashboards.settings.sliders import Angle
 from dashboards.settings.text import spell
+from fleagas.charts.naming import symbol
 from fleagas.checks import Refusal
+from fleagas.files.angles import typeset
 
 GLYPHS = {r"\Delta": "Δ", r"\theta": "θ", r"\beta h": "βh", r"\beta": "β", r"\rho": "ρ", "_1": "₁", "_2": "₂"}
-SYMBOLS = {"delta": "Δ", "theta": "θ", "beta": "β", "beta_h": "βh", "a1_length": "ℓ₁", "a2_length": "ℓ₂"}
-SYMBOLS |= {"t_max": "duration"} | {key: declared.symbol for key, declared in DECLARED.items()}
+SYMBOLS = {"a1_length": "ℓ₁", "a2_length": "ℓ₂"} | {
+    key: declared.symbol for key, declared in DECLARED.items()
+}
 
 
 class Offer(NamedTuple):
@@ -41,8 +44,8 @@ def short(key: str, text: str) -> str:
     if isinstance(parameter, param.Selector):
         return next(title for title, value in parameter.names.items() if value == text) + _block(key)
     if (words := label(key).strip("“”")).endswith(" at"):
-        return f"{words} {_typeset(text)}"
-    return f"{SYMBOLS.get(name, name.replace('_', ' '))} = {_typeset(text)}{_block(key)}"
+        return f"{words} {typeset(text)}"
+    return f"{SYMBOLS.get(name) or symbol(name)} = {typeset(text)}{_block(key)}"
 
 
 def worded(error: Exception, linked: bool = False) -> str:
@@ -53,8 +56,8 @@ def worded(error: Exception, linked: bool = False) -> str:
 
     def limit(number: float) -> str:
         if isinstance(PARAMETERS[key], Angle):
-            return _typeset(spell(key, number))
-        return _typeset(f"{number:,.0f}" if number % 1 == 0 and abs(number) < 1e15 else f"{number:,.4g}")
+            return typeset(spell(key, number))
+        return typeset(f"{number:,.0f}" if number % 1 == 0 and abs(number) < 1e15 else f"{number:,.4g}")
 
     if isinstance(value, str) and re.fullmatch(r"-?\d{1,15}(\.\d{1,15})?", value):
         value = float(value)
@@ -67,13 +70,9 @@ def worded(error: Exception, linked: bool = False) -> str:
 
 
 def beyond(key: str, bound: str, limit: str, beside: str) -> str:
-    return f"{label(key)} can be {bound} {_typeset(limit)}{beside or ' with these settings'}"
+    return f"{label(key)} can be {bound} {typeset(limit)}{beside or ' with these settings'}"
 
 
 def _block(key: str) -> str:
     side = re.search("_(middle|right)$", key)
     return f" ({side[1]})" if side else ""
-
-
-def _typeset(number: str) -> str:
-    return number.replace("pi", "π").replace("-", "−")

@@ -1,11 +1,11 @@
 """The kinds of number that have a slider."""
 
-import math
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any
 
 import param
+
+from fleagas.files.angles import format_angle
 
 
 class Slider(param.Number):
@@ -28,10 +28,7 @@ class Angle(Slider):
     """In radians. It is read and written as a fraction of π where that is exact."""
 
     def spelled(self, value: float) -> str:
-        top, bottom = Fraction(value / math.pi).limit_denominator(180).as_integer_ratio()
-        if top and math.isclose(top * math.pi / bottom, value, rel_tol=1e-10):
-            return {1: "pi", -1: "-pi"}.get(top, f"{top}pi") + f"/{bottom}" * (bottom > 1)
-        return plain(value)
+        return format_angle(value, times="", tolerance=1e-10) or plain(value)
 
 
 class Anisotropy(Slider):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from fleagas.files.angles import format_angle
+from fleagas.files.angles import format_angle, typeset
 from fleagas.models.declared import KINDS, Declared
 from fleagas.models.states import Cell, State
 from fleagas.scenario import Scenario
@@ -14,9 +14,11 @@ MAX_BLOCKS = 4
 
 
 def symbol(key: str) -> str:
-    """``right_theta`` is "right θ"."""
-    symbols = {name: one.symbol for kind in KINDS.values() for name, one in kind.parameters().items()}
-    symbols["t_max"] = "duration"
+    """``right_theta`` is "right θ". A key that kinds write differently, such as a density, stays a word."""
+    symbols = {"t_max": "duration"}
+    for name, declared in (item for kind in KINDS.values() for item in kind.parameters().items()):
+        if symbols.setdefault(name, declared.symbol) != declared.symbol:
+            symbols[name] = name.replace("_", " ")
     ending = max((name for name in symbols if f"_{key}".endswith(f"_{name}")), key=len, default="")
     return key.removesuffix(ending).replace("_", " ") + symbols.get(ending, "")
 
@@ -24,9 +26,8 @@ def symbol(key: str) -> str:
 def spelled(key: str, value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
-    angle = format_angle(value) if key.endswith("theta") else None
-    text = angle.replace("*", "").replace("pi", "π") if angle else f"{value:z.6g}"
-    return text.replace("-", "−")
+    angle = format_angle(value, times="") if key.endswith("theta") else None
+    return typeset(angle or f"{value:z.6g}")
 
 
 def coefficient(value: float) -> str:

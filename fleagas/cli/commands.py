@@ -23,11 +23,12 @@ from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.merge import merged
 from fleagas.runs.pooling import judged
 from fleagas.runs.progress import Progress, say, summary
+from fleagas.runs.simulate import MIN_COUNT_FOR_ERROR
 from fleagas.runs.sweep import Plan, run_beside, theory_if_solved
 from fleagas.scenario import Scenario
 
 CLEAR_GAP = 4
-"""In standard errors. Noise rarely makes a larger one, at any of the times."""
+"""In units of the largest standard error. Noise rarely makes a larger one, anywhere along a curve."""
 
 
 @dataclass(frozen=True)
@@ -286,22 +287,17 @@ def _gap(result: xr.Dataset) -> str:
     gas, errors, theory = (
         np.ravel([result[f"{name}{ending}"].values for name in names]) for ending in ("", "_err", THEORY)
     )
-    gaps, peak = np.nan_to_num(gas - theory), np.nan_to_num(theory).max(initial=0)
-    if peak < 1e-9 or not np.isfinite(errors[worst := np.argmax(np.abs(gaps))]):
+    peak, noise = (np.nan_to_num(values).max(initial=0) for values in (theory, errors))
+    if peak < 1e-9 or result.realizations < MIN_COUNT_FOR_ERROR:
         return ""
-    quantity, side = (
-        "S" if names[0] in ENTANGLEMENT else "the density",
-        "below" if gaps[worst] < 0 else "above",
-    )
-    words = f"In {quantity}, the gas is up to {abs(gaps[worst]) / peak:.1%} of the peak {side} the theory"
-    if abs(gaps[worst]) < CLEAR_GAP * errors[worst]:
-        return f"{words}, which may be noise."
-    finer = min(4 * result.attrs.get("fineness", 1), MAX_FINENESS)
-    if finer == result.attrs.get("fineness"):
-        return f"{words}."
-    return (
-        f"{words}. The theory is the limit of a fine gas: a new run with --fineness {finer:g} comes closer."
-    )
+    gap, where = max(np.nan_to_num(gas - theory), key=abs), "S" if names[0] in ENTANGLEMENT else "the density"
+    if abs(gap) <= CLEAR_GAP * noise:
+        return f"In {where}, no gap to the theory stands out from errors of {noise / peak:.1%} of the peak."
+    side, fineness = "below" if gap < 0 else "above", result.attrs.get("fineness", 1)
+    words = f"In {where}, the gas is up to {abs(gap) / peak:.1%} of the peak {side} the theory."
+    if (finer := min(4 * fineness, MAX_FINENESS)) > fineness:
+        words += f" The theory is the limit of a fine gas: try a new run with --fineness {finer:g}."
+    return words
 
 
 def _outcome(result: xr.Dataset) -> str:

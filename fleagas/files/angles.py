@@ -29,11 +29,16 @@ def parse_angle(text: str) -> float:
     raise checks.Refusal("theta", text, point + "an angle such as 0.5, pi/3 or 60 deg")
 
 
-def format_angle(radians: float) -> str | None:
-    """A multiple of π such as ``2*pi/3``, if that is exactly the angle."""
-    top, bottom = Fraction(radians / math.pi).limit_denominator(24).as_integer_ratio()
-    text = {1: "pi", -1: "-pi"}.get(top, f"{top}*pi") + (f"/{bottom}" if bottom > 1 else "")
-    return text if top and parse_angle(text) == radians else None
+def format_angle(radians: float, times: str = "*", tolerance: float = 0) -> str | None:
+    """A multiple of π such as ``2*pi/3``, if that is the angle: exactly, or within a relative tolerance."""
+    top, bottom = Fraction(radians / math.pi).limit_denominator(180).as_integer_ratio()
+    text = {1: "pi", -1: "-pi"}.get(top, f"{top}{times}pi") + (f"/{bottom}" if bottom > 1 else "")
+    return text if top and math.isclose(parse_angle(text), radians, rel_tol=tolerance) else None
+
+
+def typeset(number: str) -> str:
+    """For the eye, with π and a true minus sign. It is still read back."""
+    return number.replace("pi", "π").replace("-", "−")
 
 
 def _times_pi(factor: float) -> float:

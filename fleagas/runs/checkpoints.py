@@ -99,7 +99,7 @@ class Checkpoint:
 
     def announce_pooling(self, pooled: xr.Dataset) -> None:
         """Once, as a new stream begins. A merge had none to leave, and other options explain themselves."""
-        remarks = [partly_held(pooled)]
+        remarks = [partly_held(pooled, self.stored)]
         if self._upgraded:
             remarks[:0] = [
                 f"{self._previous} is from an installation that draws or moves the gas differently. "

@@ -141,12 +141,17 @@ def relative_error(estimates: Mapping[Any, FloatArray]) -> float:
     return float(np.max(errors)) if errors else np.nan
 
 
-def partly_held(pooled: xr.Dataset) -> str:
-    """A sentence on the variables that only some of the pooled runs hold, or none."""
-    names = [name for name in measured() if f"{name}{OWN_COUNT}" in pooled]
+def partly_held(pooled: xr.Dataset, earlier: xr.Dataset | None = None) -> str:
+    """A sentence on the variables that only some of the pooled runs hold, or that the `earlier` one lacks."""
+    lacking = set() if earlier is None else pooled.keys() - earlier.keys()
+    names = [name for name in measured() if f"{name}{OWN_COUNT}" in pooled or name in lacking]
+    if not names:
+        return ""
     listed = ", ".join(names) if len(names) <= 4 else f"{', '.join(names[:3])} and {len(names) - 3} more"
-    rule = f"Each is pooled over those, with its own count as in {names[0]}{OWN_COUNT}" if names else ""
-    return rule and f"only some of the runs hold all of {listed}. {rule}"
+    return (
+        f"only some of the runs hold all of {listed}. "
+        f"Each is pooled over those, with its own count as in {names[0]}{OWN_COUNT}"
+    )
 
 
 def weights_of(gas: xr.Dataset, moments: Mapping[Any, Moments]) -> xr.Dataset:

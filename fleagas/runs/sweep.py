@@ -7,7 +7,8 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Number
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,7 +21,6 @@ from fleagas.files import atomic, results, scenarios, sweeps
 from fleagas.gas.ensemble import Ensemble
 from fleagas.quantities import QUANTITIES
 from fleagas.recipe import DEFAULT_STEP, Recipe, Role
-from fleagas.results import times
 from fleagas.runs.checkpoints import Checkpoint
 from fleagas.runs.progress import Progress, Watcher
 from fleagas.runs.simulate import run
@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 MAX_POINTS = 10_000
-MAX_EMPTY_TIMES = 10**7
-"""Each takes 8 bytes in every variable on t, and three times that while the points are put together."""
+MAX_EMPTY_BYTES = 10**9
+"""In the gas alone. With the theory, putting the points together takes about four times that."""
 MAX_NAME = 120
 """Two cells with all their digits would pass the 255 bytes that a file's name may have."""
 
@@ -143,13 +143,7 @@ class Plan:
                 raise ValueError(f"the point {name} comes twice: give each key and each value once")
             points[name] = point
 
-        _check_times([point.scenario for point in points.values()])
-        for name, point in points.items():
-            try:
-                Ensemble.of(point)
-            except ValueError as error:
-                kind = checks.SolverError if isinstance(error, checks.SolverError) else ValueError
-                raise kind(f"at {name}: {error}") from None
+        _check_size(_blanks(points), len(points))
         return cls({dimension: list(found.values()) for dimension, found in labels.items()}, points)
 
     def run(self, run_point: Callable[[str, Recipe], xr.Dataset]) -> xr.Dataset:
@@ -158,16 +152,36 @@ class Plan:
         )
 
 
-def _check_times(points: list[Scenario]) -> None:
-    """The result has every point at the times of all of them."""
-    distinct = {(point.t_max, point.frames): point for point in points}.values()
-    shared = len(np.unique(np.concatenate([times(point) for point in distinct])))
-    if sum(shared - point.frames - 1 for point in points) > MAX_EMPTY_TIMES:
-        raise ValueError(
-            f"these {len(points):,} points have {shared:,} different times, so their result would take "
-            "gigabytes and be nearly all empty. One run with the longest t_max and more frames holds the "
-            "earlier times too. Or set frames to 1, or sweep in parts"
-        )
+def _blanks(points: dict[str, Recipe]) -> Iterator[xr.Dataset]:
+    """Check every point, and give the layout of the gas of each new scenario."""
+    seen = set()
+    for name, point in points.items():
+        try:
+            ensemble = Ensemble.of(point)
+        except ValueError as error:
+            kind = checks.SolverError if isinstance(error, checks.SolverError) else ValueError
+            raise kind(f"at {name}: {error}") from None
+        if point.scenario not in seen:
+            seen.add(point.scenario)
+            yield ensemble.dataset(np.zeros((5, ensemble.width)), 1)
+
+
+def _check_size(blanks: Iterable[xr.Dataset], points: int) -> None:
+    """The result holds each point at the times and places of all of them."""
+    labels, largest = defaultdict[Any, set[Any]](set), 0
+    for blank in blanks:
+        for axis, index in blank.indexes.items():
+            labels[axis].update(index)
+        arrays = blank.data_vars.variables.values()
+        largest = max(largest, sum(array.size for array in arrays))
+        padded = sum(math.prod(len(labels[axis]) for axis in array.dims) for array in arrays)
+        if 8 * points * (padded - largest) > MAX_EMPTY_BYTES:
+            axis = max(blank.indexes, key=lambda axis: len(labels[axis]) / blank.sizes[axis])
+            times = "One run with the longest t_max and more frames holds the earlier times too. Or sweep"
+            raise ValueError(
+                f"these {points:,} points have different values of {axis}, so their result would take "
+                f"gigabytes and be nearly all empty. {times if axis == 't' else 'Sweep'} in smaller parts"
+            )
 
 
 def _listed(key: str, items: Iterable[Any]) -> list[Any]:

@@ -51,10 +51,10 @@ def predict(scenario: Scenario, fluctuations: bool = False) -> xr.Dataset:
         (`t`, `rapidity`). They are right to 1% of their peaks, and NaN from the time when they cannot be.
     """
     _check(scenario)
-    if checks.scalar(fluctuations) not in (True, False):
-        raise checks.Refusal("fluctuations", fluctuations, "True or False")
+    if checks.switch("fluctuations", fluctuations):
+        return predict_only(scenario, measured()).assign_attrs(fluctuations=1)
     on_request = {"spreading", *(charge.variance.name for charge in scenario.model.charges)}
-    return predict_only(scenario, [name for name in measured() if fluctuations or name not in on_request])
+    return predict_only(scenario, [name for name in measured() if name not in on_request])
 
 
 def predict_only(

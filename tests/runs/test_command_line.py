@@ -85,6 +85,12 @@ def test_predict(command, theory):
     assert rows.gas.isna().all()
 
 
+def test_a_theory_is_computed_again_with_its_fluctuations(command):
+    command("predict small.toml --fluctuations")
+    command("predict small-theory.nc -o again.nc")
+    assert "spreading" in xr.load_dataset("again.nc")
+
+
 def test_the_gas_is_kept_where_the_theory_fails(command, monkeypatch):
     def fail(_, **__):
         raise fg.SolverError("The rays did not converge")
@@ -113,10 +119,11 @@ def test_run_reports_the_gap_to_the_theory(command):
         f"up to {gap.item() / result.entropy_a1_theory.max().item():.1%} of the peak below the theory" in said
     )
     assert "--fineness 4" in said
-    assert "below the theory. The" not in command("run small.toml -n 1 -o one.nc").err
+    assert "the theory" not in command("run small.toml -n 1 -o one.nc").err
     rods = "--set model=hard_rods --set state=rods --set density=0.3"
     assert re.search(
-        r"In the density, .* may be noise", command(f"run small.toml -n 100 {rods} -o rods.nc").err
+        r"In the density, no gap to the theory stands out",
+        command(f"run small.toml -n 100 {rods} -o rods.nc").err,
     )
 
 

@@ -68,8 +68,8 @@ def test_a_kind_and_its_angle_are_separate_dimensions(scenario):
         ({"theta": ["pi/3", "60 deg"]}, "comes twice"),
         ({"length": [1000, 10]}, "at length=10: length must be"),
         (
-            {"t_max": range(1, 1001), "frames": [60]},
-            "1,000 points have .* different times.* the longest t_max",
+            {"t_max": range(1, 1001), "frames": [600]},
+            "1,000 points have different values of t, .* the longest t_max",
         ),
         ({"seed": range(10**12)}, "at most 10,000 are allowed"),
     ],
