@@ -1,6 +1,7 @@
 """A class, a lecture hall and a long day on one server: `python -m benchmarks.load [PART …]`.
 
 The part `dear` is the class beside three visitors who take the dearest settings, change them and leave.
+In the part `quantum` the whole class is in the Quantum view, and in `rings` one visitor is.
 It starts its own server on loopback. The server, the protocol clients and the browser share this machine's
 cores. Every visitor has a seed of their own, so no two share an ensemble.
 """
@@ -29,6 +30,7 @@ from drivers.serving import Server, chromium, get
 MOVIE_SECONDS = 11.5
 """The page asks for another movie this often."""
 SETTLE_SECONDS = 60
+RING_SECONDS = 15
 
 Row = tuple[str, str, str, bool | None]
 """What, the target, the measurement, and whether it meets the target."""
@@ -58,6 +60,7 @@ class Lesson:
     seconds: int
     dear: bool = False
     """Whether the `DEAR` visitors come too, and one more who saves files."""
+    view: str = "entanglement"
     start: float = field(init=False, default_factory=time.monotonic)
     animating: list[float] = field(init=False, default_factory=list)
     waits: list[float] = field(init=False, default_factory=list)
@@ -65,6 +68,8 @@ class Lesson:
     """The realizations on screen when a visitor moves on."""
     files: list[float] = field(init=False, default_factory=list)
     health: list[int] = field(init=False, default_factory=list)
+    rings: list[float] = field(init=False, default_factory=list)
+    """Waits for the first rings of the Quantum view. One goes on through the next change."""
 
     @property
     def now(self) -> float:
@@ -77,6 +82,7 @@ class Lesson:
 LESSONS = {
     "class": Lesson(30, 10, 2, seconds=80),
     "dear": Lesson(30, 10, 2, seconds=80, dear=True),
+    "quantum": Lesson(30, 10, 2, seconds=80, view="quantum"),
     "hall": Lesson(100, 30, 3, seconds=60),
 }
 
@@ -125,18 +131,32 @@ def whole(status: dict[str, Any]) -> bool:
     return drawn(status) and status["state"] != "solving"
 
 
+def last_ring(client: Client) -> float:
+    """The time of the latest quantum point on screen, for the present settings."""
+    charts = (
+        client.known.get("plots", {}).get("charts", []) if client.known["status"].get("freshPlots") else []
+    )
+    rings = [one["x"] for chart in charts[:1] for one in chart["series"] if one["kind"] == "quantum"]
+    return max(itertools.chain([0.0], *rings))
+
+
 async def student(url: str, lesson: Lesson, number: int, arrival: float) -> None:
     await asyncio.sleep(arrival - lesson.now)
-    changes, request, movie_at = moves(number), {"load": {"seed": str(number)}}, math.inf
+    link, ringless_since = {"seed": str(number), "view": lesson.view}, math.inf
+    changes, request, movie_at = moves(number), {"load": link}, math.inf
     ends = [*lesson.changes(arrival), lesson.changes(arrival)[-1] + 2 * lesson.patience]
     async with Client(url) as client, asyncio.timeout(ends[-1] + 120):
         for end in ends:
             asked, wait, refused = lesson.now, math.inf, False
+            ringless_since = min(ringless_since, asked)
             await client.send(**request)
             while lesson.now < end and (reply := await client.receive(end - lesson.now)):
                 refused = refused or bool(reply.get("problems"))
                 if whole(client.known["status"]) and not refused:
                     wait = min(wait, lesson.now - asked)
+                if lesson.view == "quantum" and ringless_since < math.inf and last_ring(client):
+                    lesson.rings.append(lesson.now - ringless_since)
+                    ringless_since = math.inf
                 if "movie" in client.known and movie_at == math.inf:
                     lesson.animating.append(movie_at := lesson.now)
                 await asyncio.sleep(1 / 60)
@@ -149,6 +169,8 @@ async def student(url: str, lesson: Lesson, number: int, arrival: float) -> None
                 lesson.waits.append(wait)
                 lesson.counts.append(client.known["status"].get("count", 0))
             request = {"change": next(changes)}
+    if lesson.view == "quantum" and ringless_since < math.inf:
+        lesson.rings.append(lesson.now - ringless_since)
 
 
 async def students(url: str, lesson: Lesson) -> None:
@@ -246,7 +268,7 @@ def teach(plan: Lesson) -> list[Row]:
         process, page, lesson = psutil.Process(server.process.pid), browser.new_page(), replace(plan)
         others = thread.submit(asyncio.run, students(server.url, lesson))
         time.sleep(lesson.period / 2)
-        page.goto(f"{server.url}?seed=1", timeout=60_000)
+        page.goto(f"{server.url}?seed=1&view={lesson.view}", timeout=60_000)
         page.wait_for_function("document.querySelector('#time').value > 0", timeout=60_000)
         lesson.animating.append(lesson.now)
         page.evaluate(TIME_FRAMES)
@@ -264,6 +286,10 @@ def teach(plan: Lesson) -> list[Row]:
         if lesson.dear:
             page.close()
             extra = dear_rows(lesson, thread.submit(asyncio.run, aftermath(server.url, process)).result())
+        if lesson.rings:
+            slowest_rings = f"{max(lesson.rings):.1f} s (median {np.median(lesson.rings):.1f} s)"
+            in_time = max(lesson.rings) <= RING_SECONDS
+            extra = [(f"The slowest of {len(lesson.rings)} first rings", "15 s", slowest_rings, in_time)]
         if tracebacks := server.log.count("Traceback"):
             print(server.log, file=sys.stderr)
 
@@ -291,6 +317,29 @@ def teach(plan: Lesson) -> list[Row]:
         ("Frames a second in the browser", "24", f"{rate:.0f} ({slowest})", rate >= 24),
         ("Peak memory of the server", "1,500 MB", f"{memory / 1e6:,.0f} MB", memory < 1.5e9),
         ("Tracebacks in its log", "0", str(tracebacks), tracebacks == 0),
+    ]
+
+
+async def ring_times(url: str) -> list[tuple[float, float]]:
+    """For some moves within |Δ| ≤ 2, the seconds until the first ring and until that of t = 4."""
+    found = []
+    async with Client(url) as client:
+        await client.until(lambda _: last_ring(client), load={"view": "quantum"})
+        for delta, theta in itertools.product(("2", "-2", "1", "0.5"), ("pi/12", "pi/3", "pi/2")):
+            asked = time.monotonic()
+            await client.until(lambda _: last_ring(client), change={"delta": delta, "theta": theta})
+            first = time.monotonic() - asked
+            await client.until(lambda _: last_ring(client) >= 4)
+            found.append((first, time.monotonic() - asked))
+    return found
+
+
+def rings() -> list[Row]:
+    with Server() as server:
+        first, fourth = np.max(asyncio.run(ring_times(server.url)), axis=0)
+    return [
+        ("First rings after a slider moves, slowest of 12", "2 s", f"{first:.1f} s", first <= 2),
+        ("The ring of t = 4, slowest of 12", "6 s", f"{fourth:.1f} s", fourth <= 6),
     ]
 
 
@@ -340,21 +389,23 @@ def print_table(title: str, rows: list[Row]) -> None:
 
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.load", description=__doc__)
-    parser.add_argument("parts", nargs="*", help="class, dear, hall or day (default: all four)")
+    parser.add_argument("parts", nargs="*", help="class, dear, quantum, hall, rings or day (default: all)")
     parser.add_argument("--seconds", type=int, help="of changing sliders, up to 1800; 0 leaves only the day")
     parser.add_argument("--clients", type=int, help="beside the browser, up to 119")
     parser.add_argument("--visits", type=int, default=200, help="in the day, 21 to 2000; 0 skips it")
     flags = parser.parse_args(arguments)
     if not (
-        set(flags.parts) <= {*LESSONS, "day"}
+        set(flags.parts) <= {*LESSONS, "rings", "day"}
         and flags.seconds in (None, *range(1801))
         and flags.clients in (None, *range(1, 120))
         and flags.visits in (0, *range(21, 2001))
     ):
         parser.error("an argument is out of its range: see --help")
-    for part in flags.parts or (*LESSONS, "day"):
+    for part in flags.parts or (*LESSONS, "rings", "day"):
         if part == "day":
             rows = wear(flags.visits, SETTLE_SECONDS) if flags.visits else []
+        elif part == "rings":
+            rows = rings()
         else:
             plan = LESSONS[part]
             visitors = flags.clients + 1 if flags.clients else plan.visitors

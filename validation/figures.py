@@ -19,9 +19,9 @@ from fleagas.charts import catalog
 from fleagas.charts.chart import Chart, Series
 from fleagas.charts.panels import Run, compared
 from fleagas.presets import PRESETS
-from fleagas.quantum import quantum_entropies
 from validation import rods
 from validation.compare import binned_velocity
+from validation.quenches import QUENCHES
 from validation.style import save, sheet
 
 REALIZATIONS = {"crossing": 10_000, "cascade": 2_000}
@@ -135,7 +135,7 @@ def quantum() -> Figure:
     model, entropies, rates = fg.XXZ(2), [], []
     for state, title in titles.items():
         entropy, rate = catalog.across_a_cut(
-            *quantum_entropies()[model, state], model.macrostate(state).production_rate
+            *QUENCHES[model, state], model.macrostate(state).production_rate, 8.2
         )
         entropies.append(replace(entropy, title=title))
         rates.append(replace(rate, title=""))

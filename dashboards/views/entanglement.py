@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import stdtrit
 
-from dashboards import fermions
+from dashboards.references import fermions
 from dashboards.views import collisions
 from dashboards.views.view import Options, Results, View, empty
 from fleagas.arrays import FloatArray

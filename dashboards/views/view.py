@@ -79,8 +79,8 @@ class View:
     """Whether a result file holds its numbers. If not, saving the data gives the curves as drawn."""
     applies: Callable[[type[Model]], bool] = lambda model: True
     """Whether it means something for a model. If not, it has no tab."""
-    reference: Callable[[Scenario], Call | None] = lambda scenario: None
-    """The job that computes curves by a third method, if there is one."""
+    reference: Callable[[Scenario, int], Call | None] = lambda scenario, block: None
+    """The job that computes curves by a third method, if there is one, given the chosen block."""
 
 
 def to_json(chart: Chart) -> dict[str, Any]:

@@ -25,12 +25,12 @@ def exact_curves(
     return predict_only(scenario, quantities, stop=stop)
 
 
-Reference = Callable[[fg.Scenario], Call | None]
+Reference = Callable[[fg.Scenario, int], Call | None]
 
 
 @lru_cache(maxsize=256)
-def _call_for(reference: Reference, scenario: fg.Scenario) -> Call | None:
-    return reference(scenario)
+def _call_for(reference: Reference, scenario: fg.Scenario, block: int) -> Call | None:
+    return reference(scenario, block)
 
 
 class Feed:
@@ -80,6 +80,7 @@ class Feed:
         quantities: tuple[str, ...],
         interval: float,
         reference: Reference | None = None,
+        block: int = 0,
     ) -> None:
         """Keep the work going. Take first and last results at once, and the others once in an interval."""
         run, tally, scenario = self.run, self.run.tally, self.run.recipe.scenario
@@ -92,7 +93,7 @@ class Feed:
         job = pool.ask(visitor, f"{self._slot} theory", *solve, priority=Priority.THEORY, since=self.since)
         self.failure = self.failure or job.failure
         exact, theory = job.finished, job.result  # in this order, since the job may end in between
-        call = _call_for(reference, scenario) if reference else None
+        call = _call_for(reference, scenario, block) if reference else None
         due, curves = self._follow_reference(pool, visitor, call)
         if self.paused and self.tally:
             tally = self.tally

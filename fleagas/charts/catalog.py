@@ -55,7 +55,7 @@ CUT_ENTROPY = Chart(
     "cut_entropy",
     "Entropy across one cut",
     "The true entropy between two halves of an infinite chain, beside the quasiparticles' straight line. "
-    "It is a tensor-network calculation, which reaches only short times, and has an offset.",
+    "It is computed now, by a tensor network that reaches only short times, and it has an offset.",
     TIME,
     "entropy S",
 )
@@ -160,9 +160,9 @@ def rescaled(chart: Chart, length: float) -> Chart:
     )
 
 
-def across_a_cut(t: FloatArray, entropy: FloatArray, rate: float) -> tuple[Chart, Chart]:
-    """The true entropy of half a chain and its slope, each beside the quasiparticles' constant `rate`."""
-    ends = np.array([0, t[-1]])
+def across_a_cut(t: FloatArray, entropy: FloatArray, rate: float, end: float) -> tuple[Chart, Chart]:
+    """The true entropy of half a chain and its slope, beside the predicted `rate` until the time `end`."""
+    ends = np.array([0.0, end])
 
     def both(chart: Chart, picture: FloatArray, x: FloatArray, y: FloatArray) -> Chart:
         return replace(

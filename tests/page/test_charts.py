@@ -46,6 +46,6 @@ def test_a_view_with_spare_cards_says_that_it_awaits_the_theory(tab):
         far.on_message(lambda text: near.send(re.sub(r'(awaited\\": ?)false', r"\1true", text)))
 
     tab.page.route_web_socket(re.compile("/app/ws"), relay)
-    tab.open("realizations=8&view=quantum")
+    tab.open("realizations=8&view=quantum&state=ferro&theta=0")
     assert 0 < tab[".chart:visible"].count() < tab[".chart"].count()
     expect(tab[".awaited:visible"]).to_have_count(tab[".chart:visible"].count())

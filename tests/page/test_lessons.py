@@ -9,8 +9,10 @@ import pytest
 
 import fleagas as fg
 from dashboards.lessons import lessons, tour
+from dashboards.references import tebd
 from dashboards.settings import Settings
-from fleagas.quantum import quantum_entropies
+from fleagas.quantum.slopes import last_slopes
+from fleagas.stop import NEVER
 from fleagas.theory.entanglement import guides
 
 LESSONS = lessons()
@@ -199,10 +201,11 @@ def test_longer_strings_need_a_finer_gas(scenario):
 
 @checks("limits", 4, "Only its late slope")
 def test_the_quantum_curve_has_the_slope_and_an_offset(scenario):
-    t, entropy = quantum_entropies()[scenario.model, scenario.state]
-    rate = scenario.bulks()[0].production_rate
-    assert t[-1] == 7.5
-    assert (entropy[-1] - entropy[-2]) / (t[-1] - t[-2]) == pytest.approx(rate, rel=0.02)
+    *_, (rings, _) = tebd.reference(scenario, 0).steps(NEVER)
+    t, entropy, rate = rings.t.values, rings.cut_entropy.values, scenario.bulks()[0].production_rate
+    _, before, last = last_slopes(t, entropy)
+    assert 4.5 <= t[-1] < 5
+    assert before > last == pytest.approx(1.11 * rate, rel=0.005)
     assert entropy[-1] - rate * t[-1] == pytest.approx(0.7, abs=0.05)
 
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import fleagas as fg
-from dashboards import fermions
+from dashboards.references import fermions
 from dashboards.views import VIEWS, draw
 from dashboards.views.view import Options, Results, to_json
 from drivers.tab import READ_SOURCE
@@ -37,19 +37,6 @@ def test_every_view_draws_in_every_regime(delta):
         for chart in draw(view, results, [results], Options(string=4, guides=True)):
             assert to_json(chart)["series"] or chart.absent, (view, chart.key)
         assert isinstance(VIEWS[view].note(results, Options()), str)
-
-
-@pytest.mark.parametrize(
-    ("delta", "state", "words"),
-    [
-        (0.5, fg.Neel(), "3% below the predicted 0.396, and moving away"),
-        (0.5, fg.Dimer(), "4% above the predicted 0.320, and still closing in"),
-        (1, fg.Neel(1), "6% above the predicted 0.416, and still closing in"),
-    ],
-)
-def test_the_quantum_view_says_where_the_slopes_differ(delta, state, words):
-    scenario = fg.Scenario(fg.XXZ(delta), state)
-    assert words in VIEWS["quantum"].note(Results(scenario, None, None, scenario.bulks()), Options())
 
 
 def test_the_rings_are_rounded_to_sites_and_bounded_in_size():

@@ -23,7 +23,7 @@ UP, DOWN = fg.Ferro(), fg.Ferro(np.pi)
 NEEL = fg.Scenario(fg.XXZ(2), fg.Neel(), t_max=4, frames=16)
 
 
-@pytest.mark.parametrize("row", REFERENCE[:1], ids=lambda row: row["delta"])
+@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: row["delta"])
 def test_twenty_spins_evolved_as_a_whole(row):
     state = fg.Blocks([from_plain(state) for state in row["states"]], row["edges"])
     result = fg.tebd(fg.Scenario(fg.XXZ(row["delta"]), state, t_max=row["t"], frames=1), row["x"], 24)

@@ -8,10 +8,11 @@ from scipy.interpolate import CubicSpline
 
 import fleagas as fg
 from fleagas.models.base import string_column
-from fleagas.quantum import quantum_entropies
+from fleagas.quantum.slopes import last_slopes
 from fleagas.theory.entanglement import curves, guides
 from fleagas.theory.row import row_of
 from fleagas.theory.truncation import ACCURACY
+from validation.quenches import QUENCHES
 
 CHAIN = fg.XXZ(2)
 TILTED = fg.Junction(fg.Neel(np.pi / 3), fg.Dimer())
@@ -78,9 +79,9 @@ def test_a_tilted_state_creeps_up_to_its_final_entropy():
     assert 10 * ACCURACY < missing[2] < missing[1] < missing[0] / 2
 
 
-@pytest.mark.parametrize("case", quantum_entropies(), ids=lambda case: f"{case[0].delta}-{case[1]}")
+@pytest.mark.parametrize("case", QUENCHES, ids=lambda case: f"{case[0].delta}-{case[1]}")
 def test_the_quantum_growth_rate_falls_to_near_the_production_rate(case):
     model, state = case
-    earlier, last = quantum_entropies()[case].last_slopes / model.macrostate(state).production_rate
+    earlier, last = np.array(last_slopes(*QUENCHES[case])[1:]) / model.macrostate(state).production_rate
     below = case == (fg.XXZ(0.5), fg.Neel())
     assert 0.97 < last < earlier < 1 if below else 1 < last < min(earlier, 1.1)

@@ -32,7 +32,8 @@ def solvable(scenario: fg.Scenario) -> fg.Scenario | None:
     return sites.on_sites(replace(scenario, frames=FRAMES, length=None))
 
 
-def reference(scenario: fg.Scenario) -> Call | None:
+def reference(scenario: fg.Scenario, block: int) -> Call | None:
+    """The whole row is solved, whichever block is chosen."""
     solved = solvable(scenario)
     return Call(quantum_curves, (solved,)) if solved else None
 
