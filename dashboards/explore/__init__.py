@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboards.explore.grids import Grid
+from dashboards.explore.grids import MapCells
 from dashboards.explore.maps import Subject, subjects
 from dashboards.settings import Settings
 from dashboards.work import drawing
@@ -32,7 +32,7 @@ class Part(NamedTuple):
 class Drawn(NamedTuple):
     subject: Subject
     plot: Map
-    grid: Grid
+    grid: MapCells
 
     @property
     def refined(self) -> bool:
@@ -106,9 +106,9 @@ class _Card:
     def __init__(self, subject: Subject) -> None:
         self.subject, self.plot = subject, subject.outline
         self.job = () if self.plot.absent else subject.job
-        self.grid: Grid | None = None
+        self.grid: MapCells | None = None
 
-    def take(self, grid: Grid | None) -> None:
+    def take(self, grid: MapCells | None) -> None:
         if grid and grid is not self.grid:
             self.grid, self.plot = grid, self.subject.filled(grid)
 

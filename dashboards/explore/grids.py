@@ -28,7 +28,7 @@ Values = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class MapCells:
     """Quantities on (y, x). Until it is exact, a cell holds a first pass or its nearest neighbor's value."""
 
     x: FloatArray
@@ -51,15 +51,15 @@ class _Draft:
             self._values.setdefault(name, np.full(self.exact.shape, np.nan))[cells] = value
         self._known[cells], self.exact[cells] = bool(values), exact
 
-    def grid(self) -> Grid:
+    def grid(self) -> MapCells:
         from scipy.ndimage import distance_transform_edt  # a first visit does without it
 
         nearest = tuple(distance_transform_edt(~self._known, return_distances=False, return_indices=True))
         values = {name: np.where(self.exact, own, own[nearest]) for name, own in self._values.items()}
-        return Grid(self.x, self.y, values, self.exact.copy())
+        return MapCells(self.x, self.y, values, self.exact.copy())
 
 
-def over_states(kind: type[fg.Neel | fg.Ferro], stop: Stop) -> Iterator[Grid | None]:
+def over_states(kind: type[fg.Neel | fg.Ferro], stop: Stop) -> Iterator[MapCells | None]:
     """The steady state at each pair of stops of the sliders of Δ and θ."""
     draft, solved = _Draft(DELTAS, THETAS), 0
     chains, states = [fg.XXZ(delta) for delta in DELTAS], [kind(theta) for theta in THETAS]
@@ -79,7 +79,7 @@ def _steady(chain: fg.XXZ, state: fg.Neel | fg.Ferro, stop: Stop) -> Values:
     return {}
 
 
-def over_distance(scenario: fg.Scenario, farthest: float, stop: Stop) -> Iterator[Grid | None]:
+def over_distance(scenario: fg.Scenario, farthest: float, stop: Stop) -> Iterator[MapCells | None]:
     """The mutual information on (distance, time), as A₂ moves away from A₁ until no pair spans the gap."""
     reach = min(2 * results.light_speed(scenario) * scenario.t_max, farthest)
     step = _round_up(max(reach, 0.1) / DISTANCES)
@@ -100,7 +100,7 @@ def moved(a1: Interval, a2: Interval, distance: float) -> Interval:
     return (near, near + length) if a1[1] <= a2[0] else (near - length, near)
 
 
-def over_spacetime(scenario: fg.Scenario, currents: bool, stop: Stop) -> Iterator[Grid | None]:
+def over_spacetime(scenario: fg.Scenario, currents: bool, stop: Stop) -> Iterator[MapCells | None]:
     """Every quantity of `fg.spacetime`, with or without the `currents`, on (time, position)."""
     x, bulks = light_cones(scenario, stop), scenario.bulks()
     lacking = {
@@ -118,7 +118,7 @@ def over_spacetime(scenario: fg.Scenario, currents: bool, stop: Stop) -> Iterato
         yield grid and replace(grid, lacking=lacking)
 
 
-def _row_by_row(draft: _Draft, at: Callable[[float, bool], Values]) -> Iterator[Grid | None]:
+def _row_by_row(draft: _Draft, at: Callable[[float, bool], Values]) -> Iterator[MapCells | None]:
     coarse, finer, every = (_every(stride, len(draft.y)) for stride in (6, 2, 1))
     for rows, rough in ((coarse, True), (sorted({*finer} - {*coarse}), True), (every, False)):
         for row in rows:

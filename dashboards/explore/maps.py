@@ -10,7 +10,7 @@ import numpy as np
 
 import fleagas as fg
 from dashboards.explore import grids
-from dashboards.explore.grids import DELTAS, THETAS, Grid
+from dashboards.explore.grids import DELTAS, THETAS, MapCells
 from dashboards.settings import PARAMETERS, Settings
 from fleagas.arrays import FloatArray
 from fleagas.charts import catalog, naming
@@ -64,7 +64,7 @@ class Subject(ABC):
         """For a saved image."""
 
     @abstractmethod
-    def axes(self, grid: Grid) -> tuple[Axis, Axis]: ...
+    def axes(self, grid: MapCells) -> tuple[Axis, Axis]: ...
 
     @property
     def label(self) -> str:
@@ -74,7 +74,7 @@ class Subject(ABC):
     def spelled(self, axis: Axis, place: float) -> str:
         return f"{axis.symbol} = {place:.4g}"
 
-    def filled(self, grid: Grid) -> Map:
+    def filled(self, grid: MapCells) -> Map:
         outline = self.outline
         if outline.key in grid.lacking:
             return replace(outline, absent=f"{grid.lacking[outline.key]} Choose another quantity.")
@@ -143,7 +143,7 @@ class States(Subject):
     def caption(self) -> list[str]:
         return ["XXZ chain", "exact theory", "the Δ axis is not linear"]
 
-    def axes(self, grid: Grid) -> tuple[Axis, Axis]:
+    def axes(self, grid: MapCells) -> tuple[Axis, Axis]:
         thetas = [text.replace("pi", "π") for _, text in PARAMETERS["theta"].labelled_stops()]
         # Spins that point down stay down, or a click would undo a domain wall.
         down = isinstance(self.state, fg.Neel | fg.Ferro) and math.cos(self.state.theta) < -1e-9
@@ -156,7 +156,7 @@ class States(Subject):
         key, stops = ("delta", DELTAS) if axis.key == "delta" else ("theta", THETAS)
         return naming.setting(key, float(np.interp(place, np.arange(len(stops)), stops)))
 
-    def filled(self, grid: Grid) -> Map:
+    def filled(self, grid: MapCells) -> Map:
         return replace(super().filled(grid), x=np.arange(float(len(DELTAS))), y=np.arange(float(len(THETAS))))
 
 
@@ -190,7 +190,7 @@ class Distance(Subject):
     def caption(self) -> list[str]:
         return [*naming.caption(self.scenario), "A₂ is moved to the distance d from A₁"]
 
-    def axes(self, grid: Grid) -> tuple[Axis, Axis]:
+    def axes(self, grid: MapCells) -> tuple[Axis, Axis]:
         a1, a2 = self.scenario.a1, self.scenario.a2
         starts = [grids.moved(a1, a2, distance)[0] for distance in grid.y.tolist()]
         starts[1:] = [round(start, 9) for start in starts[1:]]  # the first touches A₁, and may not overlap it
@@ -231,7 +231,7 @@ class Spacetime(Subject):
     def caption(self) -> list[str]:
         return naming.caption(self.scenario)[:2]
 
-    def axes(self, grid: Grid) -> tuple[Axis, Axis]:
+    def axes(self, grid: MapCells) -> tuple[Axis, Axis]:
         return Axis("x", _texts(grid.x)), Axis("t", _texts(grid.y), "time", grid.y.tolist())
 
 
