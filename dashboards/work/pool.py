@@ -33,6 +33,8 @@ RECENT_BYTES = 8 * 2**20
 """For each kind of work, so that movies do not push out maps that took a minute."""
 LONG_SECONDS = 0.3
 """A step that has had this much of a processor is long."""
+STUCK_SECONDS = 1.0
+"""So is one of this age, which may be waiting for another's solve or for the compiler."""
 MAX_LONG_STEPS = 16
 STEPS_EACH = 2
 """At one priority and one time, for one visitor. Further batches of the gas are not counted."""
@@ -241,9 +243,10 @@ class Pool:
                     self._working.clear()
 
     def _is_in_the_way(self, turn: Turn, lane: Lane) -> bool:
-        """A further batch is not, since the limits keep it short and its visitor has paid for it."""
-        if lane.in_worker or turn.is_further_batch or turn.seconds < LONG_SECONDS:
+        if lane.in_worker or (turn.seconds < LONG_SECONDS and turn.age < STUCK_SECONDS):
             return False
+        if turn.is_further_batch and all(priority == Priority.MORE for *_, priority in self._ready(lane)):
+            return False  # its visitor has paid for it, so only a first result need not wait
         return sum(other.long for other in self._running) < MAX_LONG_STEPS
 
     def _serve(self, lane: Lane) -> None:
@@ -288,10 +291,11 @@ class Pool:
 
     def _crowded(self, lane: Lane) -> bool:
         """Whether steps of priority MORE must wait for a core. One in the threads keeps every gas moving."""
-        short = [(turn.priority, own) for turn, own in self._running.items() if not turn.long]
+        counted = [turn for turn in self._running if not turn.long or turn.is_further_batch]
         if lane.in_worker:
-            return sum(priority in FIRST.priorities for priority, _ in short) >= self.limits.workers
-        return len(self._running) >= self.limits.workers and (Priority.MORE, LATER) in short
+            return sum(turn.priority in FIRST.priorities for turn in counted) >= self.limits.workers
+        moving = any(turn.priority == Priority.MORE and not turn.work.in_worker for turn in counted)
+        return moving and len(self._running) >= self.limits.workers
 
     def _do(self, turn: Turn, step: Step) -> None:
         work = turn.work
@@ -306,7 +310,7 @@ class Pool:
             lane = self._running.pop(turn)
             if lane in self._shares and not work.expected_seconds:
                 self._shares[lane].charge(turn, turn.age if lane.in_worker else turn.seconds)
-            if not turn.is_further_batch:  # or else this thread takes whatever has become ready
+            if turn.long or not turn.is_further_batch:  # or else this thread takes whatever has become ready
                 self._queue.notify_all()
             if not news:
                 return

@@ -80,7 +80,7 @@ def _ensemble(
 
 
 class Start:
-    """What a start does beyond loading kernels. With a full cache, that is nothing."""
+    """What a start does beyond loading kernels."""
 
     def __init__(self, cold: bool, shared: bool) -> None:
         """`shared` is whether there is a second core, and a cache through which to get its work."""
@@ -88,17 +88,16 @@ class Start:
         self._helper = Worker() if cold and shared else None
         self._theory = threading.Thread(target=self._delegate, args=[_first_theory, 0], daemon=True)
         self._theory.start()
-        if cold:
-            gc.set_threshold(RARE_COLLECTIONS)
+        gc.set_threshold(RARE_COLLECTIONS)
 
     def wait(self) -> None:
         self._theory.join()
 
     def finish(self) -> None:
         """Have the other kernels compiled where they hold up no page."""
+        gc.set_threshold(*self._thresholds)
         if self._cold:
             time.sleep(FIRST_SCREEN_SECONDS)
-            gc.set_threshold(*self._thresholds)
             self._delegate(_the_rest, 10)
         if self._helper:
             self._helper.close()

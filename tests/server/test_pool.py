@@ -76,6 +76,7 @@ class Turnstile:
 def make_pool(monkeypatch):
     monkeypatch.setattr(pool_module, "WISH_SECONDS", 600)
     monkeypatch.setattr(pool_module, "SEAT_SECONDS", 600)
+    monkeypatch.setattr(pool_module, "STUCK_SECONDS", 600)  # a step that a test holds keeps its thread
     pools = []
 
     def make(workers=1, **limits):
@@ -435,6 +436,18 @@ def test_a_stuck_worker_does_not_respond(make_pool, turnstile):
     assert not pool.responds(0.1)
     turnstile.open()
     assert pool.responds(60)
+
+
+def test_a_long_batch_gives_way_to_a_file_and_not_to_more_batches(make_pool, turnstile, monkeypatch):
+    pool = make_pool()
+    monkeypatch.setattr(pool_module, "STUCK_SECONDS", 0)
+    turnstile.shut(first_held=1)
+    tab = Tab(pool, LONG)
+    tab.until(lambda _: len(turnstile.batches) == 2)
+    tab.ask(download="scenario")
+    tab.until(lambda _: "file" in tab.known)
+    assert pool.responds(60)
+    assert len(turnstile.batches) == 2
 
 
 def test_finished_runs_are_kept_up_to_a_size(make_pool, turnstile, monkeypatch):

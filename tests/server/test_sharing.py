@@ -25,16 +25,20 @@ from tests.server import errands
 def pool(monkeypatch):
     monkeypatch.setattr(pool_module, "WARM_UPS", [(tuple(Priority), int)])
     monkeypatch.setattr(pool_module, "WISH_SECONDS", 600)
+    monkeypatch.setattr(pool_module, "STUCK_SECONDS", 600)
     yield (pool := Pool(Limits(workers=1)))
     for visitor, _ in list(pool._wishes):
         pool.dismiss(visitor)
 
 
-@pytest.fixture
-def endless(monkeypatch):
-    """A job of one step that ends only when it is stopped. Its waiting counts as work."""
-    monkeypatch.setattr(turns, "_thread_clock", lambda: time.monotonic)
+@pytest.fixture(params=["works", "waits"])
+def endless(request, pool, monkeypatch):
+    """A job of one step that ends only when it is stopped. It waits, or its waiting counts as work."""
     monkeypatch.setattr(pool_module, "LONG_SECONDS", 0.03)
+    if request.param == "waits":
+        monkeypatch.setattr(pool_module, "STUCK_SECONDS", 0.03)
+    else:
+        monkeypatch.setattr(turns, "_thread_clock", lambda: time.monotonic)
 
     def job(name, stop):
         job.running.add(name)
