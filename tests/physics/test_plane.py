@@ -80,6 +80,12 @@ def test_the_tilted_ferromagnet_has_a_constant_field_and_its_exact_spin(p, theta
     )
 
 
+@pytest.mark.parametrize("delta", [-0.707, 0.707])
+def test_a_fine_grid_keeps_the_fillings_near_0(delta):
+    for state in (fg.Neel(), fg.Neel(0.8), fg.Dimer(), fg.Ferro(math.pi / 2)):
+        assert fg.XXZ(delta).finer(8).macrostate(state).sum_rule_error < 1e-6
+
+
 def test_both_signs_give_one_chain_at_0():
     """The cell that the chain at −Δ would solve has, at Δ = 0, the opposite energy and all else the same."""
     a, b, c, d = TWISTED

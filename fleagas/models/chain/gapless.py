@@ -23,6 +23,8 @@ from fleagas.stop import Stop
 
 REACH = 4.6
 """Every density falls as e^{−2|λ|}, and by now fillings and velocities have reached their limits."""
+NEAREST_ZERO = 1e-6
+"""Closer to λ = 0, the formula for a cell's fillings is left with no digits."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Gapless(Regime):
 
 class GaplessQuench(CellQuench):
     def __init__(self, cell: Amplitudes, gamma: float, rapidity: FloatArray) -> None:
-        super().__init__(cell, 1j * gamma, rapidity)
+        super().__init__(cell, 1j * gamma, np.maximum(np.abs(rapidity), NEAREST_ZERO))
 
     def holes(self, strings: int) -> FloatArray:
         """Kind p − 1 has Y = Q e^ω and kind p has Y = e^ω / Q, where ω(λ) takes the sign of Sᶻ.
@@ -82,8 +84,9 @@ class GaplessQuench(CellQuench):
         """
         holes = super().holes(strings - 1)
         f, q = 1 - holes[-1], self._closing(strings)
-        half_sum, least = np.maximum(1 - f - q, 0) / 2, np.sqrt(q * f)
-        z = np.maximum(half_sum + np.sqrt(np.maximum(half_sum**2 - q * f, 0)), least) + 1e-300
+        half_sum = np.maximum(1 - f - q, 0) / 2
+        square = half_sum**2 - q * f  # at ω = 0 this is rounding, whose root would show as a spin of 1e-8
+        z = np.where(square > 1e-14, half_sum + np.sqrt(np.abs(square)), np.sqrt(q * f)) + 1e-300
         last = (z / (f + z), z / (q + z)) if self.spin[2] >= 0 else (q / (q + z), f / (f + z))
         return np.vstack([holes[:-1], *last])
 
@@ -96,7 +99,7 @@ class GaplessQuench(CellQuench):
         across, *points = self._first_filling(steps[:, None] * self._eta)
         fraction = np.ones_like(across)
         for b in points:
-            fraction = 1 / (1 - b * fraction)
+            fraction = 1 / (1 - b * fraction + 1e-30)
         q = np.maximum(across.real, 0) * np.abs(fraction) ** 2
         return np.concatenate([q[::-1], q])
 

@@ -24,8 +24,8 @@ WEAK_FIELD = 1e-4
 SUM_RULE = 4e-5
 """In the gapless chain, densities that give Sᶻ at all give it as well as this."""
 OFF_AXIS = (
-    "Between Δ = −1 and 1, the particles of a tilted Néel state and of most cells count the spin along "
-    "another axis than z. Their densities do not give Sᶻ."
+    "At this Δ, the particles of a block count its spin along an axis of their own. "
+    "So their densities do not give Sᶻ."
 )
 
 
