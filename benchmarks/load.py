@@ -113,8 +113,8 @@ FILES = [{"download": "csv"}, {"image": "entropy.pdf"}, {"download": "netcdf"}, 
 
 
 def another(settings: Settings, dice: random.Random) -> dict[str, str]:
-    """Move the slider of Δ, or of θ where there is one, to any other of its stops."""
-    key = dice.choice(["delta", "theta"] if settings.delta >= 1 else ["delta"])
+    """Move the slider of Δ or of θ to any other of its stops."""
+    key = dice.choice(["delta", "theta"])
     stops = [text for _, text in PARAMETERS[key].labelled_stops()]
     return {key: dice.choice([stop for stop in stops if stop != settings.texts()[key]])}
 

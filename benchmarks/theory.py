@@ -104,5 +104,16 @@ def growth() -> Iterator[Row]:
     )
 
 
+def late() -> Iterator[Row]:
+    """Many strings, short intervals and sharp fronts: the dearest kind of scenario that the page admits."""
+    row = fg.Blocks([fg.Dimer(), fg.Ferro(np.pi / 2), fg.Neel(np.pi / 2)], [-50, 50])
+    scenario = fg.Scenario(fg.XXZ(1.02), row, (-5, 0), (0, 5), t_max=1000)
+    tracemalloc.start()
+    seconds = timed(partial(fg.predict, scenario))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    yield "Three blocks at Δ = 1.02, until t = 200 ℓ", "7 s", f"{seconds:.1f} s, {peak / 1e6:.0f} MB"
+
+
 if __name__ == "__main__":
-    print_table([*against_the_release(), *growth()])
+    print_table([*against_the_release(), *growth(), *late()])

@@ -5,9 +5,9 @@ A mode is a string length n ≥ 1 and a rapidity λ. Arrays over modes have the 
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -299,15 +299,7 @@ class Macrostate:
         model = self.model
         string = checks.whole_number("string", string, 1, model.max_string)
         rapidity = model.settled(np.asarray(rapidity, dtype=float))
-        steady = self if string <= self.strings else self.keeping(string)
-        return CubicSpline(model.grid.nodes, steady.velocities[string - 1])(rapidity)
-
-    def keeping(self, strings: int) -> Self:
-        """The same fillings, with long strings dropped or empty ones added."""
-        padding = ((0, max(strings - self.strings, 0)), (0, 0))
-        holes = np.pad(self.holes[:strings], padding, constant_values=1.0)
-        total_density, current = self.model.dress(holes)
-        return replace(self, holes=holes, total_density=total_density, current=current)
+        return CubicSpline(model.grid.nodes, self.velocities[string - 1])(rapidity)
 
 
 def on_one_axis(bulks: tuple[Macrostate, ...]) -> bool:

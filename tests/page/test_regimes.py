@@ -30,9 +30,9 @@ def results_of(scenario):
     return Results(scenario, fg.predict(scenario), None, scenario.bulks())
 
 
-@pytest.mark.parametrize("delta", [0, 0.5, 0.966, 1])
+@pytest.mark.parametrize("delta", [-2, -1, -0.707, 0, 0.966, 1])
 def test_every_view_draws_in_every_regime(delta):
-    results = results_of(fg.Scenario(fg.XXZ(delta), fg.Junction(fg.Neel(), fg.Ferro(3.1416)), frames=4))
+    results = results_of(fg.Scenario(fg.XXZ(delta), fg.Junction(fg.Neel(0.5), fg.Ferro(3.1416)), frames=4))
     for view in VIEWS.keys() - {"quantum", "explore"}:
         for chart in draw(view, results, [results], Options(string=4, guides=True)):
             assert to_json(chart)["series"] or chart.absent, (view, chart.key)

@@ -1,6 +1,5 @@
 """The densities hold the energy and the magnetization of the state that they came from."""
 
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -11,7 +10,6 @@ from threadpoolctl import threadpool_limits
 
 import fleagas as fg
 from fleagas.models.chain import regime
-from fleagas.models.chain.cells import CellQuench
 
 SX, SY, SZ = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]) / 2
 
@@ -48,17 +46,15 @@ def test_any_cell(amplitudes, delta):
     assert steady.magnetization == pytest.approx(spin, abs=1e-12)
 
     # The strings beyond N hold spins that fall at worst as 1/N, so this is a bound on both sides.
-    longer = replace(steady, holes=CellQuench(amplitudes, chain.regime.eta, 1j * chain.grid.nodes).holes(384))
     with threadpool_limits(1):
-        half, full = (longer.keeping(strings).unflipped for strings in (192, 384))
+        half, full = (longer.unflipped for longer in chain.with_strings(steady.state, (192, 384)))
     assert full - 1.2 * (half - full) - 1e-5 < abs(spin) < full + 1e-5
     assert half - full < 5e-3
 
 
 def test_spins_in_long_strings_fall_as_one_over_their_length():
     chain, state = fg.XXZ(2), fg.Neel(np.pi / 3)
-    holes = CellQuench(state.amplitudes, chain.regime.eta, 1j * chain.grid.nodes).holes(256)
-    half, full = (replace(chain.macrostate(state), holes=holes).keeping(n).unflipped for n in (128, 256))
+    half, full = (steady.unflipped for steady in chain.with_strings(state, (128, 256)))
     assert half / full == pytest.approx(2, abs=0.05)
     assert chain.macrostate(state).magnetization == 0
 
