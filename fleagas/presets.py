@@ -31,6 +31,7 @@ _THERMAL = Scenario(XXZ(1.5), Thermal(0.5, 0.25), t_max=200, length=2000)
 _FIELD_STEP = Scenario(XXZ(2), Junction(Thermal(0, 1), Thermal(0, 2)), t_max=100, length=2000)
 _LONG = replace(_joined(math.pi / 3), a1=(-500, 0), a2=(0, 500), t_max=250)
 _WALL = Scenario(XXZ(0.5), Junction(Ferro(math.pi), Ferro()))
+_HOT_COLD = Scenario(XXZ(0.5), Junction(Thermal(0), Thermal(3)), t_max=100)
 _APART = replace(_joined(0), a1=(-150, -50), a2=(50, 150))
 
 PRESETS = {
@@ -53,4 +54,5 @@ PRESETS = {
     ),
     "slab-dimers": Preset(None, "A slab of Néel between dimers", "entropy_a1", _slab(Dimer())),
     "domain-wall": Preset(None, "A domain wall melts at Δ = 1/2", "magnetization", _WALL),
+    "hot-cold": Preset(None, "Hot against cold: a current that never decays", "energy_current", _HOT_COLD),
 }

@@ -135,6 +135,8 @@ class Settings(Values):
                 self.problems[key] = messages.worded(error, linked)
                 if isinstance(error, checks.Refusal):
                     self.offers += [Offer.of(key, offer) for offer in error.offers]
+        if self.modes == "point":
+            self.point_t = min(self.point_t, self.t_max)
         for key, choices in self.offered().items():
             if (chosen := getattr(self, key)) not in choices:
                 if key.startswith("state") and key in texts and len(choices) > 1:

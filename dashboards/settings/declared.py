@@ -11,7 +11,8 @@ import param
 from dashboards.settings import models
 from dashboards.settings.models import MODELS, states_of
 from dashboards.settings.sliders import Angle, Anisotropy, Slider, steps
-from dashboards.views import VIEWS
+from dashboards.views import VIEWS, shown
+from dashboards.views.view import Options, View
 from fleagas.models.base import Model
 from fleagas.models.chain import GAPPED, STOPS
 from fleagas.models.declared import Parameter
@@ -212,6 +213,25 @@ class Values(param.Parameterized):
     guides = param.Boolean(
         False, label="Guides", doc="Draw the first slope and the final value that the paper gives."
     )
+    profile = _choice(
+        "Show",
+        "What is at each place at the end of the run, what flows there, or what has crossed $x = 0$ so far.",
+        densities="Densities",
+        currents="Currents",
+        passed="Passed",
+    )
+    modes = _choice(
+        "Modes",
+        "The particles of one block, or those at a point that you pick in the picture.",
+        block="Of a block",
+        point="At a point",
+    )
+    point_x = param.Number(
+        0.0, bounds=(-1e4, 1e4), label="$x$", doc="The position of the ring in the picture."
+    )
+    point_t = param.Number(
+        100.0, bounds=(0.01, 1000), label="$t$", doc="The time of the ring in the picture."
+    )
     state_map = _choice(
         "Map over Δ and θ",
         "What the first map shows of each steady state.",
@@ -239,6 +259,16 @@ class Values(param.Parameterized):
         return int(self.side == "middle" and self.setup == "slab")
 
     @property
+    def options(self) -> Options:
+        """What the plots heed."""
+        point = (self.point_x, self.point_t) if (self.view, self.modes) == ("macrostate", "point") else None
+        return Options(int(self.string), self.block, self.axes == "scaled", self.guides, self.profile, point)
+
+    @property
+    def plots(self) -> View:
+        return shown(self.view, self.options)
+
+    @property
     def model_type(self) -> type[Model]:
         return MODELS[self.model]
 
@@ -263,7 +293,7 @@ class Values(param.Parameterized):
         for suffix in self.suffixes:
             keys += [key + suffix for key in ("state", *KEYS[self.state_type(suffix)].values())]
         keys += [*EDGE_KEYS[self.setup], *INTERVAL_KEYS, "t_max", "fineness", "births", "rule", "seed"]
-        keys += ["realizations", "frames", "step", "length", "view", *VIEWS[self.view].options]
+        keys += ["realizations", "frames", "step", "length", "view", *self.plots.options]
         entangled = all(self.state_type(suffix).paired for suffix in self.suffixes)
         applies = {
             **{key: len(choices) > 1 for key, choices in offered.items()},
@@ -306,5 +336,5 @@ PARAMETERS = {key: parameter for key, parameter in Values.param.objects(False).i
 SUFFIXES = {"homogeneous": ("",), "junction": ("", "_right"), "slab": ("", "_middle", "_right")}
 EDGE_KEYS = {"homogeneous": (), "junction": ("junction_at",), "slab": ("middle_start", "middle_end")}
 INTERVAL_KEYS = ("a1_end", "a1_length", "a2_start", "a2_length")
-RARE_KEYS = ("junction_at", "fineness", "births")
+RARE_KEYS = ("junction_at", "fineness", "births", "profile", "modes")
 """The address leaves these out while they are at their defaults."""

@@ -15,6 +15,8 @@ def figure_texts(name: str) -> dict[str, str]:
     texts = texts_of(Recipe(preset.scenario, seed=Values.seed, realizations=Values.realizations))
     if texts["setup"] == "slab":
         texts["side"] = "middle"
+    if preset.quantity.endswith("_current"):
+        return texts | {"view": "profiles", "profile": "currents"}
     return texts | {"view": VIEW_OF.get(preset.quantity, "entanglement"), "axes": "scaled", "guides": "true"}
 
 

@@ -28,6 +28,7 @@ def shown(settings: Settings) -> dict[str, Any]:
         "figure": figure and figures.caption(figure),
         "spins": {suffix: spins.sketch(state, model) for suffix, state in blocks},
         "intervals": [scenario.a1, scenario.a2] if scenario.entangled else None,
+        "point": settings.options.point,
         "edges": scenario.edges if settings.setup == "slab" else [],
     }
 

@@ -121,7 +121,7 @@ export class Controls {
   set(numbers) {
     const texts = Object.entries(numbers).map(([key, number]) => {
       const control = this.#controls.get(key);
-      const text = control.stops.find(([stop]) => stop === number)?.[1] ?? String(Number(number.toFixed(11)));
+      const text = control.stops?.find(([stop]) => stop === number)?.[1] ?? String(Number(number.toFixed(11)));
       control.show(text, number);
       return [key, text];
     });

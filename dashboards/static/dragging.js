@@ -1,4 +1,4 @@
-// What a pointer does on the space-time picture: move an interval or a block's edge, scrub, pan, or pick a particle.
+// What a pointer does on the space-time picture: move an interval or a block's edge, scrub, pan, or pick a particle or a point.
 
 import { HANDLE } from "./spacetime.js";
 
@@ -32,7 +32,7 @@ function draggedEdges([start, end], { index }, distance, halfWidth) {
   return index === 0 ? [place, Math.max(end, place + SHORTEST)] : [Math.min(start, place - SHORTEST), place];
 }
 
-export function listenForDrags(spacetime, scene, { onIntervals, onEdges, onScrub, onPick }) {
+export function listenForDrags(spacetime, scene, { onIntervals, onEdges, onScrub, onPick, onPoint }) {
   const { surface, viewport } = spacetime;
   const { canvas } = surface;
   let drag = null;
@@ -59,6 +59,13 @@ export function listenForDrags(spacetime, scene, { onIntervals, onEdges, onScrub
     return grips.filter(({ outside }) => outside < slack).sort((a, b) => a.outside - b.outside)[0];
   }
 
+  /** With no more digits than a pixel has, and within the run. */
+  function pointUnder(event) {
+    const rounded = (value, scale) => Number(value.toFixed(Math.min(Math.max(Math.round(Math.log10(scale)), 0), 6)));
+    const [x, t] = surface.under(event);
+    return [rounded(x, surface.xScale), Math.min(Math.max(rounded(t, -surface.yScale), 0.01), scene.movie.duration)];
+  }
+
   canvas.addEventListener("pointerdown", (event) => {
     if (!scene.movie || event.button !== 0) return;
     canvas.setPointerCapture(event.pointerId);
@@ -83,7 +90,10 @@ export function listenForDrags(spacetime, scene, { onIntervals, onEdges, onScrub
   });
 
   canvas.addEventListener("pointerup", (event) => {
-    if (drag && !drag.moved) onPick(spacetime.particleAt(scene, surface.under(event)));
+    if (drag && !drag.moved) {
+      if (scene.point) onPoint(pointUnder(event));
+      else onPick(spacetime.particleAt(scene, surface.under(event)));
+    }
     drag = null;
   });
   canvas.addEventListener("pointercancel", () => (drag = null));

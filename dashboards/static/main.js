@@ -38,6 +38,7 @@ const present = new Present(lessons, restyle);
 const player = new Player({
   onTake: (take) => connection.send({ take }),
   onTime: (time) => [...charts, explore].forEach((plots) => plots.showTime(time)),
+  onPoint: ([x, t]) => controls.set({ point_x: x, point_t: t }),
   onEdges: ([start, end]) => controls.set({ middle_start: start, middle_end: end }),
   onIntervals: ([a1, a2]) =>
     controls.set({ a1_end: a1[1], a1_length: a1[1] - a1[0], a2_start: a2[0], a2_length: a2[1] - a2[0] }),
@@ -114,7 +115,7 @@ function receive({ id, movie, splits, file, problems, ...parts }) {
   if (problems) showProblems([...linkProblems, ...problems]);
   if (parts.controls) {
     controls.show(parts.controls);
-    player.update({ intervals: parts.controls.intervals, edges: parts.controls.edges });
+    player.update({ intervals: parts.controls.intervals, edges: parts.controls.edges, point: parts.controls.point });
     writeAddress();
   }
   if (parts.controls || parts.pins) lessons.refresh(known.controls.query, known.pins);

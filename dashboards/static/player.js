@@ -24,8 +24,8 @@ export class Player {
   /** Whether a video is drawing the pictures. */
   #lent = false;
 
-  /** `onTake` asks for a realization by number, and `onIntervals` and `onEdges` report a drag. */
-  constructor({ onTake, onIntervals, onEdges, onTime }) {
+  /** `onTake` asks for a realization by number, `onIntervals` and `onEdges` report a drag, and `onPoint` a new place for the ring. */
+  constructor({ onTake, onIntervals, onEdges, onPoint, onTime }) {
     const scene = this.#scene;
     this.clock = new Clock({
       onEnd: () => !this.#studied && !this.#upNext && onTake(scene.movie.take + 1),
@@ -38,6 +38,10 @@ export class Player {
     listenForDrags(this.#spacetime, scene, {
       onScrub: (fraction) => this.clock.scrub(fraction),
       onPick: (selected) => this.update({ selected }),
+      onPoint: (point) => {
+        onPoint(point);
+        this.update({ point });
+      },
       onEdges: (edges) => {
         if (String(edges) !== String(scene.edges)) onEdges(edges);
         this.update({ edges });

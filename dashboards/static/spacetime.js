@@ -84,6 +84,7 @@ export class Spacetime {
         this.#heads(scene, new Set(split), quiet);
       }
       edges?.forEach((edge) => this.#edge(edge));
+      if (scene.point) this.#ring(scene.point, movie.edges);
       intervals?.forEach((interval, index) => this.#handle(interval, ...INTERVALS[index]));
     });
     surface.axes("position x", "time t");
@@ -164,6 +165,15 @@ export class Spacetime {
     const straight = (speed) => [[start, 0], [start + speed * movie.duration, movie.duration]];
     this.surface.line("ink", { width: 1.3, dash: [6, 4] }, straight(movie.bare[selected]));
     if (!predicting) this.surface.line("ink", { width: 1.3 }, straight(movie.dressed[selected]));
+  }
+
+  /** The point whose modes are plotted, and the ray that leads to it from a single joint. */
+  #ring([x, t], edges) {
+    const { surface } = this;
+    const circle = (pen) => pen.arc(surface.x(x), surface.y(t), 0.5 * surface.look.em, 0, 2 * Math.PI);
+    if (edges.length === 1) surface.line("ink", { dash: [2, 3], width: 1.5 }, [[edges[0], 0], [x, t]]);
+    surface.stroke("card", { width: 5.5 }, circle);
+    surface.stroke("ink", { width: 2.5 }, circle);
   }
 
   /** Where two blocks meet, with a grip to drag it by. */

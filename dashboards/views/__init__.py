@@ -18,19 +18,25 @@ VIEWS = {
 }
 
 
+def shown(view: str, options: Options) -> View:
+    """What a tab shows under these options."""
+    return VIEWS[view].variant(options) or VIEWS[view]
+
+
 def draw(view: str, results: Results, pins: list[Results], options: Options) -> list[Chart]:
     """A view's charts, with the same curves of each pinned result behind them."""
-    charts = VIEWS[view].charts(results, options)
+    plots = shown(view, options)
+    charts = plots.charts(results, options)
     for age, pin in enumerate(reversed(pins), 1):
         if type(pin.scenario.model) is not type(results.scenario.model):
             continue
         same = options._replace(string=_same_string(pin, results, options) or 1)
-        drawn = {chart.key: chart for chart in VIEWS[view].charts(pin, same)}
+        drawn = {chart.key: chart for chart in plots.charts(pin, same)}
         for chart in charts:
             if (
                 chart.key in drawn
                 and not chart.absent
-                and not _lacks(VIEWS[view], chart.key, pin, results, options)
+                and not _lacks(plots, chart.key, pin, results, options)
             ):
                 chart.series[:0] = _behind(drawn[chart.key], pin.label, age)
     return charts
@@ -38,26 +44,32 @@ def draw(view: str, results: Results, pins: list[Results], options: Options) -> 
 
 def sentence(view: str, results: Results, pins: list[Results], options: Options, charts: list[Chart]) -> str:
     """What stands under the charts: the view's note, and a word on each pin that they do not show whole."""
-    words = [VIEWS[view].note(results, options)]
+    plots = shown(view, options)
+    words = [plots.note(results, options)]
     for pin in pins if charts else ():
-        lacks = (_lacks(VIEWS[view], chart.key, pin, results, options) for chart in charts)
+        lacks = (_lacks(plots, chart.key, pin, results, options) for chart in charts)
         drawn = {chart.key for chart in charts for one in chart.series if one.pin == pin.label}
         if type(pin.scenario.model) is not type(results.scenario.model):
             words.append(f"The pin “{pin.label}” is of another model, and is not shown.")
         elif lack := next(filter(None, lacks), ""):
             words.append(f"The pin “{pin.label}” has no {lack}.")
-        elif not drawn and (pin.theory is not None or not VIEWS[view].quantities):
+        elif not drawn and not _awaited(plots, pin):
             words.append(f"The pin “{pin.label}” has no curve in these plots.")
-        elif pin.scenario.edges and not results.scenario.edges and drawn & {*VIEWS[view].of_a_block}:
+        elif pin.scenario.edges and not results.scenario.edges and drawn & {*plots.of_a_block}:
             words.append(f"The particles of the pin “{pin.label}” are those on its left.")
     return " ".join(filter(None, words))
 
 
 def subject(view: str, key: str, scenario: Scenario, options: Options) -> str:
     """Which particles a chart shows, such as "2-strings in the middle block", unless it shows all."""
-    where = place(scenario, options.block(scenario)) if key in VIEWS[view].of_a_block else ""
-    which = options.particles(scenario) if key in VIEWS[view].of_a_string else ""
+    plots = shown(view, options)
+    where = place(scenario, options.block(scenario)) if key in plots.of_a_block else ""
+    which = options.particles(scenario) if key in plots.of_a_string else ""
     return f"{which} in the {where}" if which and where else which or where
+
+
+def _awaited(view: View, pin: Results) -> bool:
+    return pin.reference is None if view.pins_have_reference else pin.theory is None and bool(view.quantities)
 
 
 def _same_string(pin: Results, results: Results, options: Options) -> int | None:

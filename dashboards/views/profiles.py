@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from dashboards.views import flows
 from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
@@ -60,4 +61,11 @@ def _leaks(results: Results) -> bool:
     return bool(above.mean() > 0.25)
 
 
-VIEW = View("Profiles", (), charts, note, QUANTITIES)
+VIEW = View(
+    "Profiles",
+    ("profile",),
+    charts,
+    note,
+    QUANTITIES,
+    variant=lambda options: flows.VIEWS.get(options.profile),
+)

@@ -41,6 +41,9 @@ class Options(NamedTuple):
     """Which of the scenario's blocks, with -1 for the last."""
     scaled: bool = False
     guides: bool = False
+    profile: str = "densities"
+    point: tuple[float, float] | None = None
+    """The (x, t) whose modes are shown in place of a block's."""
 
     def block(self, scenario: Scenario) -> int:
         """The same side, in a pinned scenario that may have fewer blocks."""
@@ -81,6 +84,9 @@ class View:
     """Whether it means something for a model. If not, it has no tab."""
     reference: Callable[[Scenario, int], Call | None] = lambda scenario, block: None
     """The job that computes curves by a third method, if there is one, given the chosen block."""
+    pins_have_reference: bool = False
+    variant: Callable[[Options], "View | None"] = lambda options: None
+    """The view that stands in for it under some options, with plots and work of its own."""
 
 
 def to_json(chart: Chart) -> dict[str, Any]:

@@ -5,8 +5,6 @@ import contextlib
 from collections.abc import Hashable, Iterator
 
 from dashboards.settings import Settings, alternatives, departures, nearest_texts, worded
-from dashboards.views import VIEWS
-from dashboards.views.view import Options
 from dashboards.visit.feed import Feed
 from dashboards.visit.messages import Outbox
 from dashboards.work.jobs import Averaging
@@ -65,8 +63,7 @@ class Choice:
     def follow(self, interval: float) -> Feed | None:
         """Catch up with the curves of the settings, or of the nearest that run."""
         while feed := self.feed:
-            view = VIEWS[self.settings.view]
-            block = Options(side=self.settings.block).block(feed.run.recipe.scenario)
+            view, block = self.settings.plots, self.settings.options.block(feed.run.recipe.scenario)
             feed.follow(self._pool, self._visitor, view.quantities, interval, view.reference, block)
             if not feed.failure:
                 if feed.theory is not None:

@@ -67,7 +67,7 @@ def download(kind: str, screen: Screen, stop: Stop) -> File:
         raise ValueError("There are no results to download yet")
     elif kind == "python":
         content = snippet(recipe, gas.attrs["realizations"]).encode()
-    elif not views.VIEWS[screen.view].in_result(results, screen.options):
+    elif not views.shown(screen.view, screen.options).in_result(results, screen.options):
         curves, name = _as_drawn(screen.in_full(stop)), name.replace(".", f"-{screen.view}.")
         scenario = scenarios.dumps(reached)
         content = _csv(curves, scenario) if kind == "csv" else _netcdf(curves, scenario)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from urllib.parse import parse_qsl
 
 from dashboards.settings import Settings, pin_names
-from dashboards.views.view import Results
+from dashboards.views.view import Results, View
 from dashboards.visit.feed import Feed
 from dashboards.work.pool import Pool
 from fleagas.files import numbers
@@ -45,7 +45,10 @@ class Pins:
 
     @property
     def waiting(self) -> bool:
-        return any(not pin.feed.exact or not (pin.feed.paused or pin.feed.finished) for pin in self._pins)
+        feeds = [pin.feed for pin in self._pins]
+        return any(
+            not feed.exact or feed.reference_due or not (feed.paused or feed.finished) for feed in feeds
+        )
 
     def add(self, settings: Settings, feed: Feed | None) -> None:
         """It takes the place of an older pin of the same run."""
@@ -65,10 +68,11 @@ class Pins:
         if links != self.links:
             self._keep([self._pin(link) for link in links])
 
-    def follow(self, quantities: tuple[str, ...]) -> list[str]:
+    def follow(self, view: View) -> list[str]:
         """Catch up. A pin that cannot be computed is dropped, and the reason is returned."""
+        reference = view.reference if view.pins_have_reference else None
         for pin in self._pins:
-            pin.feed.follow(self._pool, self._visitor, quantities, math.inf)
+            pin.feed.follow(self._pool, self._visitor, view.quantities, math.inf, reference)
         if failures := [f"A pin was dropped: {pin.feed.failure}" for pin in self._pins if pin.feed.failure]:
             self._keep([pin for pin in self._pins if not pin.feed.failure])
         return failures

@@ -11,7 +11,7 @@ from typing import Any
 from dashboards import views
 from dashboards.explore import Explorer
 from dashboards.settings import shown
-from dashboards.views.view import Options, to_json
+from dashboards.views.view import to_json
 from dashboards.visit.choice import Choice
 from dashboards.visit.downloads import Screen
 from dashboards.visit.files import Files
@@ -67,7 +67,7 @@ class Visit:
         """The parts of the page that have changed since the last reply."""
         outbox, choice, pins = self._outbox, self._choice, self._pins
         if self._seated and (feed := choice.follow(self.pace)):
-            outbox.tell_also(*pins.follow(views.VIEWS[choice.settings.view].quantities))
+            outbox.tell_also(*pins.follow(choice.settings.plots))
             if feed.results():
                 outbox.offer("plots", (feed.edition, choice.settings, pins.edition), self._plots)
             for part in self._explorer.follow(choice.settings):
@@ -85,12 +85,11 @@ class Visit:
 
     def _screen(self) -> Screen:
         settings, feed = self._choice.settings, self._choice.feed
-        options = Options(int(settings.string), settings.block, settings.axes == "scaled", settings.guides)
         return Screen(
             settings.recipe(),
             bool(feed and feed.paused),
             settings.view,
-            options,
+            settings.options,
             feed.results() if feed else None,
             self._pins.results(settings),
             self._explorer.drawn(),
@@ -104,7 +103,7 @@ class Visit:
             "charts": [to_json(chart) for chart in charts],
             "caption": naming.caption(results.scenario),
             "note": views.sentence(view, results, screen.pins, screen.options, charts),
-            "awaited": results.theory is None and bool(views.VIEWS[view].quantities),
+            "awaited": results.theory is None and bool(self._choice.settings.plots.quantities),
             "pinnable": any(
                 one.kind == "exact" and not one.pinned for chart in charts for one in chart.series
             ),

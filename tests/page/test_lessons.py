@@ -250,3 +250,29 @@ def test_every_link_runs_as_it_is_written(lesson):
             settings = Settings(dict(parse_qsl(link)))
             assert not settings.problems
             assert not step.control or step.control in settings.relevant()
+
+
+@checks("currents", 1, "Like $t$")
+def test_the_energy_that_has_passed_grows_linearly(scenario):
+    theory, gas = both(scenario)
+    np.testing.assert_allclose(theory.energy_passed, 0.089 * theory.t, rtol=0.005)
+    np.testing.assert_allclose(gas.energy_passed[30:], theory.energy_passed[30:], rtol=0.1)
+
+
+@checks("currents", 2, "Each that of the half it came from")
+def test_the_filling_on_the_joint_steps(scenario):
+    here = fg.modes(scenario, *LESSONS["currents"].steps[1].settings.options.point).sel(string=1)
+    hot, cold = (bulk.filling[0] for bulk in scenario.bulks())
+    for half, moving in ((hot, here.velocity.values > 0.1), (cold, here.velocity.values < -0.1)):
+        np.testing.assert_allclose(here.filling[moving], half[moving])
+    assert np.all(here.velocity[abs(here.rapidity) > 0.1] * here.rapidity > 0)
+    assert np.abs(hot - cold).max() > 0.5
+
+
+@checks("currents", 3, "At the joint")
+def test_the_current_is_largest_at_the_joint(scenario):
+    theory, gas = both(scenario)
+    assert theory.energy_current.idxmax() == 0
+    assert abs(gas.energy_current.idxmax()) < 0.3
+    warmer = replace(scenario, state=fg.Junction(scenario.blocks[0], fg.Thermal(1)))
+    assert fg.predict(warmer).energy_current.max() < theory.energy_current.max() / 2
