@@ -62,8 +62,8 @@ class Option:
         return checks.choice(name, value, self.choices) if self.choices else checks.switch(name, value)
 
 
-def _option(default: Any, *words: str, **rest: Any) -> Any:
-    return field(default=default, metadata={"option": Option(default, *words, **rest)})
+def _option(default: Any, help: str, placeholder: str = "", **rest: Any) -> Any:
+    return field(default=default, metadata={"option": Option(default, help, placeholder, **rest)})
 
 
 @dataclass(frozen=True)

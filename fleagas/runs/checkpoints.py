@@ -185,7 +185,7 @@ class Checkpoint:
 
         if not recipe.has_goal:
             timeout = recipe.timeout or (None if asked.has_goal else asked.timeout)
-            recipe = replace(recipe, **asked.options(Role.LIMIT) | {"timeout": timeout})
+            recipe = replace(replace(recipe, **asked.options(Role.LIMIT)), timeout=timeout)
         if (count := int(attributes["realizations"])) > recipe.max_count:
             raise ValueError(
                 f"{self._previous} already holds {count:,} realizations: ask for at least as many"

@@ -165,7 +165,8 @@ def test_a_lost_scheduler_leaves_a_checkpoint(folder, spawn, cluster, client, sc
     cluster.kill([cluster.scheduler])
     said = process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == 1
-    assert said.endswith("small.nc --resume\nError: the connection to the Dask scheduler is lost\n")
+    hint = f"small.nc --resume --scheduler {cluster.address}"
+    assert said.endswith(f"{hint}\nError: the connection to the Dask scheduler is lost\n")
     assert "Traceback" not in said
     stored = xr.load_dataset("small.nc")
     local = fg.simulate(scenario, stored.realizations)
