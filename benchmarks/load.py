@@ -107,8 +107,9 @@ DEAR = [
     LATE,
     LATE | {"delta": "1.021", "view": "explore"},
     FREE | {"a1_length": "500", "a2_length": "500", "realizations": "100", "view": "quantum"},
+    {"rule": "cascade", "fineness": "2.8", "realizations": "80"},
 ]
-"""Many late times near Δ = 1, their maps, and the largest quantum chain."""
+"""Many late times near Δ = 1, their maps, the largest quantum chain, and the longest batches."""
 FILES = [{"download": "csv"}, {"image": "entropy.pdf"}, {"download": "netcdf"}, {"image": "information.png"}]
 
 
@@ -177,7 +178,7 @@ async def students(url: str, lesson: Lesson) -> None:
     count = lesson.visitors - 1
     everyone = [student(url, lesson, 2 + n, lesson.period * n / count) for n in range(count)]
     if lesson.dear:
-        everyone += [saver(url, lesson), monitor(url, lesson), *(dear(url, lesson, link) for link in DEAR)]
+        everyone += [saver(url, lesson), monitor(url, lesson), *(dear(url, lesson, n) for n in range(3))]
     await asyncio.gather(*everyone)
 
 
@@ -200,12 +201,12 @@ async def dear_visit(url: str, link: dict[str, str], number: int, seconds: float
         await stay(client, seconds / 2, change={"a2_start": "4"})
 
 
-async def dear(url: str, lesson: Lesson, link: dict[str, str]) -> None:
+async def dear(url: str, lesson: Lesson, first: int) -> None:
     await asyncio.sleep(lesson.period)
     for number in itertools.takewhile(
         lambda _: lesson.now < lesson.period + lesson.seconds, itertools.count()
     ):
-        await dear_visit(url, link, number, 8)
+        await dear_visit(url, DEAR[(first + number) % len(DEAR)], number, 8)
 
 
 async def saver(url: str, lesson: Lesson) -> None:
