@@ -9,17 +9,20 @@ const UNREAD = "#meaning, dialog, script, style, option, .bokeh, .readout, #now"
 const HOVER_MS = 200;
 const SLACK = 3;
 
+/** Only Latin letters lose their case: δ is not Δ. */
+const folded = (text) => text.replace(/\p{Script=Latin}+/gu, (word) => word.toLowerCase());
+
 const tip = document.querySelector("#meaning");
 const entries = new Map();
 for (const entry of document.querySelectorAll("#glossary [data-forms]")) {
-  for (const form of JSON.parse(entry.dataset.forms)) entries.set(form.toLowerCase(), entry);
+  for (const form of JSON.parse(entry.dataset.forms)) entries.set(folded(form), entry);
 }
 const forms = [...entries.keys()].sort((a, b) => b.length - a.length).join("|");
-// "Levels off" and "cut short" are everyday words. Cases are matched apart, or θ would pass for ϑ.
-const pattern = new RegExp(`(?<!\\p{L})(${forms})s?(?!\\p{L}| off\\b| short\\b)`, "gu");
+// "Levels off" and "cut short" are everyday words, and a Bose gas is no flea gas.
+const pattern = new RegExp(`(?<!\\p{L}|bose )(${forms})s?(?!\\p{L}| off\\b| short\\b)`, "gu");
 
 function* matches(text) {
-  for (const { 0: whole, 1: form, index } of text.toLowerCase().matchAll(pattern)) {
+  for (const { 0: whole, 1: form, index } of folded(text).matchAll(pattern)) {
     yield { entry: entries.get(form), start: index, end: index + whole.length };
   }
 }

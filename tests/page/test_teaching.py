@@ -20,6 +20,8 @@ MIDDLE_OF_WORD = """(element, word) => {
   return [x + width / 2, y + height / 2];
 }"""
 
+UNDERLINED = """(element) =>
+  [...CSS.highlights.get("term")].filter((range) => element.contains(range.startContainer)).map(String)"""
 # It never waits for the server, so that one more step costs almost nothing.
 ANSWER_EVERY_STEP = """() => {
   const [panel, steps] = [document.querySelector("#lesson"), []];
@@ -119,6 +121,10 @@ def test_terms_explain_themselves_on_hover_focus_and_tap(new_tab):
     tab.page.keyboard.press("Escape")
     expect(tip).to_have_count(0)
 
+    tab["#note"].evaluate("(note) => (note.textContent = 'A Bose gas has a δ, and the Flea gas a Δ.')")
+    tab.page.evaluate(NEXT_PAINT)
+    assert set(tab["#note"].evaluate(UNDERLINED)) - {"Bose gas"} == {"Flea gas", "Δ"}
+
     tab["#hamiltonian"].focus()
     tab.page.keyboard.press("Tab")
     expect(tip).to_contain_text(MEANINGS["anisotropy"])
@@ -202,7 +208,7 @@ def test_a_step_says_when_its_settings_or_its_pin_are_gone_and_offers_them_back(
     expect(notice).to_be_hidden()
     expect(tab["[data-chart=entropy] .legend"]).to_contain_text("Δ = 2", timeout=60_000)
     tab.settle()
-    assert [round(line[-1]) for line in tab.lines("entropy", pinned=True).values()] == [26]
+    assert [round(line[-1]) for line in tab.lines("entropy", pinned=True).values()] == [26, 26]
 
     for stray, words in (
         (lambda: tab.type("a2_length", "50"), "length”"),

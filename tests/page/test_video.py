@@ -15,13 +15,19 @@ PLAY = """async (blob, times, width, height) => {
     video.addEventListener(name, done, { once: true });
     video.onerror = () => fail(video.error.message);
   });
-  const shown = () => new Promise((done) => video.requestVideoFrameCallback(done));
-  await Promise.all([next("loadeddata"), shown()]);
+  const shows = (time) => {
+    const frame = new VideoFrame(video);
+    const age = time - frame.timestamp / 1e6;
+    frame.close();
+    return age > -0.002 && age < 1 / 30;
+  };
+  await next("loadeddata");
   const pen = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
   const pictures = [];
   for (const time of times) {
     video.currentTime = time;
-    await Promise.all([next("seeked"), shown()]);
+    await next("seeked"); // which may come just before the frame
+    for (let k = 0; k < 200 && !shows(time); k++) await new Promise((done) => setTimeout(done, 10));
     pen.drawImage(video, 0, 0, width, height);
     pictures.push([...pen.getImageData(0, 0, width, height).data]);
   }
@@ -85,7 +91,7 @@ def test_a_video_is_loaded_on_demand_can_be_cancelled_and_shows_the_entropy_grow
 
     path = tab.download(ask_for_video(tab), tmp_path)
     video = tab.page.evaluate(
-        f"async (data) => ({PLAY})(await (await fetch(data)).blob(), [0.01, 1.25, 3.9], 320, 180)",
+        f"async (data) => ({PLAY})(await (await fetch(data)).blob(), [0.01, 1.25, 3.91], 320, 180)",
         "data:video/mp4;base64," + base64.b64encode(path.read_bytes()).decode(),
     )
     assert (path.name, video["size"], video["seconds"]) == ("fleagas-particles.mp4", [1920, 1080], 4)
