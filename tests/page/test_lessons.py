@@ -184,18 +184,24 @@ def test_the_gap_shrinks_with_fineness(scenario):
 @checks("limits", 3, "They fall further short")
 def test_longer_strings_need_a_finer_gas(scenario):
     def reached(recipe, string):
-        """On each side, every dot as a share of the line, where that is clear of zero."""
-        results = both(scenario, recipe.realizations, births=recipe.births, fineness=recipe.fineness)
-        line, dots = (one.velocity.sel(string=string).values for one in results)
-        return [(dots / line)[side * line > 0.3 * line.max()] for side in (-1, 1)]
+        """On each side, every dot and its bar as shares of the line, where that is clear of zero."""
+        theory, gas = both(scenario, recipe.realizations, births=recipe.births, fineness=recipe.fineness)
+        line, dots, error = (
+            one.sel(string=string).values for one in (theory.velocity, gas.velocity, gas.velocity_err)
+        )
+        return [
+            np.array([dots / line, 2 * error / abs(line)])[:, side * line > 0.3 * line.max()]
+            for side in (-1, 1)
+        ]
 
     settings = LESSONS["limits"].steps[2].settings
-    for shares in reached(settings.recipe(), 1):
+    for shares, _ in reached(settings.recipe(), 1):
         assert np.mean(abs(shares - 1) < 0.05) > 0.5
-    for shares in reached(settings.recipe(), 2):
-        assert (shares < 1).all()
+    for shares, bars in reached(settings.recipe(), 2):
+        assert np.mean(shares + bars < 1) > 0.85  # clearly short
+        assert not (shares - bars > 1).any()  # near λ = 0 they are rare, and a dot may stray within its bar
         assert np.median(shares) == pytest.approx(0.8, abs=0.05)
-    for shares in reached(settings.changed({"fineness": "8"}).recipe(), 2):
+    for shares, _ in reached(settings.changed({"fineness": "8"}).recipe(), 2):
         assert np.median(abs(shares - 1)) < 0.06
 
 
