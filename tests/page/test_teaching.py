@@ -3,11 +3,13 @@
 import re
 from urllib.parse import parse_qsl
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from dashboards.lessons import glossary, lessons, tour
 from drivers.tab import NEXT_PAINT
+from fleagas.charts.chart import Chart, Series
 
 MEANINGS = {term.name: term.meaning for term in glossary()}
 MIDDLE_OF_WORD = """(element, word) => {
@@ -134,6 +136,13 @@ def test_terms_explain_themselves_on_hover_focus_and_tap(new_tab):
     tab.page.touchscreen.tap(*title.evaluate(MIDDLE_OF_WORD, "Filling"))
     expect(tip).to_contain_text(MEANINGS["filling"])
     expect(title).to_have_attribute("tabindex", "0")
+    expect(tab[".bokeh [tabindex]"]).to_have_count(0)  # Bokeh's own stops have no label
+
+
+def test_a_plot_has_room_for_its_first_and_last_ring():
+    ends = np.array([0, 7.5])
+    low, high = Chart("", "", series=[Series("", "ink", "quantum", ends, ends)]).x_range()
+    assert 300 * min(-low, high - 7.5) / (high - low) > 5  # a ring's radius, in a plot of 300 pixels
 
 
 def test_the_glossary_is_a_dialog(new_tab):
