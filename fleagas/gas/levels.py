@@ -89,21 +89,23 @@ def place(
     for slot in range(1, slots):
         top = max(top, gas.particles[slot].key // table.shape[1])
     field = np.empty((top + 1, lattice.series.waves.shape[1]))
+    wave = np.empty(field.shape[1])
     for first, last, outwards in ((middle, slots, 1), (middle - 1, 0, -1)):
         field.fill(0)
         slot = first
         while slot != last and not stop[0]:
             state = line.states[gas.labels[gas.particles[slot].number].block]
             members = range(slot, slot + outwards * (1 + source.paired[state]), outwards)
+            rung = gas.particles[slot].key // table.shape[1]
+            wave.fill(0)
             for member in members:  # partners are not counted for each other
-                excess = _excess(
-                    gas, member, line, lattice, field[gas.particles[member].key // table.shape[1]]
-                )
-                gas.owed[gas.particles[member].number] = outwards * excess * abs(gas.particles[member].reach)
-            for member in members:
                 particle = gas.particles[member]
-                wave = lattice.series.waves[gas.labels[particle.number].cell]
-                add(lattice.series, particle.key // table.shape[1], wave, np.sign(particle.reach), field)
+                excess = _excess(gas, member, line, lattice, field[rung])
+                gas.owed[particle.number] = outwards * excess * abs(particle.reach)
+                own = lattice.series.waves[gas.labels[particle.number].cell]
+                for term in range(len(wave)):
+                    wave[term] += own[term]
+            add(lattice.series, rung, wave, np.sign(gas.particles[slot].reach), field)
             if source.paired[state]:
                 _keep_together(gas.owed, gas.particles[slot].number)
             slot += outwards * len(members)
@@ -121,7 +123,7 @@ def place(
 
 @hot
 def add(series: Series, rung: int, wave: FloatArray, weight: float, field: FloatArray) -> None:
-    """Add a particle to the series of Σ T that each rung sees, with Tₙₘ = C_{n+m} − C_{|n−m|}."""
+    """Add the `wave` of some particles to the series of Σ T that each rung sees."""
     for other in range(1, len(field)):
         outer, inner = series.coefficients[other + rung], series.coefficients[abs(other - rung)]
         seen = field[other]
@@ -133,9 +135,11 @@ def add(series: Series, rung: int, wave: FloatArray, weight: float, field: Float
 def _excess(gas: Gas, slot: int, line: Line, lattice: Lattice, seen: FloatArray) -> float:
     """Σ T over those between 0 and a particle, less its mean."""
     label, x = gas.labels[gas.particles[slot].number], gas.position[slot]
-    wave, total = lattice.series.waves[label.cell], 0.0
-    for term in range(len(wave)):
-        total += seen[term] * wave[term]
+    wave, cosines, sines = lattice.series.waves[label.cell], 0.0, 0.0
+    for term in range(len(wave) // 2):
+        cosines += seen[2 * term] * wave[2 * term]
+        sines += seen[2 * term + 1] * wave[2 * term + 1]
+    total = cosines + sines
     for block, state in enumerate(line.states):
         within = min(line.bounds[block + 1], max(x, 0.0)) - max(line.bounds[block], min(x, 0.0))
         total -= max(within, 0.0) * lattice.mean[state, label.string - 1, label.cell]

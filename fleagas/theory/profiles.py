@@ -72,11 +72,10 @@ def _undisturbed(row: Row, x: FloatArray, t: FloatArray) -> dict[str, FloatArray
 
 
 def _flow(charge: Charge, bulk: Macrostate) -> float:
-    """Σ∫ q ρ v, which only a state that is not even in rapidity has."""
-    if np.abs(bulk.holes - bulk.holes[:, ::-1]).max() < 1e-12:
-        return 0.0
-    bare = charge.bare(string_column(bulk.strings), bulk.model.grid.nodes)
-    return bulk.integrate(bare * bulk.filling * bulk.current)
+    """Σ∫ q ρ v. Where the two directions cancel, what is left is rounding."""
+    flows = charge.bare(string_column(bulk.strings), bulk.model.grid.nodes) * bulk.filling * bulk.current
+    total = bulk.integrate(flows)
+    return total if abs(total) > 1e-10 * bulk.integrate(np.abs(flows)) + 1e-15 else 0.0
 
 
 def _of_block(values: FloatArray, edges: FloatArray, x: FloatArray, rounding: float = 0.0) -> FloatArray:
