@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from fleagas.models.bose import Cloud, Condensate, LiebLiniger
 from fleagas.models.chain import XXZ
 from fleagas.models.states import Blocks, Dimer, Ferro, Junction, Neel, State, Thermal
 from fleagas.scenario import Scenario
@@ -33,6 +34,10 @@ _LONG = replace(_joined(math.pi / 3), a1=(-500, 0), a2=(0, 500), t_max=250)
 _WALL = Scenario(XXZ(0.5), Junction(Ferro(math.pi), Ferro()))
 _HOT_COLD = Scenario(XXZ(0.5), Junction(Thermal(0), Thermal(3)), t_max=100)
 _APART = replace(_joined(0), a1=(-150, -50), a2=(50, 150))
+_CONDENSATES = Scenario(LiebLiniger(1), Junction(Condensate(1), Condensate(0.5)), t_max=100)
+_EXPANSION = Scenario(LiebLiniger(1), Cloud(0.5, 1.5, 0.02), t_max=120)
+_WELLS = Scenario(LiebLiniger(1), Cloud(0.5, 1.5, 0.03, separation=240), t_max=600, trap=0.01)
+_CRADLE = Scenario(LiebLiniger(1), Cloud(0.5, 1.5, 0.02, kick=2), t_max=480, trap=0.02)
 
 PRESETS = {
     "velocities-neel": Preset(1, "Dressed velocities, Néel", "velocity", replace(_THERMAL, state=Neel())),
@@ -55,4 +60,8 @@ PRESETS = {
     "slab-dimers": Preset(None, "A slab of Néel between dimers", "entropy_a1", _slab(Dimer())),
     "domain-wall": Preset(None, "A domain wall melts at Δ = 1/2", "magnetization", _WALL),
     "hot-cold": Preset(None, "Hot against cold: a current that never decays", "energy_current", _HOT_COLD),
+    "condensate": Preset(None, "Two condensates start to repel", "entropy_a1", _CONDENSATES),
+    "expansion": Preset(None, "A cloud of bosons is released", "density", _EXPANSION),
+    "two-wells": Preset(None, "Two clouds fall together", "density", _WELLS),
+    "cradle": Preset(None, "The quantum Newton's cradle", "density", _CRADLE),
 }

@@ -66,7 +66,8 @@ class Settings(Values):
         after._take(texts, linked=False)
         keys = texts.keys() - after.problems.keys()
         apply_side_effects(self, after, keys)
-        after._counted = (after.fineness, after.realizations) if "realizations" in keys else self._counted
+        counted = "realizations" in keys or after.realizations != self.realizations
+        after._counted = (after.fineness, after.realizations) if counted else self._counted
         after.realizations = realizations_after(after.fineness, *after._counted)
         if len(keys) == 1:
             after._refuse_beyond_limit(*keys, self)
@@ -139,7 +140,7 @@ class Settings(Values):
             self.point_t = min(self.point_t, self.t_max)
         for key, choices in self.offered().items():
             if (chosen := getattr(self, key)) not in choices:
-                if key.startswith("state") and key in texts and len(choices) > 1:
+                if key.startswith(("state", "setup")) and key in texts and len(choices) > 1:
                     refusal = checks.Refusal(key, chosen, f"one of {', '.join(choices)} in this model")
                     self.problems.setdefault(key, messages.worded(refusal, linked))
                 usual = "collisions" if key == "view" else PARAMETERS[key].default
@@ -182,6 +183,7 @@ def alternatives(texts: Mapping[str, str]) -> Iterator[Settings]:
         INTERVAL_KEYS,
         EDGE_KEYS["slab"],
         ("t_max", "frames", "step", "rule"),
+        ("trap",),
         ("diameter", "density", "density_middle", "density_right"),
         tuple(key + suffix for key in DECLARED for suffix in SUFFIXES["slab"]),
     )

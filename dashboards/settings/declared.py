@@ -14,6 +14,7 @@ from dashboards.settings.sliders import Angle, Anisotropy, Slider, steps
 from dashboards.views import VIEWS, shown
 from dashboards.views.view import Options, View
 from fleagas.models.base import Model
+from fleagas.models.bose import Cloud
 from fleagas.models.chain import GAPPED, STOPS
 from fleagas.models.declared import Parameter
 from fleagas.models.states import Cell, State
@@ -108,6 +109,14 @@ class Values(param.Parameterized):
         junction="Two halves",
         homogeneous="One state",
         slab="Three blocks",
+        cloud="A trapped cloud",
+    )
+    trap = Slider(
+        0.02,
+        bounds=(0, 1),
+        stops=steps(0, 0.05, 0.002),
+        label=r"Trap $\omega$",
+        doc="The frequency of the trap that holds the cloud from the start on: 0 lets it expand.",
     )
 
     # The state of the only block or the left one; then the same for the right and the middle.
@@ -254,7 +263,7 @@ class Values(param.Parameterized):
     @property
     def block(self) -> int:
         """The index of the plotted block. Where the chosen one is lacking, it is the first."""
-        if self.side == "right" and self.setup != "homogeneous":
+        if self.side == "right" and len(self.suffixes) > 1:
             return -1
         return int(self.side == "middle" and self.setup == "slab")
 
@@ -273,16 +282,19 @@ class Values(param.Parameterized):
         return MODELS[self.model]
 
     def state_type(self, suffix: str) -> type[State]:
+        if self.setup == "cloud":
+            return Cloud
         return states_of(self.model_type)[getattr(self, "state" + suffix)]
 
     def offered(self) -> dict[str, list[str]]:
         """The choices that mean something for the model, of each menu that has others too."""
-        model = self.model_type
+        model, cloud = self.model_type, self.setup == "cloud" and Cloud in self.model_type.states
         entangles = any(state.paired for state in model.states)
         return {
+            "setup": [name for name in SUFFIXES if name != "cloud" or Cloud in model.states],
             **{"state" + suffix: list(states_of(model)) for suffix in SUFFIXES["slab"]},
             "rule": ["crossing", "cascade"] if models.usual(model).forward_jumps else ["crossing"],
-            "view": [name for name, view in VIEWS.items() if view.applies(model)],
+            "view": ["profiles"] if cloud else [name for name, view in VIEWS.items() if view.applies(model)],
             "spacetime_map": ["cut_entropy"] * entangles + [one.name for one in _profiles(model)],
         }
 
@@ -292,12 +304,13 @@ class Values(param.Parameterized):
         keys = ["model", *KEYS[model].values(), "setup"]
         for suffix in self.suffixes:
             keys += [key + suffix for key in ("state", *KEYS[self.state_type(suffix)].values())]
-        keys += [*EDGE_KEYS[self.setup], *INTERVAL_KEYS, "t_max", "fineness", "births", "rule", "seed"]
+        keys += [*EDGE_KEYS[self.setup], *INTERVAL_KEYS, "trap", "t_max", "fineness", "births", "rule", "seed"]
         keys += ["realizations", "frames", "step", "length", "view", *self.plots.options]
         entangled = all(self.state_type(suffix).paired for suffix in self.suffixes)
         applies = {
             **{key: len(choices) > 1 for key, choices in offered.items()},
             **dict.fromkeys((*INTERVAL_KEYS, "axes", "guides"), entangled),
+            **({"state": False, "length": False} if self.setup == "cloud" else {"trap": False}),
             "step": self.rule == "crossing",
             "string": models.usual(model).max_string > 1,
             "side": len(self.suffixes) > 1 and (self.view != "explore" or self.model == "xxz"),
@@ -317,7 +330,7 @@ def _keys_of(owner: type[Any]) -> dict[str, str]:
     for index, (name, declared) in enumerate(owner.parameters().items()):
         key = name if name not in Values.param or DECLARED.get(name) == declared else f"{owner.kind}_{name}"
         keys[name], DECLARED[key] = key, declared
-        for suffix, share in models.SHARES.items() if issubclass(owner, State) else [("", 1.0)]:
+        for suffix, share in models.SHARES.items() if getattr(owner, "uniform", False) else [("", 1.0)]:
             if key + suffix not in Values.param:
                 Values.param.add_parameter(
                     key + suffix, models.slider(declared, owner, 1 if index else share)
@@ -327,14 +340,14 @@ def _keys_of(owner: type[Any]) -> dict[str, str]:
 
 DECLARED: dict[str, Parameter] = {}
 """The settings that were made from a declaration."""
-KEYS = {owner: _keys_of(owner) for model in MODELS.values() for owner in (model, *states_of(model).values())}
+KEYS = {owner: _keys_of(owner) for model in MODELS.values() for owner in (model, *model.states)}
 MODEL_KEYS = list(dict.fromkeys(key for model in MODELS.values() for key in KEYS[model].values()))
 STATE_KEYS = list(
     dict.fromkeys(key for owner in KEYS if issubclass(owner, State) for key in KEYS[owner].values())
 )
 PARAMETERS = {key: parameter for key, parameter in Values.param.objects(False).items() if key != "name"}
-SUFFIXES = {"homogeneous": ("",), "junction": ("", "_right"), "slab": ("", "_middle", "_right")}
-EDGE_KEYS = {"homogeneous": (), "junction": ("junction_at",), "slab": ("middle_start", "middle_end")}
+SUFFIXES = {"homogeneous": ("",), "junction": ("", "_right"), "slab": ("", "_middle", "_right"), "cloud": ("",)}
+EDGE_KEYS = {"homogeneous": (), "junction": ("junction_at",), "slab": ("middle_start", "middle_end"), "cloud": ()}
 INTERVAL_KEYS = ("a1_end", "a1_length", "a2_start", "a2_length")
 RARE_KEYS = ("junction_at", "fineness", "births", "profile", "modes")
 """The address leaves these out while they are at their defaults."""

@@ -4,15 +4,17 @@ from urllib.parse import urlencode
 
 from dashboards.settings.declared import Values
 from dashboards.settings.recipes import texts_of
+from dashboards.settings.side_effects import CLOUD_REALIZATIONS
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
 
-VIEW_OF = {"velocity": "collisions", "shift": "collisions", "energy": "profiles", "magnetization": "profiles"}
+VIEW_OF = {"velocity": "collisions", "shift": "collisions"} | dict.fromkeys(("density", "energy", "magnetization"), "profiles")
 
 
 def figure_texts(name: str) -> dict[str, str]:
     preset = PRESETS[name]
-    texts = texts_of(Recipe(preset.scenario, seed=Values.seed, realizations=Values.realizations))
+    count = CLOUD_REALIZATIONS if preset.scenario.cloud else Values.realizations
+    texts = texts_of(Recipe(preset.scenario, seed=Values.seed, realizations=count))
     if texts["setup"] == "slab":
         texts["side"] = "middle"
     if preset.quantity.endswith("_current"):

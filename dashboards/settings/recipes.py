@@ -31,9 +31,8 @@ def recipe_of(values: Values) -> Recipe:
             "A₁, from {:g} to {:g}, and A₂, from {:g} to {:g}, overlap: ".format(*a1, *a2).replace("-", "−")
             + "they may touch, but one must end before the other starts"
         )
-    scenario = fg.Scenario(
-        model, _row(values, states), a1, a2, values.t_max, values.frames, values.length or None
-    )
+    extent = {"trap": values.trap} if values.setup == "cloud" else {"length": values.length or None}
+    scenario = fg.Scenario(model, _row(values, states), a1, a2, values.t_max, values.frames, **extent)
     return Recipe(
         scenario,
         seed=values.seed,
@@ -106,10 +105,8 @@ def values_of(recipe: Recipe) -> dict[str, Any]:
             f"The page holds up to three blocks, and this row has {len(scenario.blocks)}. "
             "Run it on the command line: fleagas run FILE"
         )
-    if other := next((state for state in scenario.blocks if type(state) not in KEYS), None):
-        raise ValueError(
-            f"The page has no controls for a {other.words}. Run it on the command line: fleagas run FILE"
-        )
+    if scenario.cloud:
+        setup = "cloud"
     values = {
         "model": next(name for name, model in MODELS.items() if model is type(scenario.model)),
         **_fields(scenario.model),
@@ -125,7 +122,8 @@ def values_of(recipe: Recipe) -> dict[str, Any]:
         **{key: getattr(recipe, key) for key in GAS_KEYS},
     }
     for suffix, state in zip(SUFFIXES[setup], scenario.blocks, strict=True):
-        values |= {"state" + suffix: state.kind} | _fields(state, suffix)
+        values |= {"state" + suffix: state.kind} if state.uniform else {"trap": scenario.trap}
+        values |= _fields(state, suffix)
     return {key: value for key, value in values.items() if value is not None}
 
 

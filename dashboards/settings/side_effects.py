@@ -5,11 +5,15 @@ from collections.abc import Collection
 from dashboards.settings.declared import PARAMETERS, Values
 from dashboards.settings.recipes import intervals_of, tidy
 
+CLOUD_DURATION, CLOUD_REALIZATIONS = 480.0, 500
+"""Three meetings of the cradle, in about the time that the opening run takes."""
+
 
 def apply_side_effects(before: Values, after: Values, keys: Collection[str]) -> None:
     """Change in `after` what follows from the change of `keys`."""
     _push_intervals(before, after, keys)
     _push_edges(before, after, keys)
+    _suit_cloud(before, after, keys)
 
 
 def realizations_at(fineness: float) -> int:
@@ -23,6 +27,16 @@ def realizations_after(fineness: float, chosen_at: float, chosen: int) -> int:
     if usual == usual_there:
         return chosen
     return min(chosen, usual) if usual < usual_there else max(chosen, usual)
+
+
+def _suit_cloud(before: Values, after: Values, keys: Collection[str]) -> None:
+    """A cloud comes with its own duration and count, and takes them away again, unless others were chosen."""
+    if (before.setup == "cloud") == (after.setup == "cloud"):
+        return
+    for key, of_cloud in {"t_max": CLOUD_DURATION, "realizations": CLOUD_REALIZATIONS}.items():
+        old, new = (PARAMETERS[key].default, of_cloud)[:: 1 if after.setup == "cloud" else -1]
+        if key not in keys and getattr(after, key) == old:
+            setattr(after, key, new)
 
 
 def _push_intervals(before: Values, after: Values, keys: Collection[str]) -> None:

@@ -1,6 +1,7 @@
 // One of the plots under the particles: a Bokeh figure that is built once, and redrawn from a description of fleagas/charts.
 
 import { showLegend, strokeOf } from "./legend.js";
+import { unpacked } from "./movie.js";
 import { followPointer, spell } from "./readout.js";
 
 const field = (name) => ({ field: name });
@@ -27,7 +28,25 @@ function valueAt({ kind, x, y, error }, at, reach, sigmas) {
     return Math.abs(x[k] - at) <= reach && y[k] !== null && spell(y[k]) + spread;
   }
   const other = k + Math.sign(at - x[k]);
-  return other in x && spell(y[k] + (other === k ? 0 : ((y[other] - y[k]) * (at - x[k])) / (x[other] - x[k])));
+  return other in x && y[k] !== null && spell(y[k] + (other === k ? 0 : ((y[other] - y[k]) * (at - x[k])) / (x[other] - x[k])));
+}
+
+const UNKNOWN = 2 ** 16 - 1;
+/** A curve that follows the clock is drawn anew this many times in a run. */
+const REDRAWS = 200;
+
+/** A series at one time. Most have only one, and a reel of views/cloud.py has the right half of every frame. */
+function stilled(series, time) {
+  if (!series.frames) return series;
+  const counts = (series.counts ??= unpacked(series.frames, Uint16Array));
+  const width = (series.x.length + 1) / 2;
+  const last = counts.length / width - 1;
+  const place = (time / series.duration) * last;
+  const y = series.x.map((_, k) => {
+    const [before, after] = [Math.floor, Math.ceil].map((whole) => counts[whole(Math.min(place, last)) * width + Math.abs(k + 1 - width)]);
+    return place > last + 1e-6 || before === UNKNOWN || after === UNKNOWN ? null : series.unit * (before + (place % 1) * (after - before));
+  });
+  return { ...series, y };
 }
 
 /** What is drawn for a chart, here and in a video: rows of bands, bars, lines and dots. */
@@ -85,6 +104,7 @@ export class Chart {
   #view = null;
   #chart = null;
   #look = null;
+  #time = 0;
   #point = null;
   #marked = Object.assign(document.createElement("div"), { className: "marked", hidden: true });
   #readAgain;
@@ -156,10 +176,22 @@ export class Chart {
   /** Called in every frame. Writing an attribute, even unchanged, would repaint a page that stands still. */
   showTime(time) {
     this.#showMark();
+    this.#turnTo(time);
     const frame = this.#chart?.time_unit && this.#view?.frame;
     const pixel = frame ? frame.x_scale.compute(time / this.#chart.time_unit) : NaN;
     if (this.cursor.toggleAttribute("hidden", !(pixel <= frame?.bbox?.right + 1))) return;
     Object.assign(this.cursor.style, { translate: `${pixel}px`, top: `${frame.bbox.top}px`, height: `${frame.bbox.height}px` });
+  }
+
+  #turnTo(time) {
+    const reel = this.#chart?.series.findLast(({ frames }) => frames);
+    const stride = reel && reel.duration / REDRAWS;
+    const rounded = reel ? Math.round(time / stride) * stride : time;
+    if (rounded === this.#time) return;
+    this.#time = rounded;
+    if (!reel) return;
+    this.#fill(this.#chart);
+    this.#readAgain();
   }
 
   #showMark() {
@@ -173,7 +205,7 @@ export class Chart {
   /** Every curve's value at the point nearest to a pixel column. Of a pin, only its line. */
   #read(pixel) {
     const frame = this.#view?.frame;
-    const series = this.#chart?.series.filter(({ kind, x, pinned }) => x.length && kind !== "guide" && !(pinned && kind === "gas"));
+    const series = this.#chart?.series.map((one) => stilled(one, this.#time)).filter(({ kind, x, pinned }) => x.length && kind !== "guide" && !(pinned && kind === "gas"));
     if (!frame || !series?.length || pixel < frame.bbox.left || pixel > frame.bbox.right + 4) return null;
     const { x_label, x_range, sigmas, kinds } = this.#chart;
     const leading = series.findLast(({ kind }) => strokeOf(kind).dots) ?? series.at(-1);
@@ -187,7 +219,7 @@ export class Chart {
   }
 
   #fill(chart) {
-    const rows = marksOf(chart, this.#look);
+    const rows = marksOf({ ...chart, series: chart.series.map((one) => stilled(one, this.#time)) }, this.#look);
     const extra = { bands: [], bars: ["low", "high"], lines: ["width", "dash"], dots: ["size", "fill", "ring"] };
     for (const [name, source] of Object.entries(this.#sources)) {
       source.data = columns(["x", "y", "color", "alpha", "label", "kind", ...extra[name]], rows[name]);

@@ -1,5 +1,6 @@
 // The card beside the worldlines: all particles at this moment, the jumps of one, or the count of split pairs.
 
+import { ORBIT, PHASE_SPACE } from "./cloud.js";
 import { showLegend } from "./legend.js";
 import { shadeIntervals } from "./spacetime.js";
 import { Surface } from "./surface.js";
@@ -101,7 +102,8 @@ export class Closeup {
   draw(scene) {
     if (!this.#surface.canvas.clientHeight) return;
     const following = scene.selected !== null;
-    const view = following ? PARTICLE : scene.counting && scene.intervals ? COUNT : MOMENT;
+    const [one, all] = scene.movie.cloud ? [ORBIT, PHASE_SPACE] : [PARTICLE, scene.counting && scene.intervals ? COUNT : MOMENT];
+    const view = following ? one : all;
     this.#figure.querySelector(`[value=${following ? "particle" : "moment"}]`).checked = true;
     if (view !== this.#view) {
       this.#view = view;

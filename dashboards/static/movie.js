@@ -1,14 +1,17 @@
 // One realization as movie.py packs it, and what can be read off it at any time.
 
+/** The numbers in a text of base64, which has 16 bits for each. */
+export function unpacked(base64, Numbers = Int16Array) {
+  const text = atob(base64);
+  return new Numbers(new Uint8Array(text.length).map((_, index) => text.charCodeAt(index)).buffer);
+}
+
 export class Movie {
-  #paths;
   #counted = {};
 
   constructor({ paths, ...rest }) {
     Object.assign(this, rest);
-    const text = atob(paths);
-    const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
-    this.#paths = new Int16Array(bytes.buffer);
+    this.paths = unpacked(paths);
     this.particles = [...this.string.keys()];
     this.paired = this.partner.some((partner) => partner >= 0);
   }
@@ -16,7 +19,7 @@ export class Movie {
   /** Where a particle is at a frame, which may lie between two: it flies on, and jumps at the next. */
   position(particle, frame) {
     const before = Math.min(Math.floor(frame), this.frames);
-    return this.unit * this.#paths[particle * (this.frames + 1) + before] + this.bare[particle] * this.timeOf(frame - before);
+    return this.unit * this.paths[particle * (this.frames + 1) + before] + this.bare[particle] * this.timeOf(frame - before);
   }
 
   /** How far a particle has jumped since the frame before. The rounding of positions is not a jump. */

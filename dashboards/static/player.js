@@ -2,6 +2,7 @@
 
 import { Clock } from "./clock.js";
 import { Closeup } from "./closeup.js";
+import { CloudMovie, CloudStage } from "./cloud.js";
 import { CUES } from "./cues.js";
 import { listenForDrags } from "./dragging.js";
 import { Movie } from "./movie.js";
@@ -15,6 +16,9 @@ export class Player {
     this.update({});
   });
   viewport = this.#spacetime.viewport;
+  #cloudStage = new CloudStage(this.#spacetime);
+  #help = document.querySelector("#stage .help");
+  #usualHelp = this.#help.textContent;
   #closeup;
   /** The next realization, which waits until this one has played. */
   #upNext = null;
@@ -91,7 +95,7 @@ export class Player {
 
   #followCue() {
     const { movie, featured: wasClose } = this.#scene;
-    const { zoom, ...parts } = (movie && CUES[this.#step?.cue]?.(movie, this.#step)) ?? {};
+    const { zoom, ...parts } = (movie && !movie.cloud && CUES[this.#step?.cue]?.(movie, this.#step)) ?? {};
     this.update({ featured: null, counting: false, plain: false, ...parts });
     if (!zoom && wasClose) this.viewport.reset();
     if (!zoom) return;
@@ -117,16 +121,17 @@ export class Player {
   }
 
   receive(packed) {
-    const movie = new Movie(packed);
+    const movie = packed.cloud ? new CloudMovie(packed) : new Movie(packed);
     if (movie.take > 0 && movie.reel === this.#scene.movie?.reel) this.#upNext = movie;
     else this.#play(movie);
   }
 
   #play(movie) {
-    const following = this.#scene.selected !== null;
+    const [following, before] = [this.#scene.selected !== null, this.#scene.movie];
     this.#upNext = null;
     this.update({ movie });
     this.update({ selected: following ? this.#example(0) : null });
+    if (Boolean(movie.cloud) !== Boolean(before?.cloud)) this.#help.textContent = movie.cloud ? CloudStage.help : this.#usualHelp;
     this.clock.setDuration(movie.duration);
     this.#followCue();
     document.querySelectorAll(":is(#stage, #closeup) .placeholder").forEach((text) => (text.hidden = true));
@@ -150,7 +155,7 @@ export class Player {
   #paint(scene, fraction) {
     const frame = fraction * scene.movie.frames;
     Object.assign(scene, { frame, pairs: scene.movie.pairs(frame, scene.intervals) });
-    this.#spacetime.draw(scene);
+    (scene.movie.cloud ? this.#cloudStage : this.#spacetime).draw(scene);
     this.#closeup.draw(scene);
   }
 }

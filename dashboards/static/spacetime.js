@@ -75,7 +75,7 @@ export class Spacetime {
       else drawHairlines(surface, movie, split, frame, 0.85 * this.#ink);
     }, Math.min(Math.max(now, surface.top), surface.bottom));
     surface.clipped(() => {
-      if (!plain) this.#lightCone(movie, 0.75 * quiet);
+      if (!plain && movie.hasCone) this.#lightCone(movie, 0.75 * quiet);
       if (selected !== null) this.#velocities(scene);
     }, surface.top);
     surface.clipped(() => {
@@ -205,7 +205,7 @@ export class Spacetime {
       entries.push({ label: "bare", color: "ink", kind: "bare" });
       if (!predicting) entries.push({ label: "dressed", color: "ink", kind: "exact" });
     } else if (!plain) {
-      entries.push({ label: "light cone", color: "ink", kind: "bare" });
+      if (movie.hasCone) entries.push({ label: "light cone", color: "ink", kind: "bare" });
       if (intervals) entries.push({ label: split > MOST_ARCS ? "some split pairs" : "split pairs", color: "soft", kind: "arc" });
     }
     if (movie.thinning > 1) entries.push({ label: `1 in ${movie.thinning} shown` });

@@ -28,7 +28,7 @@ def draw(view: str, results: Results, pins: list[Results], options: Options) -> 
     plots = shown(view, options)
     charts = plots.charts(results, options)
     for age, pin in enumerate(reversed(pins), 1):
-        if type(pin.scenario.model) is not type(results.scenario.model):
+        if _unlike(pin.scenario, results.scenario):
             continue
         same = options._replace(string=_same_string(pin, results, options) or 1)
         drawn = {chart.key: chart for chart in plots.charts(pin, same)}
@@ -49,8 +49,8 @@ def sentence(view: str, results: Results, pins: list[Results], options: Options,
     for pin in pins if charts else ():
         lacks = (_lacks(plots, chart.key, pin, results, options) for chart in charts)
         drawn = {chart.key for chart in charts for one in chart.series if one.pin == pin.label}
-        if type(pin.scenario.model) is not type(results.scenario.model):
-            words.append(f"The pin “{pin.label}” is of another model, and is not shown.")
+        if unlike := _unlike(pin.scenario, results.scenario):
+            words.append(f"The pin “{pin.label}” is {unlike}, and is not shown.")
         elif lack := next(filter(None, lacks), ""):
             words.append(f"The pin “{pin.label}” has no {lack}.")
         elif not drawn and not _awaited(plots, pin):
@@ -70,6 +70,15 @@ def subject(view: str, key: str, scenario: Scenario, options: Options) -> str:
 
 def _awaited(view: View, pin: Results) -> bool:
     return pin.reference is None if view.pins_have_reference else pin.theory is None and bool(view.quantities)
+
+
+def _unlike(pinned: Scenario, present: Scenario) -> str:
+    """Why two scenarios share no plot."""
+    if type(pinned.model) is not type(present.model):
+        return "of another model"
+    if bool(pinned.cloud) != bool(present.cloud):
+        return "of a cloud" if pinned.cloud else "not of a cloud"
+    return ""
 
 
 def _same_string(pin: Results, results: Results, options: Options) -> int | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from dashboards.views import flows
+from dashboards.views import cloud, flows
 from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
@@ -14,6 +14,8 @@ QUANTITIES = ("energy", "magnetization", "density")
 
 
 def charts(results: Results, options: Options) -> list[Chart]:
+    if results.scenario.cloud:
+        return cloud.charts(results)
     drawn, counted = [], {charge.density.name: charge for charge in results.scenario.model.counted}
     for name in (name for name in QUANTITIES if name in counted):
         chart = catalog.measured(name, (results.theory, results.gas), results.scenario)
@@ -23,6 +25,8 @@ def charts(results: Results, options: Options) -> list[Chart]:
 
 def note(results: Results, options: Options) -> str:
     scenario = results.scenario
+    if scenario.cloud:
+        return cloud.note(results)
     if not scenario.edges:
         text = "A homogeneous state is the same on every ray: choose two halves to see a profile."
     elif empty(results.bulks):

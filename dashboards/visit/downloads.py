@@ -10,6 +10,7 @@ import xarray as xr
 
 from dashboards import views
 from dashboards.explore import Drawn
+from dashboards.views.cloud import stilled
 from dashboards.views.view import Options, Results
 from dashboards.visit.messages import File
 from fleagas.charts import naming
@@ -79,7 +80,7 @@ def download(kind: str, screen: Screen, stop: Stop) -> File:
 
 
 def described(key: str, time: float | None, screen: Screen, stop: Stop) -> Described:
-    """A plot, for an image. A map has a mark at the `time`."""
+    """A plot, for an image. A map has a mark at the `time`, and a cloud's curves are those of that time."""
     if screen.view == "explore":
         if key not in screen.maps or not screen.maps[key].refined:
             raise ValueError("A map can be saved once it has been refined")
@@ -94,6 +95,7 @@ def described(key: str, time: float | None, screen: Screen, stop: Stop) -> Descr
         raise ValueError("That plot has nothing to save")
     gas = screen.results.gas if any(one.kind == "gas" for one in chart.series) else None
     caption = naming.caption(screen.recipe.scenario, None if gas is None else gas.attrs)
+    chart = stilled(chart, screen.recipe.scenario.t_max if time is None else time)
     title = _title(chart, screen)
     return Described(replace(chart, title=title), caption, _slug(title))
 

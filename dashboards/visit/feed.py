@@ -15,12 +15,15 @@ from dashboards.work.worker import Call
 from fleagas.runs.tally import Tally
 from fleagas.stop import Stop
 from fleagas.theory.predict import predict_only
+from fleagas.theory.trap import frames
 
 
 def exact_curves(
     scenario: fg.Scenario, quantities: tuple[str, ...], stop: Stop
 ) -> Generator[xr.Dataset, None, xr.Dataset]:
-    """Only what a view shows: first right to a pixel, and then in full."""
+    """Only what a view shows: first right to a pixel, and then in full. A cloud's come frame by frame."""
+    if scenario.cloud:
+        return (yield from frames.growing(scenario, stop))
     yield predict_only(scenario, quantities, rough=True, stop=stop)
     return predict_only(scenario, quantities, stop=stop)
 

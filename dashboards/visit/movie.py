@@ -15,16 +15,20 @@ import numpy as np
 from dashboards.visit.messages import Outbox
 from dashboards.work.jobs import Priority
 from dashboards.work.pool import Pool
-from fleagas import checks, results
+from fleagas import checks, results, trapped
+from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
+from fleagas.gas.trap.ensemble import CloudEnsemble
 from fleagas.models.chain import XXZ
 from fleagas.models.rods import HardRods
 from fleagas.recipe import Recipe
 from fleagas.scenario import Interval, Scenario
-from fleagas.stop import Stop
+from fleagas.stop import NEVER, Stop
 
 FRAMES = 120
 MAX_PARTICLES = 3000
+TURNS_IN_FRAMES = 2.5
+"""A cloud that swings more often gets more frames."""
 
 
 @dataclass(frozen=True)
@@ -138,7 +142,11 @@ def _stage(shot: Shot) -> tuple[Ensemble, float, int]:
 
 
 def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
+    if shot.scenario.cloud:
+        return _film_cloud(shot, stop or NEVER)
     scenario, model, bulks = shot.scenario, shot.scenario.model, shot.scenario.bulks()
+    has_cone = all(bulk.front_speed < 2 * bulk.max_velocity + 1e-9 for bulk in bulks)
+    fronts = bulks[0].velocities.min(), bulks[-1].velocities.max()
     ensemble, reach, thinning = _stage(shot)
     trace = ensemble.trace(shot.seed, shot.take, thinning, stop)
 
@@ -152,7 +160,8 @@ def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
         "frames": FRAMES,
         "duration": scenario.t_max,
         "halfWidth": shot.half_width,
-        "cone": [bulks[0].velocities.min(), bulks[-1].velocities.max()],
+        "cone": list(fronts) if has_cone else [-bulks[0].max_velocity, bulks[-1].max_velocity],
+        "hasCone": has_cone,
         "junction": len(bulks) > 1,
         "edges": list(scenario.edges),
         "hasStrings": model.max_string > 1,
@@ -169,5 +178,44 @@ def film(shot: Shot, stop: Stop | None = None) -> dict[str, Any]:
         "bare": trace.bare_velocity[seen].round(4).tolist(),
         "dressed": trace.dressed_velocity[seen].round(4).tolist(),
         "unit": unit,
-        "paths": base64.b64encode(np.rint(paths.T / unit).astype("<i2").tobytes()).decode(),
+        "paths": _packed(paths, unit),
     }
+
+
+def _film_cloud(shot: Shot, stop: Stop) -> dict[str, Any]:
+    scenario, cloud = shot.scenario, shot.scenario.cloud
+    assert cloud
+    turns = scenario.trap * scenario.t_max / (2 * math.pi)
+    frames = FRAMES * min(math.ceil(turns / TURNS_IN_FRAMES) or 1, 4)
+    gas = {"step": shot.step, "births": shot.births, "fineness": shot.fineness}
+    ensemble = CloudEnsemble(Recipe(replace(scenario, frames=frames), **gas))  # type: ignore[arg-type]
+    thinning = math.ceil(ensemble.particles * frames / (MAX_PARTICLES * FRAMES / 2)) or 1
+    x, rapidity = ensemble.paths(shot.seed, shot.take, thinning, stop)
+    half_width, max_rapidity = trapped.start(scenario).reach(scenario.trap, scenario.t_max)
+    units = 4 * half_width / 32767, 4 * max_rapidity / 32767
+    return {
+        "reel": shot.reel,
+        "take": shot.take,
+        "cloud": True,
+        "frames": frames,
+        "duration": scenario.t_max,
+        "halfWidth": half_width,
+        "maxRapidity": max_rapidity,
+        "rapidityWords": scenario.model.rapidity_words,
+        "trap": scenario.trap,
+        "frequency": cloud.frequency,
+        "separation": cloud.separation,
+        "atoms": x.shape[1] if thinning == 1 else round(ensemble.particles),
+        "thinning": thinning,
+        "partner": [],
+        "string": ((x[0] if cloud.separation else rapidity[0]) > 0).astype(int).tolist(),
+        "unit": units[0],
+        "paths": _packed(x, units[0]),
+        "rapidityUnit": units[1],
+        "rapidities": _packed(rapidity, units[1]),
+    }
+
+
+def _packed(values: FloatArray, unit: float) -> str:
+    """From (frame, particle) to 16 bits each, particle by particle."""
+    return base64.b64encode(np.rint(values.T / unit).clip(-32767, 32767).astype("<i2").tobytes()).decode()

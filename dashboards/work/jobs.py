@@ -208,7 +208,7 @@ class Averaging(Work):
     def _prepare(self, stop: Stop) -> Callable[[], bool]:
         recipe, scenario = self.recipe, self.recipe.scenario
         try:
-            _held = [scenario.model.macrostate(state, stop) for state in scenario.blocks]
+            _held = [scenario.model.macrostate(state, stop) for state in scenario.blocks if state.uniform]
         except CancelledError:
             return partial(self._begin, None)
         self.finest = largest_fineness(

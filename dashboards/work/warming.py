@@ -65,6 +65,18 @@ def _the_rest() -> None:
         ensemble = _ensemble(scenario, rule, births)
         ensemble.trace(0, 0)
         ensemble.run(0, 0, 2)
+    _a_cloud()
+
+
+def _a_cloud() -> None:
+    from fleagas.gas.trap.ensemble import CloudEnsemble
+    from fleagas.recipe import Recipe
+
+    scenario = fg.Scenario(fg.LiebLiniger(4), fg.Cloud(1, 1, 0.1), t_max=1, frames=1, trap=0.1)
+    ensemble = CloudEnsemble(Recipe(scenario))
+    ensemble.paths(0, 0)
+    ensemble.run(0, 0, 1)
+    fg.predict(scenario)
 
 
 def _scenario() -> "fg.Scenario":

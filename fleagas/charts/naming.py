@@ -15,7 +15,7 @@ MAX_BLOCKS = 4
 
 def symbol(key: str) -> str:
     """``right_theta`` is "right θ". A key that kinds write differently, such as a density, stays a word."""
-    symbols = {"t_max": "duration"}
+    symbols = {"t_max": "duration", "trap": "ω"}
     for name, declared in (item for kind in KINDS.values() for item in kind.parameters().items()):
         if symbols.setdefault(name, declared.symbol) != declared.symbol:
             symbols[name] = name.replace("_", " ")
@@ -52,6 +52,8 @@ def of_scenario(scenario: Scenario) -> list[str]:
     if any(scenario.edges):
         edges = [spelled("x", edge) for edge in scenario.edges]
         row += f", joined at {', '.join(edges)}" if len(states) <= MAX_BLOCKS else f", {len(states)} blocks"
+    if scenario.cloud:
+        row += f", in the trap {setting('trap', scenario.trap)}" if scenario.trap else ", released"
     intervals = (
         f"{name} = [{spelled('x', start)}, {spelled('x', end)}]"
         for name, (start, end) in {"A₁": scenario.a1, "A₂": scenario.a2}.items()

@@ -89,6 +89,7 @@ def test_plots(both, swept, folder):
     (together,) = drawn(swept)
     assert isinstance(together, Chart)
     assert len({one.label for one in together.series}) == 4
+    assert "ω = 0.05" in " ".join(panels.caption([gas]))
     assert len(fg.plot(swept)) == 4
 
 

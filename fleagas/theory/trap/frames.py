@@ -1,8 +1,10 @@
 """What a cloud's theory gives, frame by frame and for as long as it passes its own checks."""
 
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 import xarray as xr
@@ -23,6 +25,11 @@ AGREEMENT = 0.008
 ATOMS_LOST = 0.003
 CHECKS_PER_PERIOD = 12
 """Between distant frames too: two meshes that have both lost the threads may come to agree again."""
+PAUSE = 0.1
+"""The seconds of work between two results that grow."""
+
+_SOLVED = WeakValueDictionary[Scenario, xr.Dataset]()
+"""What has grown in full, for as long as anything holds it."""
 
 
 class Frame(NamedTuple):
@@ -82,7 +89,7 @@ def _checks(shown: FloatArray, between: int) -> Iterator[tuple[float, bool]]:
         yield t, True
 
 
-def dataset(
+def _dataset(
     scenario: Scenario, found: list[dict[str, FloatArray]], x: FloatArray | None = None
 ) -> xr.Dataset:
     """The values of the first frames, with NaN for the others."""
@@ -95,8 +102,29 @@ def dataset(
     return trapped.dataset(scenario, values, axes, method="theory")
 
 
+def _finished(scenario: Scenario, found: list[dict[str, FloatArray]], x: FloatArray | None = None) -> xr.Dataset:
+    result = _dataset(scenario, found, x)
+    if len(found) <= scenario.frames:
+        result.attrs["trusted_until"] = result["t"].values[len(found) - 1] if found else math.nan
+    return result
+
+
 def solve(scenario: Scenario, stop: Stop = NEVER, x: FloatArray | None = None) -> xr.Dataset:
-    return dataset(scenario, [frame.values for frame in frames(scenario, stop, x)], x)
+    if x is None and (known := _SOLVED.get(scenario)) is not None:
+        return known.copy(deep=True)
+    return _finished(scenario, [frame.values for frame in frames(scenario, stop, x)], x)
+
+
+def growing(scenario: Scenario, stop: Stop) -> Generator[xr.Dataset, None, xr.Dataset]:
+    """Ever more of what `solve` gives, and at last all of it."""
+    found, due = [], 0.0
+    for frame in frames(scenario, stop):
+        found.append(frame.values)
+        if time.monotonic() > due:
+            yield _dataset(scenario, found)
+            due = time.monotonic() + PAUSE
+    whole = _SOLVED[scenario] = _finished(scenario, found)
+    return whole
 
 
 def _profiles(moment: Moment) -> CubicSpline:
