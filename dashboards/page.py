@@ -26,7 +26,16 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from dashboards.lessons import glossary, lessons, tour
-from dashboards.settings import MODEL_KEYS, PARAMETERS, STATE_KEYS, Settings, Slider, gallery, headings
+from dashboards.settings import (
+    CLOUD_KEYS,
+    MODEL_KEYS,
+    PARAMETERS,
+    STATE_KEYS,
+    Settings,
+    Slider,
+    gallery,
+    headings,
+)
 from dashboards.visit.messages import Reply, Status
 from dashboards.visit.visit import Visit
 from dashboards.work.pool import shared_pool
@@ -172,6 +181,7 @@ def _shell(compiling: bool) -> Markup:
             parameters=PARAMETERS,
             model_keys=MODEL_KEYS,
             state_keys=STATE_KEYS,
+            cloud_keys=CLOUD_KEYS,
             headings=headings(),
             texts=defaults.texts(),
             relevant=defaults.relevant(),

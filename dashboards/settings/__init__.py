@@ -1,7 +1,7 @@
 """Everything that a visitor can set. The controls, the address bar and the limits all come from here."""
 
 from dashboards.settings.chosen import Settings, alternatives, pin_names
-from dashboards.settings.declared import MODEL_KEYS, PARAMETERS, STATE_KEYS
+from dashboards.settings.declared import CLOUD_KEYS, MODEL_KEYS, PARAMETERS, STATE_KEYS
 from dashboards.settings.figures import gallery
 from dashboards.settings.messages import worded
 from dashboards.settings.models import headings
@@ -12,6 +12,7 @@ from dashboards.settings.side_effects import realizations_at
 from dashboards.settings.sliders import Slider
 
 __all__ = [
+    "CLOUD_KEYS",
     "MODEL_KEYS",
     "PARAMETERS",
     "STATE_KEYS",

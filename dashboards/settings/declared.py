@@ -295,6 +295,7 @@ class Values(param.Parameterized):
             **{"state" + suffix: list(states_of(model)) for suffix in SUFFIXES["slab"]},
             "rule": ["crossing", "cascade"] if models.usual(model).forward_jumps else ["crossing"],
             "view": ["profiles"] if cloud else [name for name, view in VIEWS.items() if view.applies(model)],
+            "profile": ["densities"] if cloud else list(Values.param.profile.objects),
             "spacetime_map": ["cut_entropy"] * entangles + [one.name for one in _profiles(model)],
         }
 
@@ -304,7 +305,16 @@ class Values(param.Parameterized):
         keys = ["model", *KEYS[model].values(), "setup"]
         for suffix in self.suffixes:
             keys += [key + suffix for key in ("state", *KEYS[self.state_type(suffix)].values())]
-        keys += [*EDGE_KEYS[self.setup], *INTERVAL_KEYS, "trap", "t_max", "fineness", "births", "rule", "seed"]
+        keys += [
+            *EDGE_KEYS[self.setup],
+            *INTERVAL_KEYS,
+            "trap",
+            "t_max",
+            "fineness",
+            "births",
+            "rule",
+            "seed",
+        ]
         keys += ["realizations", "frames", "step", "length", "view", *self.plots.options]
         entangled = all(self.state_type(suffix).paired for suffix in self.suffixes)
         applies = {
@@ -345,9 +355,20 @@ MODEL_KEYS = list(dict.fromkeys(key for model in MODELS.values() for key in KEYS
 STATE_KEYS = list(
     dict.fromkeys(key for owner in KEYS if issubclass(owner, State) for key in KEYS[owner].values())
 )
+CLOUD_KEYS = [*KEYS[Cloud].values(), "trap"]
 PARAMETERS = {key: parameter for key, parameter in Values.param.objects(False).items() if key != "name"}
-SUFFIXES = {"homogeneous": ("",), "junction": ("", "_right"), "slab": ("", "_middle", "_right"), "cloud": ("",)}
-EDGE_KEYS = {"homogeneous": (), "junction": ("junction_at",), "slab": ("middle_start", "middle_end"), "cloud": ()}
+SUFFIXES = {
+    "homogeneous": ("",),
+    "junction": ("", "_right"),
+    "slab": ("", "_middle", "_right"),
+    "cloud": ("",),
+}
+EDGE_KEYS = {
+    "homogeneous": (),
+    "junction": ("junction_at",),
+    "slab": ("middle_start", "middle_end"),
+    "cloud": (),
+}
 INTERVAL_KEYS = ("a1_end", "a1_length", "a2_start", "a2_length")
 RARE_KEYS = ("junction_at", "fineness", "births", "profile", "modes")
 """The address leaves these out while they are at their defaults."""

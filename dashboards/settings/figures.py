@@ -8,7 +8,9 @@ from dashboards.settings.side_effects import CLOUD_REALIZATIONS
 from fleagas.presets import PRESETS
 from fleagas.recipe import Recipe
 
-VIEW_OF = {"velocity": "collisions", "shift": "collisions"} | dict.fromkeys(("density", "energy", "magnetization"), "profiles")
+VIEW_OF = {"velocity": "collisions", "shift": "collisions"} | dict.fromkeys(
+    ("density", "energy", "magnetization"), "profiles"
+)
 
 
 def figure_texts(name: str) -> dict[str, str]:

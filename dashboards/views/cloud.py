@@ -73,7 +73,7 @@ def charts(results: Results) -> list[Chart]:
 def note(results: Results) -> str:
     scenario, words = results.scenario, []
     if scenario.trap:
-        words.append(f"The trap turns every atom once in t = {2 * math.pi / scenario.trap:.0f}.")
+        words.append(f"An atom alone would swing to and fro once in t = {2 * math.pi / scenario.trap:.0f}.")
     else:
         words.append("Without a trap the rapidities never change, since collisions keep them.")
     if results.theory is not None and (last := results.theory.attrs.get("trusted_until")) is not None:

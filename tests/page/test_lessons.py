@@ -11,6 +11,8 @@ import fleagas as fg
 from dashboards.lessons import lessons, tour
 from dashboards.references import tebd
 from dashboards.settings import Settings
+from fleagas import trapped
+from fleagas.gas.ensemble import Ensemble
 from fleagas.quantum.slopes import last_slopes
 from fleagas.stop import NEVER
 from fleagas.theory.entanglement import guides
@@ -282,3 +284,34 @@ def test_the_current_is_largest_at_the_joint(scenario):
     assert abs(gas.energy_current.idxmax()) < 0.3
     warmer = replace(scenario, state=fg.Junction(scenario.blocks[0], fg.Thermal(1)))
     assert fg.predict(warmer).energy_current.max() < theory.energy_current.max() / 2
+
+
+@checks("cradle", 1, "Nearly as dense")
+def test_the_cradle_swings_on(scenario):
+    third = 3 * np.pi / scenario.trap
+    assert third < scenario.t_max < 1.05 * third
+    for result in both(scenario, 60):
+        middle = result.density.sel(x=slice(-20, 20)).mean("x")
+        assert middle[-1] > 0.9 * middle[0] > 2 * middle.min()
+    assert 3 * trapped.start(scenario).atoms / 2 > 300, "each atom passes the other half three times"
+
+
+@checks("cradle", 2, "Nothing")
+def test_collisions_keep_the_rapidities(scenario):
+    theory, gas = both(scenario, 60)
+    spectrum = theory.rapidity_density
+    assert spectrum.sel(t=0, rapidity=0) < 0.7 * spectrum.max(), "it has two humps"
+    assert abs(spectrum - spectrum[0]).max() < 0.005 * spectrum.max()
+    assert (gas.rapidity_density == gas.rapidity_density[0]).all()
+
+
+@checks("cradle", 3, "It stays nearly empty")
+def test_the_middle_of_phase_space_stays_empty(scenario):
+    ensemble = Ensemble.of(recipe_of("cradle", 3))
+    for take in range(3):
+        x, rapidity = ensemble.paths(1, take)
+        energy = np.hypot(scenario.trap * x, rapidity)
+        at_rest = 1 - np.exp(
+            -(0.35**2) / np.mean(energy[0] ** 2)
+        )  # the least share for a cloud of that energy
+        assert np.mean(energy[-10:] < 0.35) < 0.25 * at_rest

@@ -43,6 +43,8 @@ for link in (
     {"rule": "cascade", "setup": "homogeneous"},
     {"births": "even", "fineness": "2", "setup": "slab"},
     {"model": "rods"},
+    {"model": "lieb_liniger"},
+    {"model": "lieb_liniger", "setup": "cloud"},
     {"state": "thermal"},
     {"delta": "0.5", "theta": "0"},
     {"delta": "0", "theta": "0"},

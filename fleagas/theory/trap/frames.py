@@ -102,7 +102,9 @@ def _dataset(
     return trapped.dataset(scenario, values, axes, method="theory")
 
 
-def _finished(scenario: Scenario, found: list[dict[str, FloatArray]], x: FloatArray | None = None) -> xr.Dataset:
+def _finished(
+    scenario: Scenario, found: list[dict[str, FloatArray]], x: FloatArray | None = None
+) -> xr.Dataset:
     result = _dataset(scenario, found, x)
     if len(found) <= scenario.frames:
         result.attrs["trusted_until"] = result["t"].values[len(found) - 1] if found else math.nan
