@@ -17,7 +17,10 @@ from fleagas.files import scenarios
 from fleagas.stop import NEVER
 from fleagas.theory.trap import frames
 
-LINK = "model=lieb_liniger&setup=cloud&coupling=3&frequency=0.05&trap=0.05&kick=1.5&t_max=40&frames=8&realizations=40"
+LINK = (
+    "model=lieb_liniger&setup=cloud&coupling=3&frequency=0.05&trap=0.05&kick=1.5"
+    "&t_max=40&frames=8&realizations=40"
+)
 SETTINGS = Settings(dict(parse_qsl(LINK)))
 SCENARIO = SETTINGS.recipe().scenario
 
