@@ -14,7 +14,7 @@ from fleagas.files.angles import NUMBER, parse_angle
 _FORMS = re.compile(
     rf"""(?P<top>[-+]?{NUMBER}) (?: \s*/\s*(?P<bottom>{NUMBER}) | \s*(?P<percent>%) )?
     | (?:(?P<factor>{NUMBER})\s*[*·×x]\s*)? 10\s*(?:\^|\*\*)\s*(?P<power>[-+]?\d+)
-    | cos\s*\((?P<angle>[^()]*)\)""",
+    | (?P<sign>[-+]?) \s* cos\s*\((?P<angle>[^()]*)\)""",
     re.VERBOSE,
 )
 _TYPOGRAPHY = str.maketrans("−–⁄’", "--/'")
@@ -114,7 +114,8 @@ def _value(text: str, whole: bool) -> float | None:
         return None
     with suppress(ArithmeticError, ValueError):
         if match["angle"] is not None:
-            return None if whole else round(math.cos(parse_angle(match["angle"])), 15) + 0.0
+            cosine = round(math.cos(parse_angle(match["angle"])), 15)
+            return None if whole else (-cosine if match["sign"] == "-" else cosine) + 0.0
         # Decimal, so that a seed keeps all its digits.
         exact = Decimal(match["top"] or f"{match['factor'] or 1}e{match['power']}")
         exact /= Decimal(match["bottom"] or (100 if match["percent"] else 1))

@@ -195,7 +195,7 @@ def _closed_up(scenario: Scenario, x: FloatArray, stop: Stop) -> tuple[Scenario,
     marks = np.union1d(edges, x)
     moved = np.cumsum([0, *np.minimum(np.diff(marks), reach)])
     moved -= moved[-1] / 2
-    row = Blocks(scenario.blocks, moved[np.searchsorted(marks, edges)])
+    row = Blocks(scenario.blocks, tuple(moved[np.searchsorted(marks, edges)]))
     return replace(scenario, state=row, length=None), moved[np.searchsorted(marks, x)]
 
 
