@@ -8,6 +8,7 @@ import tarfile
 import tempfile
 import tracemalloc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import count
 from statistics import median
@@ -25,9 +26,9 @@ TIMER = """
 import sys, time, fleagas as fg
 for line in sys.stdin:
     delta, theta = map(float, line.split())
-    start = time.perf_counter()
+    start = time.process_time()
     fg.predict(fg.Scenario(fg.XXZ(delta), fg.Junction(fg.Neel(theta), fg.Dimer())))
-    print(time.perf_counter() - start, flush=True)
+    print(time.process_time() - start, flush=True)
 """
 _fresh = count(1)
 
@@ -51,26 +52,31 @@ def seconds(process: subprocess.Popen[str], delta: float, theta: float) -> float
     return float(process.stdout.readline())
 
 
-def against_the_release() -> Iterator[Row]:
-    archive = subprocess.run(["git", "archive", RELEASE, "fleagas"], capture_output=True, check=True).stdout
+@contextmanager
+def timers(release: str) -> Iterator[tuple[subprocess.Popen[str], subprocess.Popen[str]]]:
+    """For a commit and for the present code, both with their kernels compiled."""
+    archive = subprocess.run(["git", "archive", release, "fleagas"], capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
         with timer(folder) as old, timer(os.getcwd()) as new:
             for process in (old, new):
                 seconds(process, 3, 0.1)
-            for delta, target in ((4, "5×"), (2, "5×"), (1.3, "5×"), (1.05, "3×")):
-                found = []
-                for theta in (0, 0.6):
-                    deltas = [unseen(delta) for _ in range(REPEATS)]
-                    before, now = np.median(
-                        [[seconds(p, d, theta) for p in (old, new)] for d in deltas], axis=0
-                    )
-                    found.append(f"{before / now:.1f}× ({1e3 * now:.0f} ms)")
-                yield (
-                    f"`predict` of Néel and dimer at a new Δ = {delta:g}: θ = 0; θ = 0.6",
-                    target,
-                    "; ".join(found),
-                )
+            yield old, new
+
+
+def against_the_release() -> Iterator[Row]:
+    with timers(RELEASE) as (old, new):
+        for delta, target in ((4, "5×"), (2, "5×"), (1.3, "5×"), (1.05, "3×")):
+            found = []
+            for theta in (0, 0.6):
+                deltas = [unseen(delta) for _ in range(REPEATS)]
+                before, now = np.median([[seconds(p, d, theta) for p in (old, new)] for d in deltas], axis=0)
+                found.append(f"{before / now:.1f}× ({1e3 * now:.0f} ms)")
+            yield (
+                f"`predict` of Néel and dimer at a new Δ = {delta:g}: θ = 0; θ = 0.6",
+                target,
+                "; ".join(found),
+            )
 
 
 def row_of_blocks(blocks: int, frames: int = 60) -> fg.Scenario:

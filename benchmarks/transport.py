@@ -6,11 +6,12 @@ from functools import partial
 from statistics import median
 
 import fleagas as fg
+from benchmarks.theory import seconds, timers, unseen
 from benchmarks.timing import Row, print_table, timed
 from fleagas import cache
-from fleagas.quantities import ENTANGLEMENT, MOTION
-from fleagas.theory.predict import predict_only
 
+WITHOUT_CURRENTS = "46e2322"
+"""Release 0.2.0."""
 REPEATS = 7
 STATES = {
     "p = 6": (fg.XXZ(math.cos(math.pi / 6)), fg.Thermal(1, 0.5)),
@@ -45,18 +46,16 @@ def rows() -> Iterator[Row]:
         added.append(f"{whole - plain:.2f} s")
     yield "What `fluctuations=True` adds to `predict`, for the same", "under 1 s", "; ".join(added)
 
-    shares, others = [], (*ENTANGLEMENT, *MOTION, "density", "energy", "magnetization")
-    for scenario in JUNCTIONS.values():
-        without, whole = afresh(partial(predict_only, scenario, others), partial(fg.predict, scenario))
-        shares.append(f"{whole / without - 1:+.0%}")
-    yield (
-        f"`predict` with currents, against without: {'; '.join(JUNCTIONS)}",
-        "at most +10%",
-        "; ".join(shares),
-    )
+    shares = []
+    with timers(WITHOUT_CURRENTS) as both:
+        for theta in (0, 0.6):
+            deltas = [unseen(2) for _ in range(3 * REPEATS)]
+            ratios = (seconds(both[1], delta, theta) / seconds(both[0], delta, theta) for delta in deltas)
+            shares.append(f"{median(ratios) - 1:+.0%}")
+    yield "`predict` of Néel and dimer, against 0.2.0: θ = 0; θ = 0.6", "at most +10%", "; ".join(shares)
 
     solved = afresh(*(partial(fg.modes, scenario) for scenario in JUNCTIONS.values()))
-    yield "`modes` at the junction, for the same", "", "; ".join(f"{s:.2f} s" for s in solved)
+    yield f"`modes` at the junction: {'; '.join(JUNCTIONS)}", "", "; ".join(f"{s:.2f} s" for s in solved)
 
 
 if __name__ == "__main__":

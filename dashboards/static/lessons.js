@@ -14,10 +14,10 @@ function copyOf(part) {
   return copy;
 }
 
-/** The keys in which the address `query` departs from a step. Guides do no harm, nor does a seed that the step leaves open. */
+/** The keys in which the address `query` departs from a step. Guides do no harm, nor does a seed or a point that the step leaves open. */
 function departures(step, query) {
   const [own, present, named] = [step.query, query, step.link].map((link) => new URLSearchParams(link));
-  const free = ["figure", "guides", "seed"].filter((key) => !named.has(key));
+  const free = ["figure", "guides", "seed", "point_x", "point_t"].filter((key) => !named.has(key));
   // The number of realizations follows the fineness by itself.
   if (own.get("fineness") !== present.get("fineness")) free.push("realizations");
   const keys = [...new Set([...own.keys(), ...present.keys()])].filter((key) => !free.includes(key) && own.get(key) !== present.get(key));

@@ -96,7 +96,7 @@ def _ray(scenario: Scenario, options: Options, velocity: Series) -> list[Series]
     speed = (x - scenario.edges[0]) / t
     if abs(speed) > 2 * np.abs(velocity.y).max() + 2:  # it would flatten the curve
         return []
-    return [Series("the ray from the joint", "soft", "guide", velocity.x[[0, -1]], np.full(2, speed))]
+    return [Series("the ray", "shared", "guide", velocity.x[[0, -1]], np.full(2, speed))]
 
 
 @lru_cache(maxsize=64)
