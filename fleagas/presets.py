@@ -1,11 +1,14 @@
 """Named scenarios for the page, the command line and `make figures`. Most are figures of the paper."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from fleagas.models.bose import Cloud, Condensate, LiebLiniger
 from fleagas.models.chain import XXZ
 from fleagas.models.states import Blocks, Dimer, Ferro, Junction, Neel, State, Thermal
+from fleagas.recipe import Recipe
 from fleagas.scenario import Scenario
 
 
@@ -17,6 +20,11 @@ class Preset:
     quantity: str
     """The variable of a result that the figure is about."""
     scenario: Scenario
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Of its run, where they are not the usual ones."""
+
+    def recipe(self, **options: Any) -> Recipe:
+        return Recipe(self.scenario, **{**self.options, **options})
 
 
 def _joined(theta: float) -> Scenario:
@@ -59,6 +67,13 @@ PRESETS = {
     ),
     "slab-dimers": Preset(None, "A slab of Néel between dimers", "entropy_a1", _slab(Dimer())),
     "domain-wall": Preset(None, "A domain wall melts at Δ = 1/2", "magnetization", _WALL),
+    "diffusion": Preset(
+        None,
+        "A gas that diffuses as the chain does",
+        "spreading",
+        Scenario(XXZ(1.5), Thermal(0.5, 1), t_max=300),
+        {"births": "levels", "fluctuations": True},
+    ),
     "hot-cold": Preset(None, "Hot against cold: a current that never decays", "energy_current", _HOT_COLD),
     "condensate": Preset(None, "Two condensates start to repel", "entropy_a1", _CONDENSATES),
     "expansion": Preset(None, "A cloud of bosons is released", "density", _EXPANSION),

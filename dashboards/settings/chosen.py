@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from urllib.parse import urlencode
 
@@ -72,7 +73,7 @@ class Settings(Values):
         if len(keys) == 1:
             after._refuse_beyond_limit(*keys, self)
         with suppress(ValueError):
-            if self._figure and after.recipe() == self.recipe():
+            if self._figure and after.runs_as(self):
                 after._figure = self._figure
         return after
 
@@ -87,6 +88,11 @@ class Settings(Values):
     def recipe(self) -> Recipe:
         """What to run. Raises a ValueError if the values do not fit together."""
         return recipe_of(self)
+
+    def runs_as(self, other: "Settings") -> bool:
+        """Whether both give the same gas, whatever their views have it measure."""
+        own, others = (replace(one.recipe(), fluctuations=False) for one in (self, other))
+        return own == others
 
     def texts(self) -> dict[str, str]:
         return {key: spell(key, getattr(self, key)) for key in PARAMETERS}
@@ -171,7 +177,7 @@ def pin_names(pins: Sequence[Settings], present: Settings) -> list[str]:
 
 def _as_run(settings: Settings) -> dict[str, str]:
     texts = texts_of(settings.recipe())
-    return {key: texts[key] for key in settings.relevant() if key in texts}
+    return {key: texts[key] for key in settings.relevant() if key in texts and key != "view"}
 
 
 def alternatives(texts: Mapping[str, str]) -> Iterator[Settings]:

@@ -19,7 +19,7 @@ from fleagas.models.chain import GAPPED, STOPS
 from fleagas.models.declared import Parameter
 from fleagas.models.states import Cell, State
 from fleagas.quantities import Quantity
-from fleagas.recipe import DEFAULT_STEP, MAX_FINENESS, MAX_SEED, MIN_FINENESS
+from fleagas.recipe import BIRTHS, DEFAULT_STEP, MAX_FINENESS, MAX_SEED, MIN_FINENESS
 
 
 def _choice(label: str, doc: str, **options: str) -> param.Selector:
@@ -172,9 +172,10 @@ class Values(param.Parameterized):
     )
     births = _choice(
         "Births",
-        "Whether the particles start scattered at random, as in the paper, or evenly spaced.",
+        "At random as in the paper, evenly spaced, or by filling levels as the true state does.",
         random="Random",
         even="Even",
+        levels="Levels",
     )
     rule = _choice(
         "Rule",
@@ -294,6 +295,7 @@ class Values(param.Parameterized):
             "setup": [name for name in SUFFIXES if name != "cloud" or Cloud in model.states],
             **{"state" + suffix: list(states_of(model)) for suffix in SUFFIXES["slab"]},
             "rule": ["crossing", "cascade"] if models.usual(model).forward_jumps else ["crossing"],
+            "births": ["random", "even"] if cloud else list(BIRTHS),
             "view": ["profiles"] if cloud else [name for name, view in VIEWS.items() if view.applies(model)],
             "profile": ["densities"] if cloud else list(Values.param.profile.objects),
             "spacetime_map": ["cut_entropy"] * entangles + [one.name for one in _profiles(model)],

@@ -6,7 +6,6 @@ from dashboards.settings.declared import Values
 from dashboards.settings.recipes import texts_of
 from dashboards.settings.side_effects import CLOUD_REALIZATIONS
 from fleagas.presets import PRESETS
-from fleagas.recipe import Recipe
 
 VIEW_OF = {"velocity": "collisions", "shift": "collisions"} | dict.fromkeys(
     ("density", "energy", "magnetization"), "profiles"
@@ -16,11 +15,13 @@ VIEW_OF = {"velocity": "collisions", "shift": "collisions"} | dict.fromkeys(
 def figure_texts(name: str) -> dict[str, str]:
     preset = PRESETS[name]
     count = CLOUD_REALIZATIONS if preset.scenario.cloud else Values.realizations
-    texts = texts_of(Recipe(preset.scenario, seed=Values.seed, realizations=count))
+    texts = texts_of(preset.recipe(seed=Values.seed, realizations=count))
     if texts["setup"] == "slab":
         texts["side"] = "middle"
     if preset.quantity.endswith("_current"):
         return texts | {"view": "profiles", "profile": "currents"}
+    if "view" in texts:  # the run needs it
+        return texts
     return texts | {"view": VIEW_OF.get(preset.quantity, "entanglement"), "axes": "scaled", "guides": "true"}
 
 

@@ -41,6 +41,7 @@ def recipe_of(values: Values) -> Recipe:
         step=values.step if values.rule == "crossing" else DEFAULT_STEP,
         births=values.births,
         fineness=values.fineness,
+        fluctuations=values.view == "fluctuations",
     )
 
 
@@ -120,6 +121,7 @@ def values_of(recipe: Recipe) -> dict[str, Any]:
         "frames": scenario.frames,
         "length": scenario.length or 0,
         **{key: getattr(recipe, key) for key in GAS_KEYS},
+        "view": "fluctuations" if recipe.fluctuations else None,
     }
     for suffix, state in zip(SUFFIXES[setup], scenario.blocks, strict=True):
         values |= {"state" + suffix: state.kind} if state.uniform else {"trap": scenario.trap}

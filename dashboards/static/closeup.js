@@ -5,6 +5,7 @@ import { showLegend } from "./legend.js";
 import { shadeIntervals } from "./spacetime.js";
 import { Surface } from "./surface.js";
 
+const FELLOWS = 5;
 const spellCount = (count, estimated) => `${estimated ? "≈ " : ""}${count.toLocaleString("en")}`;
 
 const MOMENT = {
@@ -39,21 +40,27 @@ const MOMENT = {
 
 const PARTICLE = {
   title: "One particle",
-  help: "How far its jumps have carried one particle from its bare straight line: on average, to the dressed one.",
+  help: "How far its jumps have carried one particle from its bare straight line: on average, to the dressed one. " +
+    "The band is how far it typically strays in the true state, and the thin lines are others like it.",
 
-  draw(surface, { movie, frame, selected, look }) {
+  draw(surface, { movie, frame, selected, spreading, look }) {
     const [bare, dressed, color] = [movie.bare[selected], movie.dressed[selected], movie.color(selected)];
-    const gained = (k) => movie.position(selected, k) - movie.position(selected, 0) - bare * movie.timeOf(k);
-    const gains = Array.from({ length: movie.frames + 1 }, (_, k) => gained(k));
+    const times = Array.from({ length: movie.frames + 1 }, (_, k) => movie.timeOf(k));
+    // A fellow is drawn as far from the dressed line as it is from its own.
+    const gainsOf = (one) => times.map((t, k) => movie.position(one, k) - movie.position(one, 0) - (movie.dressed[one] - dressed + bare) * t);
+    const stepsOf = (gains) => gains.slice(0, Math.floor(frame) + 1).flatMap((gain, k) => [k, Math.min(k + 1, frame)].map((at) => [movie.timeOf(at), gain]));
+    const rate = movie.spreadingOf(selected, spreading);
+    const [own, ...fellows] = [selected, ...(rate ? movie.fellows(selected, FELLOWS) : [])].map(gainsOf);
+    const edge = (side) => times.map((t) => [t, (dressed - bare) * t + side * Math.sqrt(rate * t)]);
+    const band = rate ? [...edge(1), ...edge(-1).reverse()] : [];
     const expected = (dressed - bare) * movie.duration;
-    const [low, high] = [Math.min(...gains, expected, -1), Math.max(...gains, expected, 1)];
-    const steps = gains.slice(0, Math.floor(frame) + 1).flatMap((gain, k) => [
-      [movie.timeOf(k), gain],
-      [movie.timeOf(Math.min(k + 1, frame)), gain],
-    ]);
+    const heights = [...own, ...fellows.flat(), ...band.map(([, y]) => y), expected];
+    const [low, high, steps] = [Math.min(...heights, -1), Math.max(...heights, 1), stepsOf(own)];
 
     const margin = 0.07 * (high - low);
     surface.begin(look, { x: [0, movie.duration], y: [low - margin, high + margin] });
+    surface.fill(color, 0.2, (pen) => band.forEach(([t, y]) => pen.lineTo(surface.x(t), surface.y(y))));
+    for (const gains of fellows) surface.line(color, { alpha: 0.55 }, stepsOf(gains));
     surface.line("ink", { width: 1.3, dash: [6, 4] }, [[0, 0], [movie.duration, 0]]);
     surface.line("ink", { width: 1.3 }, [[0, 0], [movie.duration, expected]]);
     surface.line(color, { width: 2.2 }, steps);
@@ -66,6 +73,8 @@ const PARTICLE = {
       { label: movie.name(selected), color },
       { label: `bare ${speed(bare)}`, color: "ink", kind: "bare" },
       { label: `dressed ${speed(dressed)}${where}`, color: "ink", kind: "exact" },
+      ...(rate ? [{ label: `±√(spreading · t${movie.fineness === 1 ? "" : " / fineness"})`, color, kind: "band" }] : []),
+      ...(fellows.length ? [{ label: "others like it", color, kind: "fellow" }] : []),
     ];
   },
 };

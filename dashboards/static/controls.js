@@ -156,6 +156,9 @@ export class Controls {
     // Among the plots of entanglement, only the last is of one kind of particle.
     const home = texts.view === "entanglement" ? $(".chart:nth-child(3) h2") : $("#plot-options");
     if (home.parentElement !== $("#particles").parentElement) home[home.id ? "before" : "after"]($("#particles"));
+    // The births decide the fluctuations, so there they stand beside the plots.
+    const [births, place] = [this.#controls.get("births").element, $(texts.view === "fluctuations" ? ".view-options" : "#births-place")];
+    if (births.parentElement !== place) place.prepend(births);
   }
 
   #offer(label, texts) {

@@ -43,6 +43,12 @@ export const CUES = {
     return { plain: true, selected: best(alike, jumps) ?? null };
   },
 
+  /** A 1-string that stays in sight, and whose jumps add up to little, so that its wandering fills the close-up. */
+  wander(movie) {
+    const merit = (particle) => -Math.abs(movie.dressed[particle] - movie.bare[particle]) - Math.abs(movie.position(particle, 0)) / movie.halfWidth / 4;
+    return { plain: true, selected: best(movie.particles.filter((particle) => movie.string[particle] === 1), merit) ?? null };
+  },
+
   /** A pair that is born near the middle, and parts briskly. */
   pair(movie) {
     const apart = (particle) => Math.abs(movie.position(particle, movie.frames) - movie.position(movie.partner[particle], movie.frames));

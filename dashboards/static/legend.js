@@ -8,6 +8,8 @@ const KINDS = {
   picture: { width: 1.8 },
   quantum: { dots: true, ring: true, width: 1.2 },
   block: { block: true },
+  band: { band: true },
+  fellow: { width: 0.7 },
   arc: { arc: true, width: 1.5 },
 };
 /** Of the present curves, and of each older pin. */
@@ -26,7 +28,7 @@ function swatch(color, { width, dash = [], dots, ring, band, block, arc, alpha }
   if (block) pen.roundRect(6, 1, 10, 10, 2);
   else if (dots) pen.arc(9, 6, ring ? 3.2 : 2.2, 0, 2 * Math.PI);
   else if (arc) pen.ellipse(9, 10, 8, 8, 0, Math.PI, 0);
-  else [0, 18].forEach((x) => pen.lineTo(x, 6));
+  else if (width) [0, 18].forEach((x) => pen.lineTo(x, 6));
   pen[block || (dots && !ring) ? "fill" : "stroke"]();
   return canvas;
 }

@@ -37,6 +37,7 @@ const lessons = new Lessons({ go, onShow: stageLesson, onLeave: writeAddress });
 const present = new Present(lessons, restyle);
 const player = new Player({
   onTake: (take) => connection.send({ take }),
+  onFollow: (follow) => connection.send({ follow }),
   onTime: (time) => [...charts, explore].forEach((plots) => plots.showTime(time)),
   onPoint: ([x, t]) => controls.set({ point_x: x, point_t: t }),
   onEdges: ([start, end]) => controls.set({ middle_start: start, middle_end: end }),
@@ -100,10 +101,11 @@ function writeAddress() {
   newEntry = false;
 }
 
-function receive({ id, movie, splits, file, problems, ...parts }) {
+function receive({ id, movie, splits, spreading, file, problems, ...parts }) {
   Object.assign(known, parts);
   if (movie) player.receive(movie);
   if (splits) player.update({ splits });
+  if (spreading) player.update({ spreading });
   if (parts.pins) $("#unpin").hidden = !parts.pins.length;
   if (file) save(file.name, new Blob([Uint8Array.from(atob(file.base64), (letter) => letter.charCodeAt(0))]));
   if (parts.files === 0) imagesArrived();

@@ -100,6 +100,27 @@ export class Movie {
     return this.particles.toSorted((a, b) => merit(b) - merit(a));
   }
 
+  /** How fast the variance of a particle's distance from its dressed line grows, by the server's table. Null if that does not say. */
+  spreadingOf(particle, table) {
+    const rates = table?.reel === this.reel && this.inBulk(particle) && table.rates[this.#block(particle)][this.string[particle] - 1];
+    if (!rates) return null;
+    const distances = table.rapidity.map((rapidity) => Math.abs(rapidity - this.rapidity[particle]));
+    const rate = rates[distances.indexOf(Math.min(...distances))];
+    return rate > 1e-9 ? rate : null;
+  }
+
+  /** Up to `count` other particles of nearly the same mode, in the same steady state. */
+  fellows(particle, count) {
+    const apart = (other) => Math.abs(this.rapidity[other] - this.rapidity[particle]);
+    const alike = (other) => this.string[other] === this.string[particle] && this.#block(other) === this.#block(particle) && this.inBulk(other);
+    const near = this.particles.filter((other) => other !== particle && apart(other) < 0.1 * this.maxRapidity && alike(other));
+    return near.sort((a, b) => apart(a) - apart(b)).slice(0, count);
+  }
+
+  #block(particle) {
+    return this.edges.filter((edge) => edge <= this.position(particle, 0)).length;
+  }
+
   #expected(particle) {
     const start = this.position(particle, 0);
     return [start, start + this.dressed[particle] * this.duration];

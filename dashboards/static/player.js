@@ -27,10 +27,13 @@ export class Player {
   #step = null;
   /** Whether a video is drawing the pictures. */
   #lent = false;
+  #following = false;
+  #onFollow;
 
-  /** `onTake` asks for a realization by number, `onIntervals` and `onEdges` report a drag, and `onPoint` a new place for the ring. */
-  constructor({ onTake, onIntervals, onEdges, onPoint, onTime }) {
+  /** `onTake` asks for a realization by number, `onFollow` says whether a particle is chosen, `onIntervals` and `onEdges` report a drag, and `onPoint` a new place for the ring. */
+  constructor({ onTake, onFollow, onIntervals, onEdges, onPoint, onTime }) {
     const scene = this.#scene;
+    this.#onFollow = onFollow;
     this.clock = new Clock({
       onEnd: () => !this.#studied && !this.#upNext && onTake(scene.movie.take + 1),
       onLoop: () => !this.#studied && this.#upNext && this.#play(this.#upNext),
@@ -148,6 +151,7 @@ export class Player {
     const frame = this.clock.fraction * scene.movie?.frames;
     if (!scene.movie || (!this.#changed && frame === scene.frame)) return;
     this.#changed = false;
+    if (this.#following !== (scene.selected !== null)) this.#onFollow((this.#following = !this.#following));
     this.#paint(scene, this.clock.fraction);
   }
 

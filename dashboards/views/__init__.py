@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dashboards.views import collisions, entanglement, explore, macrostate, profiles, quantum
+from dashboards.views import collisions, entanglement, explore, fluctuations, macrostate, profiles, quantum
 from dashboards.views.view import Options, Results, View, place
 from fleagas.charts.catalog import particle
 from fleagas.charts.chart import Chart, Series
@@ -13,6 +13,7 @@ VIEWS = {
     "profiles": profiles.VIEW,
     "macrostate": macrostate.VIEW,
     "collisions": collisions.VIEW,
+    "fluctuations": fluctuations.VIEW,
     "quantum": quantum.VIEW,
     "explore": explore.VIEW,
 }

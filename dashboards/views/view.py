@@ -12,10 +12,9 @@ from fleagas.arrays import FloatArray
 from fleagas.charts.catalog import particle
 from fleagas.charts.chart import KIND_NAMES, Chart
 from fleagas.models.base import Macrostate, Model
-from fleagas.quantities import measured
 from fleagas.scenario import Scenario
 from fleagas.stop import Stop
-from fleagas.theory.predict import predict_only
+from fleagas.theory.predict import predict_all
 
 
 class Results(NamedTuple):
@@ -30,9 +29,9 @@ class Results(NamedTuple):
     reference: xr.Dataset | None = None
     """The view's reference curves, as far as they have come."""
 
-    def in_full(self, stop: Stop) -> "Results":
+    def in_full(self, fluctuations: bool, stop: Stop) -> "Results":
         """For a file: the page's theory holds only what is shown, and may be a first pass."""
-        return self._replace(theory=predict_only(self.scenario, measured(), stop=stop))
+        return self._replace(theory=predict_all(self.scenario, fluctuations, stop))
 
 
 class Options(NamedTuple):

@@ -49,7 +49,7 @@ class Choice:
             recipe = scenarios.loads(base64.b64decode(str(encoded)))
         except ValueError as error:
             raise ValueError(f"The scenario file was not opened: {error}") from None
-        self.load(nearest_texts(recipe) | {"view": self.settings.view}, recipe)
+        self.load({"view": self.settings.view} | nearest_texts(recipe), recipe)
 
     def pause(self, paused: object) -> None:
         if self.feed:

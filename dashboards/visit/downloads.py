@@ -44,8 +44,9 @@ class Screen(NamedTuple):
 
     def in_full(self, stop: Stop) -> "Screen":
         """With the theory at its full accuracy."""
-        results = self.results and self.results.in_full(stop)
-        return self._replace(results=results, pins=[pin.in_full(stop) for pin in self.pins])
+        extra = self.recipe.fluctuations
+        results = self.results and self.results.in_full(extra, stop)
+        return self._replace(results=results, pins=[pin.in_full(extra, stop) for pin in self.pins])
 
     def subject(self, chart: Chart) -> str:
         return views.subject(self.view, chart.key, self.recipe.scenario, self.options)
@@ -73,9 +74,9 @@ def download(kind: str, screen: Screen, stop: Stop) -> File:
         scenario = scenarios.dumps(reached)
         content = _csv(curves, scenario) if kind == "csv" else _netcdf(curves, scenario)
     elif kind == "csv":
-        content = result_files.csv_text(gas, results.in_full(stop).theory).encode()
+        content = result_files.csv_text(gas, results.in_full(recipe.fluctuations, stop).theory).encode()
     else:
-        content = result_files.netcdf_bytes(gas, results.in_full(stop).theory)
+        content = result_files.netcdf_bytes(gas, results.in_full(recipe.fluctuations, stop).theory)
     return {"name": name, "base64": base64.b64encode(content).decode()}
 
 
@@ -153,7 +154,7 @@ def snippet(recipe: Recipe, realizations: int) -> str:
     settings = "".join(f"    {name}={value!r},\n" for name, value in options.items())
     return (
         f"import fleagas as fg\n\nscenario = fg.Scenario(\n{arguments})\n"
-        "theory = fg.predict(scenario)\n"
+        f"theory = fg.predict(scenario{', fluctuations=True' if recipe.fluctuations else ''})\n"
         f"gas = fg.simulate(\n    scenario,\n    realizations={realizations},\n{settings})\nprint(gas)\n"
     )
 

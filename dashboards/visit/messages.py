@@ -20,6 +20,8 @@ class Request(TypedDict, total=False):
     restart: bool
     take: int
     """The number of the realization to animate next."""
+    follow: bool
+    """Whether one particle is being followed, which needs the spreading of its mode."""
     pin: bool
     """Keep the present curves, or remove all pins."""
     pins: list[str]
@@ -78,6 +80,8 @@ class Reply(TypedDict, total=False):
     figures: dict[str, Any]
     """The Bokeh figures of Explore, without cells."""
     movie: dict[str, Any]
+    spreading: dict[str, Any]
+    """See `movie.spreading_of`."""
     splits: dict[str, Any]
     """The true counts of split pairs, for a movie that shows only some."""
     file: File

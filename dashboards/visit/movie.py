@@ -24,6 +24,7 @@ from fleagas.models.rods import HardRods
 from fleagas.recipe import Recipe
 from fleagas.scenario import Interval, Scenario
 from fleagas.stop import NEVER, Stop
+from fleagas.theory.coefficients import spreading
 
 FRAMES = 120
 MAX_PARTICLES = 3000
@@ -70,7 +71,7 @@ class Director:
 
     def __init__(self, pool: Pool, visitor: Hashable, outbox: Outbox) -> None:
         self._pool, self._visitor, self._outbox = pool, visitor, outbox
-        self._take, self._thinned = 0, False
+        self._take, self._thinned, self._following = 0, False, False
         self._shot: Shot | None = None
         self._failed: object = None
 
@@ -80,6 +81,9 @@ class Director:
 
     def choose(self, take: object) -> None:
         self._take = checks.whole_number("take", take, 0, 10**9)
+
+    def follow_one(self, following: object) -> None:
+        self._following = bool(following)
 
     def start_afresh(self) -> None:
         """A link always starts with the same picture."""
@@ -99,6 +103,10 @@ class Director:
             self._fetch("splits", asked, count_splits, *asked)
         else:
             self._pool.want(self._visitor, "splits", None)
+        if self.fresh and self._following and not scenario.cloud:
+            self._fetch("spreading", shot.reel, spreading_of, replace(shot, take=0))
+        else:
+            self._pool.want(self._visitor, "spreading", None)
 
     def _fetch(self, part: str, version: object, *call: Any, **options: Any) -> Any:
         """Have a part computed unless the browser has it, and return it when it is sent."""
@@ -123,6 +131,13 @@ def count_splits(shot: Shot, a1: Interval, a2: Interval, stop: Stop | None = Non
     by_a1, by_a2 = (one[:, first] != one[:, trace.partner[first]] for one in inside)
     counts = np.array([split.sum(axis=1) for split in (by_a1, by_a2, by_a1 & by_a2)])
     return {"reel": shot.reel, "take": shot.take, "intervals": [a1, a2], "counts": counts.T.tolist()}
+
+
+def spreading_of(shot: Shot, stop: Stop = NEVER) -> dict[str, Any]:
+    """The exact rates on (block, string, rapidity), of which a finer gas has that much less."""
+    rapidity = results.rapidities(shot.scenario.model)
+    rates = np.array([spreading(bulk, rapidity, stop) for bulk in shot.scenario.bulks()]) / shot.fineness
+    return {"reel": shot.reel, "rapidity": rapidity.tolist(), "rates": np.nan_to_num(rates).tolist()}
 
 
 def _stage(shot: Shot) -> tuple[Ensemble, float, int]:

@@ -57,7 +57,7 @@ class Pins:
         link = settings.query()
         if feed.count < feed.run.target:
             link += f"&{COUNT}={max(feed.count, 2)}"
-        others = [pin for pin in self._pins if pin.settings.recipe() != settings.recipe()]
+        others = [pin for pin in self._pins if not pin.settings.runs_as(settings)]
         self._keep([*others, Pin(settings, Feed(feed.run, next(self._slots), held=feed.tally), link)])
 
     def restore(self, links: object) -> None:

@@ -46,6 +46,7 @@ class Visit:
             "pause": choice.pause,
             "restart": lambda _: choice.restart(),
             "take": self._director.choose,
+            "follow": self._director.follow_one,
             "pin": lambda keep: (
                 self._pins.add(choice.settings, choice.feed) if keep else self._pins.restore([])
             ),

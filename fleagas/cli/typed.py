@@ -64,7 +64,7 @@ def figure_file(name: str) -> str:
     if name not in PRESETS:
         raise ValueError(f"{name} is not a named figure: {scenarios.suggestion(name, PRESETS)}")
     preset = PRESETS[name]
-    return f"# {preset.title}\n{scenarios.dumps(Recipe(preset.scenario, realizations=DEFAULT_REALIZATIONS))}"
+    return f"# {preset.title}\n{scenarios.dumps(preset.recipe(realizations=DEFAULT_REALIZATIONS))}"
 
 
 def _opened(source: str) -> Recipe:
@@ -72,7 +72,7 @@ def _opened(source: str) -> Recipe:
     if is_result(source):
         return results.read_recipe(path)
     if source in PRESETS and not path.is_file():
-        return Recipe(PRESETS[source].scenario)
+        return PRESETS[source].recipe()
     if not path.exists() and not path.suffix:
         raise ValueError(
             f"{source} is neither a file nor a named figure: {scenarios.suggestion(source, PRESETS)}"

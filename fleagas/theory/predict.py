@@ -51,10 +51,15 @@ def predict(scenario: Scenario, fluctuations: bool = False) -> xr.Dataset:
         (`t`, `rapidity`). They are right to 1% of their peaks, and NaN from the time when they cannot be.
     """
     _check(scenario)
-    if checks.switch("fluctuations", fluctuations):
-        return predict_only(scenario, measured()).assign_attrs(fluctuations=1)
+    return predict_all(scenario, checks.switch("fluctuations", fluctuations))
+
+
+def predict_all(scenario: Scenario, fluctuations: bool, stop: Stop | None = None) -> xr.Dataset:
+    """`predict`, which `stop` ends as it does `predict_only`."""
+    if fluctuations:
+        return predict_only(scenario, measured(), stop=stop).assign_attrs(fluctuations=1)
     on_request = {"spreading", *(charge.variance.name for charge in scenario.model.charges)}
-    return predict_only(scenario, [name for name in measured() if name not in on_request])
+    return predict_only(scenario, [name for name in measured() if name not in on_request], stop=stop)
 
 
 def predict_only(

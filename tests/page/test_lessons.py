@@ -1,5 +1,6 @@
 """Every claim that a lesson makes, held against the theory and the gas of the step's own link."""
 
+import base64
 from dataclasses import replace
 from functools import cache
 from urllib.parse import parse_qsl
@@ -8,9 +9,12 @@ import numpy as np
 import pytest
 
 import fleagas as fg
+from dashboards import views
 from dashboards.lessons import lessons, tour
 from dashboards.references import tebd
 from dashboards.settings import Settings
+from dashboards.views.view import Results
+from dashboards.visit import movie
 from fleagas import trapped
 from fleagas.gas.ensemble import Ensemble
 from fleagas.quantum.slopes import last_slopes
@@ -241,6 +245,56 @@ def test_the_other_parity_throws_a_particle_back(scenario):
     assert (alike > 0).all()
     assert (unlike < 0).all()
     assert fg.XXZ(1).forward_jumps
+
+
+def seen(lesson, number, card):
+    """The dots of one of a step's plots, as multiples of its line."""
+    settings = LESSONS[lesson].steps[number - 1].settings
+    recipe = settings.recipe()
+    theory, gas = fluctuating(recipe)
+    results = Results(recipe.scenario, theory, gas, recipe.scenario.bulks())
+    charts = {chart.key: chart for chart in views.draw(settings.view, results, [], settings.options)}
+    line, dots = charts[card].series
+    return dots.y[1:] / np.interp(dots.x[1:], line.x, line.y)
+
+
+@cache
+def fluctuating(recipe):
+    """Level births get the step's own count, since their claim is the close one."""
+    count = recipe.realizations if recipe.births == "levels" else 100
+    gas = fg.simulate(recipe.scenario, count, seed=recipe.seed, births=recipe.births, fluctuations=True)
+    return fg.predict(recipe.scenario, fluctuations=True), gas
+
+
+@checks("diffusion", 1, "Like $t^{1/2}$")
+def test_two_in_three_particles_stay_within_a_band_that_grows_as_a_root(scenario):
+    shots = [movie.Shot.of(recipe_of("diffusion", 1), take, None) for take in range(4)]
+    table, inside = movie.spreading_of(shots[0]), []
+    for film in map(movie.film, shots):
+        x = np.frombuffer(base64.b64decode(film["paths"]), "<i2").reshape(-1, 121) * film["unit"]
+        t = scenario.t_max * np.array([0.25, 1])
+        strayed = x[:, [30, 120]] - x[:, :1] - np.outer(film["dressed"], t)
+        band = np.sqrt(np.outer(np.interp(film["rapidity"], table["rapidity"], table["rates"][0][0]), t))
+        inside += [*(abs(strayed) < band)[np.equal(film["string"], 1)]]
+    assert np.mean(inside, axis=0) == pytest.approx([2 / 3, 2 / 3], abs=0.06)
+
+
+@checks("diffusion", 2, "Too fast")
+def test_random_births_spread_too_fast_about_the_right_velocities(scenario):
+    assert np.quantile(seen("diffusion", 2, "spreading"), 0.25) > 2
+    theory, gas = fluctuating(recipe_of("diffusion", 2))
+    assert abs(gas.velocity - theory.velocity).sel(string=1).max() < 0.03
+
+
+@checks("diffusion", 3, "Too slowly")
+def test_even_births_spread_too_slowly(scenario):
+    assert np.quantile(seen("diffusion", 3, "spreading"), 0.75) < 1 / 3
+
+
+@checks("diffusion", 4, "Both")
+def test_level_births_have_the_true_fluctuations(scenario):
+    assert np.quantile(abs(seen("diffusion", 4, "spreading") - 1), 0.9) < 0.2
+    assert abs(seen("diffusion", 4, "energy_passed_variance")[10:] - 1).max() < 0.2
 
 
 def test_a_pair_of_the_tour_carries_the_entropy_that_it_says():
