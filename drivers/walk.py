@@ -6,6 +6,7 @@ The moves come from the declared settings, figures and lessons, so new ones join
 """
 
 import argparse
+import logging
 import random
 import re
 from collections import Counter
@@ -23,6 +24,8 @@ from drivers.tab import READ_SOURCE, Tab
 from drivers.visitor import Visitor
 from fleagas.charts import naming
 from fleagas.files import scenarios
+
+log = logging.getLogger("walk")
 
 CHEAP = {"t_max": 60, "fineness": 4, "realizations": 8, "frames": 6}
 """No number is drawn above these, which keeps a move to a fraction of a second."""
@@ -111,8 +114,8 @@ class Protocol:
         self.visitor.ask(pins=[cheapened(step.pin)] if step.pin else [])
 
     def reset(self):
-        self.pin(False)
-        self.follow(START)
+        self._history.append(self.visitor.address)
+        self.visitor.ask(pin=False, load=dict(parse_qsl(START)))
 
     def back(self):
         self.visitor.load(self._history.pop() if self._history else START)
@@ -261,6 +264,7 @@ def walk(hands, server, moves, seed, on_fault=None):
         for number in range(moves):
             name, *arguments = next_move(dice, earlier[-1], earlier)
             made[name] += 1
+            log.info("%d %s%.150s", number, name, tuple(arguments))
             try:
                 getattr(hands, name)(*arguments)
                 earlier.append(check(hands, newcomer, arguments[1] if name == "set" else ""))
@@ -283,7 +287,9 @@ def main():
     parser.add_argument("--moves", type=int, default=500)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--browser", action="store_true", help="in Chromium, in place of the protocol client")
+    parser.add_argument("--verbose", action="store_true", help="name each move")
     options, faults = parser.parse_args(), []
+    logging.basicConfig(format="%(asctime)s %(message)s", level="INFO" if options.verbose else "WARNING")
 
     def report(fault):
         faults.append(fault)
