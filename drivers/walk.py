@@ -44,9 +44,8 @@ def settings_of(address):
 
 def cheapened(link):
     settings = settings_of(link)
-    return urlencode(
-        dict(parse_qsl(link)) | {key: min(getattr(settings, key), 4) for key in ("realizations", "frames")}
-    )
+    fewer = {key: min(getattr(settings, key), 4) for key in ("realizations", "frames", "fineness")}
+    return urlencode(dict(parse_qsl(link)) | fewer)
 
 
 def next_move(dice, address, earlier):

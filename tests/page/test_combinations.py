@@ -1,5 +1,6 @@
 """What the page says and saves where two of its features meet."""
 
+import base64
 import io
 import re
 
@@ -97,7 +98,7 @@ def test_the_split_pairs_of_a_thinned_movie_are_counted_in_full(monkeypatch):
     recipe = Settings({"t_max": "40"}).recipe()
     shot, (a1, a2) = movie.Shot.of(recipe, 0, None), ((-30, 0), (5, 20))
     whole = movie.film(shot, NEVER)
-    paths = np.frombuffer(movie.base64.b64decode(whole["paths"]), "<i2").reshape(-1, movie.FRAMES + 1)
+    paths = np.frombuffer(base64.b64decode(whole["paths"]), "<i2").reshape(-1, movie.FRAMES + 1)
     last, partner = whole["unit"] * paths[:, -1], np.array(whole["partner"])
     split = [((start <= last) & (last < end)) for start, end in (a1, a2)]
     split = [one != one[partner] for one in split]
@@ -123,6 +124,17 @@ def test_saved_data_holds_what_the_view_plots(visitor, query):
     with xr.open_datatree(io.BytesIO(netcdf)) as tree:
         saved = [group["value"].values for group in tree.children.values()]
     np.testing.assert_allclose(np.concatenate(saved), table.value)
+
+
+def test_a_map_is_saved_as_numbers_and_as_an_image_with_its_mark(visitor):
+    visitor.load(f"{SMALL}&model=rods&view=explore")
+    visitor.ask(lambda _: visitor.known["spacetime map"].get("exact", True) is None)
+    files = visitor.files({"download": "csv"}, {"image": "spacetime.svg", "time": 5})
+    cells = np.frombuffer(base64.b64decode(visitor.known["spacetime map"]["cells"]), "<f4")
+    np.testing.assert_allclose(
+        pd.read_csv(io.BytesIO(files["fleagas-explore.csv"]), comment="#").value, cells, 1e-6
+    )
+    assert re.search(r"marked: .*t.* = 5", files["fleagas-particle-density-map.svg"].decode())
 
 
 def test_a_scenario_file_holds_the_count_at_which_averaging_was_stopped(visitor):

@@ -41,7 +41,7 @@ def refined(tab, name):
 
 def test_the_page_follows_a_click_on_each_map_behind_a_prefix_and_with_no_other_host(browser):
     with Server(FLEAGAS_PREFIX="/lab/fleas") as server:
-        tab, asked = Tab(browser, server.url, reduced_motion="reduce"), []
+        tab, asked = Tab(browser, server.url, (1280, 800), reduced_motion="reduce"), []
         tab.page.on("request", lambda request: asked.append(request.url))
         opened(tab)
 
@@ -62,6 +62,10 @@ def test_the_page_follows_a_click_on_each_map_behind_a_prefix_and_with_no_other_
 
         tab.page.mouse.click(*spot(tab, "spacetime", 0.3, 45.5 / 61))
         expect(tab["#now"]).to_have_text("t = 45.0")
+        x, border = spot(tab, "spacetime", 0.3, 20 / 61)
+        for y in (border - 0.3, border + 0.3):
+            tab.page.mouse.click(x, y)
+            expect(tab["#now"]).to_have_text(f"t = {reading(tab, 'spacetime')[1]}.0")
 
         tab.page.close()
     assert tab.errors == []
@@ -70,7 +74,7 @@ def test_the_page_follows_a_click_on_each_map_behind_a_prefix_and_with_no_other_
 
 
 def test_the_pointer_and_the_keyboard_read_the_exact_theory(tab):
-    opened(tab, "spacetime_map=energy")
+    opened(tab, "spacetime_map=energy&state=cell&cell=0,1,0,0")  # Néel, without the dear map over Δ and θ
     refined(tab, "spacetime")
     whole = fg.spacetime(SCENARIO)
     tab.page.mouse.move(*spot(tab, "spacetime", 120.5 / 201, 40.5 / 61))

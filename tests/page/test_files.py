@@ -72,21 +72,20 @@ def test_each_plot_saves_as_a_large_image_that_names_its_scenario(tab, tmp_path)
         assert share_of(name, gray) > 0.001
 
 
-def test_a_saved_scenario_opens_again(new_tab, tmp_path):
-    first = new_tab().open(f"{QUERY}&state=thermal&beta=0.3&rule=cascade&t_max=40")
-    second = new_tab().open("realizations=8")
-    second["#file"].set_input_files(saved(first, "scenario", tmp_path))
-    second.page.wait_for_url(first.page.url)
-    assert second.problems == []
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [(b"\x00\xff\x10", "scenario"), (b"format = 1\ndleta = 2", "dleta"), (b"#" * 10**6, "over")],
-    ids=["binary", "misspelt", "oversized"],
-)
-def test_a_bad_file_gets_a_message_and_changes_nothing(tab, content, message):
-    before = tab.open(QUERY).link
-    tab["#file"].set_input_files({"name": "mine.toml", "mimeType": "text/plain", "buffer": content})
-    expect(tab["#problems"]).to_contain_text(message)
-    assert tab.settle().link == before
+def test_a_bad_file_changes_nothing_and_a_saved_scenario_opens_again(tab, tmp_path):
+    address = tab.open("realizations=8&seed=3&state=thermal&beta=0.3&rule=cascade&t_max=40").page.url
+    path = saved(tab, "scenario", tmp_path)
+    tab.choose("state", "dimer")
+    tab.page.wait_for_url("**state=dimer&state_right*")
+    before = tab.link
+    for content, message in {
+        b"\x00\xff\x10": "scenario",
+        b"format = 1\ndleta = 2": "dleta",
+        b"#" * 10**6: "over",
+    }.items():
+        tab["#file"].set_input_files({"name": "mine.toml", "mimeType": "text/plain", "buffer": content})
+        expect(tab["#problems"]).to_contain_text(message)
+        assert tab.settle().link == before
+    tab["#file"].set_input_files(path)
+    tab.page.wait_for_url(address)
+    assert tab.problems == []

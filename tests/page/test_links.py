@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from dashboards.lessons import lessons
 from dashboards.settings import Settings, gallery
+from drivers.client import drawn
 from fleagas.presets import PRESETS
 
 
@@ -25,7 +26,7 @@ def wait_for_link(tab, query):
 
 
 def test_a_link_reproduces_the_picture(new_tab):
-    first = new_tab().open("realizations=64&seed=5")
+    first = new_tab().open("realizations=8&t_max=40&frames=10&seed=5")
     first.choose("state_right", "cell")
     first.type("cell_right", "0, 1, 0.5i, 0")
     first.type("theta", "0.4")
@@ -49,10 +50,10 @@ def test_each_bad_value_in_a_link_is_named_and_the_rest_applies(tab):
 @pytest.mark.parametrize(
     ("bad", "named"), [("a1_end=50", "overlap"), ("length=10", "length"), ("length=900000", "particles")]
 )
-def test_a_link_whose_values_do_not_fit_still_runs(tab, bad, named):
-    tab.open(f"{bad}&delta=3&realizations=64")
-    assert named in " ".join(tab.problems)
-    assert tab.link["delta"] == "3"
+def test_a_link_whose_values_do_not_fit_still_runs(visitor, bad, named):
+    visitor.load(f"{bad}&delta=3&realizations=64")
+    assert named in " ".join(visitor.problems)
+    assert visitor.link["delta"] == "3"
 
 
 def test_the_first_links_keep_their_meaning():
@@ -64,15 +65,23 @@ def test_the_first_links_keep_their_meaning():
     )
 
 
-def test_every_figure_of_the_paper_is_one_click(tab):
-    tab.open("realizations=64")
-    for name, (_, _, link) in gallery().items():
+def test_every_figure_of_the_paper_runs(visitor):
+    for name, (*_, link) in gallery().items():
+        visitor.ask(lambda status: drawn(status) and status["state"] != "solving", load=dict(parse_qsl(link)))
+        assert (recipe_of(visitor.link).scenario, visitor.problems) == (PRESETS[name].scenario, [])
+
+
+def test_a_figure_is_one_click(tab):
+    links = {name: link for name, (*_, link) in gallery().items()}
+    tab.open("realizations=4&t_max=20")
+    menu = tab["[data-preset]"].evaluate_all("(all) => all.map((one) => [one.dataset.preset, one.search])")
+    assert dict(menu) == {name: f"?{link}" for name, link in links.items()}
+    for name in ("dressing", "domain-wall"):
         tab["[popovertarget=figures-menu]"].click()
         tab[f"[data-preset={name}]"].click()
-        wait_for_link(tab, link)
-        assert recipe_of(tab.link).scenario == PRESETS[name].scenario
+        wait_for_link(tab, links[name])
     tab.page.go_back()
-    wait_for_link(tab, list(gallery().values())[-2][2])
+    wait_for_link(tab, links["dressing"])
 
 
 def test_a_link_opens_a_lesson_at_its_step(tab):

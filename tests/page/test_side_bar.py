@@ -69,9 +69,11 @@ def test_the_middle_block_is_dragged_by_its_edges_and_shows_its_own_dressing(tab
 def test_fineness_ends_where_the_server_does_and_gives_way_to_a_longer_run(tab):
     tab.open("realizations=2")
     tab.slider("fineness").press("End")
-    tab.page.wait_for_url("**births=even*")
+    tab.page.wait_for_url("**fineness=*")
     finest = float(tab.settle().link["fineness"])
     assert (tab.problems, 16 < finest < 256) == ([], True)
+    count = re.compile(r"A₂ splits (\d,\d{3}|[6-9]\d\d)(?!\d)")  # far more than the picture shows
+    expect(tab["#closeup .legend"]).to_contain_text(count, timeout=60_000)
     tab.type("a2_length", "1000")
     expect(tab["#problems"]).to_contain_text("Fineness is lowered", timeout=60_000)
     assert 1 < float(tab.link["fineness"]) < finest
