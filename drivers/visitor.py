@@ -13,13 +13,18 @@ def settled(status):
     return status["state"] == "failed" or (status["state"] in ("done", "paused") and drawn(status))
 
 
+def sketched(status):
+    """Whether there are first curves of the gas and of the theory."""
+    return settled(status) or (status["state"] == "running" and drawn(status))
+
+
 class Visitor:
-    """`with Visitor(url) as visitor`. Each action returns once the page has settled."""
+    """`with Visitor(url) as visitor`. Each action returns once the status meets `until`."""
 
     def __init__(self, url):
         self._client, self._loop = Client(url), asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
-        self.known = self._client.known
+        self.known, self.until = self._client.known, settled
 
     def __enter__(self):
         self._thread.start()
@@ -33,8 +38,8 @@ class Visitor:
         self._thread.join()
         self._loop.close()
 
-    def ask(self, until=settled, **request):
-        self._run(self._client.until(until, **request))
+    def ask(self, until=None, **request):
+        self._run(self._client.until(until or self.until, **request))
         return self
 
     def load(self, query):

@@ -21,7 +21,7 @@ from dashboards.settings import PARAMETERS, Settings, Slider, gallery, shown
 from dashboards.visit.downloads import NAMES
 from drivers.serving import Server, chromium
 from drivers.tab import READ_SOURCE, Tab
-from drivers.visitor import Visitor
+from drivers.visitor import Visitor, settled, sketched
 from fleagas.charts import naming
 from fleagas.files import scenarios
 
@@ -35,7 +35,7 @@ PYTHON = re.compile(
     r"\w(Error|Exception)\b|Traceback|\w\(\)|\b(None|nan|inf|numpy|object)\b|failed on the server"
 )
 ODDS = {"set": 40, "view": 14, "type": 5, "pin": 7, "unpin": 1, "back": 5, "reset": 1}
-ODDS |= {"figure": 2, "lesson": 2, "open": 2, "save": 4, "image": 0.3, "restart": 1}
+ODDS |= {"figure": 2, "lesson": 2, "open": 2, "save": 4, "image": 0.3, "restart": 1, "wait": 3}
 
 
 def settings_of(address):
@@ -99,6 +99,7 @@ class Protocol:
     """Does what the page's scripts would."""
 
     def __init__(self, visitor):
+        visitor.until = sketched
         self.visitor, self._history = visitor.load(START), []
 
     def set(self, key, text):
@@ -122,6 +123,9 @@ class Protocol:
     def pin(self, keep):
         if not keep or self.visitor.known["plots"]["pinnable"]:
             self.visitor.ask(pin=keep)
+
+    def wait(self):
+        self.visitor.ask(settled)
 
     def restart(self):
         self.visitor.ask(restart=True)
@@ -201,6 +205,9 @@ class Browser:
     def pin(self, keep):
         self._press("#pin" if keep else "#unpin")
 
+    def wait(self):
+        self.tab.settle()
+
     def restart(self):
         self._press("#restart")
 
@@ -252,7 +259,10 @@ def check(hands, newcomer, typed=""):
         exact = {one["label"]: one["y"] for one in series if one["kind"] == "exact" and not one["pinned"]}
         assert newcomer.curves(key).keys() == exact.keys(), f"a new visit gets other curves of {key}"
         for label, values in newcomer.curves(key).items():
-            np.testing.assert_array_equal(np.array(values, float), np.array(exact[label], float), label)
+            # Either may still have the first pass, which is right to a pixel.
+            pixel = 0.01 * np.ptp(newcomer.charts[key]["y_range"])
+            ours = np.array(exact[label], float)
+            np.testing.assert_allclose(np.array(values, float), ours, atol=pixel, err_msg=f"{key}: {label}")
     return address
 
 
@@ -260,6 +270,7 @@ def walk(hands, server, moves, seed, on_fault=None):
     """Returns how often each move was made. A fault is raised with the way to it, or given to `on_fault`."""
     dice, earlier, made, logged = random.Random(seed), [START], Counter(), len(server.log)
     with Visitor(server.url) as newcomer:
+        newcomer.until = sketched
         for number in range(moves):
             name, *arguments = next_move(dice, earlier[-1], earlier)
             made[name] += 1

@@ -11,6 +11,7 @@ from fleagas.models.states import State
 
 MODELS: dict[str, type[Model]] = {
     "xxz": fg.XXZ,
+    "rods": fg.HardRods,
     **{"rods" if model is fg.HardRods else kind: model for kind, model in kinds_of(Model).items()},
 }
 """By their names in a link. The page opens with the first."""

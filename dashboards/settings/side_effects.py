@@ -24,9 +24,9 @@ def realizations_at(fineness: float) -> int:
 def realizations_after(fineness: float, chosen_at: float, chosen: int) -> int:
     """The count at a fineness, where a link or the visitor has `chosen` one at another."""
     usual, usual_there = realizations_at(fineness), realizations_at(chosen_at)
-    if usual == usual_there:
-        return chosen
-    return min(chosen, usual) if usual < usual_there else max(chosen, usual)
+    if usual < usual_there:
+        return min(chosen, usual)
+    return max(chosen, min(round(chosen * usual / usual_there), usual))
 
 
 def _suit_cloud(before: Values, after: Values, keys: Collection[str]) -> None:
