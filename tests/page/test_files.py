@@ -5,7 +5,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
-import pytest
 import xarray as xr
 from PIL import Image
 from playwright.sync_api import expect
