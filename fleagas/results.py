@@ -59,7 +59,7 @@ MODES = {
             "entropy",
             "entropy per unit length and rapidity",
             BY_STRING,
-            "Entropy by string",
+            "Density of entropy",
             "entropy s",
             "The entropy per {length} that each kind of particle carries.",
         ),

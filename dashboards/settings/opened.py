@@ -7,7 +7,7 @@ from dashboards.settings.chosen import Settings
 from dashboards.settings.declared import EDGE_KEYS, KEYS, PARAMETERS
 from dashboards.settings.recipes import values_of
 from dashboards.settings.text import spell
-from fleagas.recipe import Recipe
+from fleagas.recipe import OPTIONS, Recipe
 
 
 def nearest_texts(recipe: Recipe) -> dict[str, str]:
@@ -16,7 +16,8 @@ def nearest_texts(recipe: Recipe) -> dict[str, str]:
     for key, value in values_of(recipe).items():
         if bounds := getattr(PARAMETERS[key], "bounds", None):
             value = type(value)(min(max(value, bounds[0]), bounds[1]))
-        texts[key] = spell(key, value)
+        if value in getattr(PARAMETERS[key], "objects", [value]):
+            texts[key] = spell(key, value)
     return texts
 
 
@@ -29,7 +30,8 @@ def departures(file: Recipe, settings: Settings) -> list[str]:
         "{} = {} as {}".format(*_entry(file, key), _entry(run, key)[1]) for key in differing
     )
     words = [f"The page has limits, so it runs the file's {', and '.join(changes)}"] if changes else []
-    if ignored := [name for name in ("target_error", "timeout") if getattr(file, name) is not None]:
+    unknown = [name for name in OPTIONS if name not in asked]
+    if ignored := [name for name in unknown if getattr(file, name) != OPTIONS[name].default]:
         words.append(
             f"The page does not heed the file's {' and '.join(ignored)}: "
             f"it averages {run.realizations:,} realizations"
