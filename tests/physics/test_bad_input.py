@@ -34,7 +34,7 @@ REFUSALS = [
     (lambda: fg.HardRods(-1), "diameter must be .* not -1"),
     (lambda: fg.Rods(0.1, drift=0.5), "drift must be .* not 0.5"),
     (lambda: fg.HardRods(2).macrostate(fg.Rods(0.45)), "density must be at most 0.4 .* not 0.45"),
-    (lambda: scenario(model=2), "model must be XXZ.* not 2"),
+    (lambda: scenario(model=2), "model must be .*XXZ.* not 2"),
     (lambda: scenario(state=fg.Rods(0.1)), "state must be Neel, Dimer, Ferro, Cell or Thermal for XXZ"),
     (lambda: scenario(model=fg.HardRods()), "state must be Rods"),
     (lambda: scenario(a1=(-100, 1)), r"a1 = \(-100, 1\) and a2 = \(0, 100\) overlap"),
