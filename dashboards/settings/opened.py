@@ -31,7 +31,9 @@ def departures(file: Recipe, settings: Settings) -> list[str]:
     )
     words = [f"The page has limits, so it runs the file's {', and '.join(changes)}"] if changes else []
     unknown = [name for name in OPTIONS if name not in asked]
-    if ignored := [name for name in unknown if getattr(file, name) != OPTIONS[name].default]:
+    if ignored := [
+        name for name in unknown if getattr(file, name) not in (OPTIONS[name].default, getattr(run, name))
+    ]:
         words.append(
             f"The page does not heed the file's {' and '.join(ignored)}: "
             f"it averages {run.realizations:,} realizations"
