@@ -11,6 +11,7 @@ for name in (
     "theory",
     "regimes",
     "transport",
+    "bose",
     "page",
     "first_start",
     "cluster",

@@ -2,6 +2,7 @@
 
 The part `dear` is the class beside three visitors who take the dearest settings, change them and leave.
 In the part `quantum` the whole class is in the Quantum view, and in `rings` one visitor is.
+In the part `cradle` a third of the class, with the browser, swings clouds in a trap.
 It starts its own server on loopback. The server, the protocol clients and the browser share this machine's
 cores. Every visitor has a seed of their own, so no two share an ensemble.
 """
@@ -18,7 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
-from urllib.parse import urljoin
+from urllib.parse import urlencode, urljoin
 
 import numpy as np
 import psutil
@@ -61,6 +62,8 @@ class Lesson:
     dear: bool = False
     """Whether the `DEAR` visitors come too, and one more who saves files."""
     view: str = "entanglement"
+    cradle: bool = False
+    """Whether every third visitor is in the cradle."""
     start: float = field(init=False, default_factory=time.monotonic)
     animating: list[float] = field(init=False, default_factory=list)
     waits: list[float] = field(init=False, default_factory=list)
@@ -75,6 +78,17 @@ class Lesson:
     def now(self) -> float:
         return time.monotonic() - self.start
 
+    def in_cradle(self, number: int) -> bool:
+        return self.cradle and number % 3 == 1
+
+    def link(self, number: int) -> dict[str, str]:
+        return {"seed": str(number)} | (
+            {"figure": "cradle"} if self.in_cradle(number) else {"view": self.view}
+        )
+
+    def moves(self, number: int) -> Iterator[dict[str, str]]:
+        return moves(number, self.link(number)) if self.in_cradle(number) else moves(number)
+
     def changes(self, arrival: float) -> list[float]:
         return [arrival + self.period * (1 + n) for n in range(math.ceil(self.seconds / self.period))]
 
@@ -83,6 +97,7 @@ LESSONS = {
     "class": Lesson(30, 10, 2, seconds=80),
     "dear": Lesson(30, 10, 2, seconds=80, dear=True),
     "quantum": Lesson(30, 10, 2, seconds=80, view="quantum"),
+    "cradle": Lesson(30, 10, 2, seconds=80, cradle=True),
     "hall": Lesson(100, 30, 3, seconds=60),
 }
 
@@ -114,14 +129,14 @@ FILES = [{"download": "csv"}, {"image": "entropy.pdf"}, {"download": "netcdf"}, 
 
 
 def another(settings: Settings, dice: random.Random) -> dict[str, str]:
-    """Move the slider of Δ or of θ to any other of its stops."""
-    key = dice.choice(["delta", "theta"])
+    """Move the slider of Δ or of θ, or a cloud's kick or coupling, to any other of its stops."""
+    key = dice.choice(["kick", "coupling"] if settings.setup == "cloud" else ["delta", "theta"])
     stops = [text for _, text in PARAMETERS[key].labelled_stops()]
     return {key: dice.choice([stop for stop in stops if stop != settings.texts()[key]])}
 
 
-def moves(seed: int) -> Iterator[dict[str, str]]:
-    settings, dice = Settings(), random.Random(seed)
+def moves(seed: int, link: dict[str, str] | None = None) -> Iterator[dict[str, str]]:
+    settings, dice = Settings(link), random.Random(seed)
     while True:
         yield (move := another(settings, dice))
         settings = settings.changed(move)
@@ -143,8 +158,8 @@ def last_ring(client: Client) -> float:
 
 async def student(url: str, lesson: Lesson, number: int, arrival: float) -> None:
     await asyncio.sleep(arrival - lesson.now)
-    link, ringless_since = {"seed": str(number), "view": lesson.view}, math.inf
-    changes, request, movie_at = moves(number), {"load": link}, math.inf
+    link, ringless_since = lesson.link(number), math.inf
+    changes, request, movie_at = lesson.moves(number), {"load": link}, math.inf
     ends = [*lesson.changes(arrival), lesson.changes(arrival)[-1] + 2 * lesson.patience]
     async with Client(url) as client, asyncio.timeout(ends[-1] + 120):
         for end in ends:
@@ -269,11 +284,11 @@ def teach(plan: Lesson) -> list[Row]:
         process, page, lesson = psutil.Process(server.process.pid), browser.new_page(), replace(plan)
         others = thread.submit(asyncio.run, students(server.url, lesson))
         time.sleep(lesson.period / 2)
-        page.goto(f"{server.url}?seed=1&view={lesson.view}", timeout=60_000)
+        page.goto(f"{server.url}?{urlencode(lesson.link(1))}", timeout=60_000)
         page.wait_for_function("document.querySelector('#time').value > 0", timeout=60_000)
         lesson.animating.append(lesson.now)
         page.evaluate(TIME_FRAMES)
-        times, changes, memory = lesson.changes(lesson.period / 2), moves(1), 0
+        times, changes, memory = lesson.changes(lesson.period / 2), lesson.moves(1), 0
         while not others.done():
             memory = max(memory, resident(process))
             if times and lesson.now > times[0]:
@@ -390,7 +405,9 @@ def print_table(title: str, rows: list[Row]) -> None:
 
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.load", description=__doc__)
-    parser.add_argument("parts", nargs="*", help="class, dear, quantum, hall, rings or day (default: all)")
+    parser.add_argument(
+        "parts", nargs="*", help="class, dear, quantum, cradle, hall, rings or day (default: all)"
+    )
     parser.add_argument("--seconds", type=int, help="of changing sliders, up to 1800; 0 leaves only the day")
     parser.add_argument("--clients", type=int, help="beside the browser, up to 119")
     parser.add_argument("--visits", type=int, default=200, help="in the day, 21 to 2000; 0 skips it")
