@@ -1,5 +1,8 @@
 """The results of `modes` and `transport` in files, plots and commands, and the currents in plots."""
 
+import re
+from pathlib import Path
+
 import holoviews as hv
 import pandas as pd
 import pytest
@@ -82,3 +85,11 @@ def test_currents_are_drawn_beside_the_gas_and_as_maps(scenario, gas, theory, qu
     assert chart.series[1].y.tolist() == theory[quantity].values.tolist()
     (plane,) = panels.panels([fg.spacetime(scenario, [-9, 0, 9])], quantity)
     assert plane.z.shape == (7, 3)
+
+
+def test_the_code_of_the_manual_runs(capsys):
+    manual = (Path(__file__).parents[2] / "docs" / "transport.md").read_text(encoding="utf-8")
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
+    assert "0.0733" in capsys.readouterr().out
+    assert names["maps"].energy_current.max() > 0.01
