@@ -51,7 +51,7 @@ def note(results: Results, options: Options) -> str:
         return ""
     (t, entropy), rate = _rings(results.reference), _rate(results, options)
     stopped_by = None if results.reference is None else results.reference.attrs.get("stopped_by")
-    if t.max(initial=0) < 1:
+    if t.max(initial=0) < 1 and not stopped_by:
         return f"The quantum chain is being computed. The quasiparticles predict a slope of {rate:.3f}."
     if np.ptp(entropy) < ACCURACY and rate * t[-1] < ACCURACY:
         return f"No entanglement grows in this state: none is predicted, and there is none by t = {t[-1]:g}."

@@ -11,7 +11,10 @@ import holoviews as hv
 import numpy as np
 import xarray as xr
 from bokeh.embed import file_html
-from bokeh.models import CategoricalSlider, Column, CustomJS, Div, Select
+from bokeh.models import Column, CustomJS
+from bokeh.models.widgets.inputs import Select
+from bokeh.models.widgets.markups import Div
+from bokeh.models.widgets.sliders import CategoricalSlider
 from bokeh.resources import INLINE
 from holoviews.core.util import dimension_sanitizer
 

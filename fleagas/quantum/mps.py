@@ -12,6 +12,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -117,13 +118,22 @@ class Row:
 
     def rank(self, weight: float) -> int:
         """How many Schmidt values hold all but this weight, at the cut that needs most."""
-        cuts = [*self._schmidt.values(), *(cut for bulk in self._bulks.values() for cut in bulk.schmidt)]
-        return max(np.count_nonzero(np.cumsum(np.sort(cut) ** 2) > weight) for cut in cuts)
+        cuts = [*self._schmidt.values(), *(cut for bulk in self._remaining() for cut in bulk.schmidt)]
+        return max(int(np.sum(np.cumsum(np.sort(cut) ** 2) > weight)) for cut in cuts)
+
+    def _remaining(self) -> list[Bulk]:
+        """Those that some site still repeats. A block that the windows have covered needs none."""
+        inner = [
+            bulk
+            for bulk, (start, end) in zip(self._blocks[1:], pairwise(self._edges), strict=False)
+            if any(site not in self._tensors for site in range(start, end))
+        ]
+        return list(dict.fromkeys([self._blocks[0], *inner, self._blocks[-1]]))
 
     def _apply(self, gate: npc.Array, parity: int) -> Generator[None, None, float]:
         """A gate on every second bond. Returns the most that one of them discarded."""
         far: dict[Bulk, Split] = {}
-        for bulk in self._bulks.values():
+        for bulk in self._remaining():
             yield
             pair = _joined(bulk.tensors[1 - parity], bulk.tensors[parity])
             far[bulk] = self._split(bulk.schmidt[1 - parity], _acted(gate, pair))

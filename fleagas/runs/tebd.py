@@ -177,6 +177,7 @@ def _labeled(
     discarded = np.full(scenario.frames + 1, np.nan)
     for index, (snapshot, weight) in enumerate(frames):
         values[index], discarded[index] = snapshot.at(x), weight
-    result = results.map_dataset(scenario, x, dict(zip(MEASURED, values.transpose(2, 0, 1), strict=True)))
+    maps = dict(zip(MEASURED, values.transpose(2, 0, 1), strict=True))
+    result = results.map_dataset(scenario, x.astype(float), maps).assign_coords(x=x)
     result["truncation_error"] = "t", discarded, {"long_name": QUANTITIES["truncation_error"].long_name}
     return result.assign_attrs(method="quantum", **attributes)

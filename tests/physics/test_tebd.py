@@ -48,6 +48,13 @@ def test_the_window_follows_a_front():
     assert abs(result.magnetization[-1, [0, -1]]).values == approx(0.5, abs=1e-6)
 
 
+def test_a_block_that_the_window_covers_sets_no_limit():
+    """One flipped spin needs two Schmidt values, and the Néel state that it is cut from needs ever more."""
+    row = fg.Blocks([UP, fg.Neel(), UP], [0, 2])
+    result = fg.tebd(fg.Scenario(fg.XXZ(-1), row, t_max=2, frames=1), bond_dimension=2)
+    assert result.magnetization.values[-1] == approx(0.5 - jv(result.x.values - 1, 2) ** 2, abs=1e-3)
+
+
 def test_the_step_is_short_enough_at_the_largest_delta():
     """Against a ring of 12 spins, which is long enough for this time."""
     state, t = fg.Cell((0.3, 1, 0.5j, 0.7)), 0.5
