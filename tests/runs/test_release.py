@@ -63,10 +63,10 @@ def test_a_program_sees_what_it_saw(folder, release):
     for part in ("exit", "files", "points", "columns", "runs", "plots"):
         assert now.get(part) == then.get(part)
     for name, arguments in then["arguments"].items():
-        assert now["arguments"][name][: len(arguments)] == arguments
-        assert all(
-            default != "<class 'inspect._empty'>" for *_, default in now["arguments"][name][len(arguments) :]
-        )
+        today, positional = now["arguments"][name], [one for one in arguments if one[1] != "KEYWORD_ONLY"]
+        assert today[: len(positional)] == positional
+        assert all(one in today for one in arguments)
+        assert all(one[2] != "<class 'inspect._empty'>" for one in today if one not in arguments)
     for name, layout in then["layout"].items():
         assert {key: now["layout"][name].get(key) for key in layout} == layout, name
 
