@@ -90,7 +90,8 @@ def test_the_cells_hold_the_macrostate_on_the_real_line(delta, state):
     steady, kinds = chain.macrostate(state), species(chain, (state,))
     density = np.diff(kinds.cumulative[0], prepend=0).reshape(kinds.modes.shape) * (1 + steady.paired)
     assert density.sum() == pytest.approx(steady.particle_density, rel=1e-3)
-    assert chain.vacuum_energy + np.sum(density * kinds.energy) == pytest.approx(steady.energy, abs=1e-3)
+    energies = kinds.counted[[charge.name for charge in chain.counted].index("energy")]
+    assert chain.vacuum_energy + np.sum(density * energies) == pytest.approx(steady.energy, abs=1e-3)
     if steady.paired:
         assert np.sum(density * kinds.entropy[0]) == pytest.approx(steady.entropy_density, rel=1e-3)
     for edge in (-1, 0, 1):  # a result's bins lie on the cells

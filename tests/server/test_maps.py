@@ -12,6 +12,7 @@ from dashboards.explore.maps import subjects
 from dashboards.settings import Settings
 from fleagas.charts import paper
 from fleagas.stop import Stop
+from fleagas.theory.predict import spacetime_only
 
 SMALL = {"view": "explore", "delta": "4", "theta": "0", "t_max": "20", "a1_length": "10", "a2_length": "10"}
 ROWS = [{}, {"setup": "slab", "middle_start": "-5", "middle_end": "8"}, {"delta": "-0.5", "theta": "1"}]
@@ -65,7 +66,7 @@ def test_the_map_over_x_and_t_ends_as_spacetime(texts):
     spacetime = subject("spacetime", **texts)
     first, *_, last = passes(spacetime)
     assert not first.exact.any()
-    for name, values in fg.spacetime(spacetime.scenario).items():
+    for name, values in spacetime_only(spacetime.scenario, currents=spacetime.job[-1]).items():
         np.testing.assert_allclose(last.values[name], values, atol=1e-9)
         assert np.isfinite(first.values[name]).all()
 
