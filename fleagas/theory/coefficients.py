@@ -60,7 +60,7 @@ def onsager(bulk: Macrostate, charges: FloatArray, stop: Stop = NEVER) -> FloatA
     moments = dressed.ladder.by_rung(weighted[..., None] * extended[..., None, :])
     flat = moments.reshape(*moments.shape[:2], -1)
 
-    total, rounding, quiet = np.zeros((count, count)), 0.0, 0
+    total, rounding, quiet = np.zeros((count, count)), np.zeros(count), 0
     for m in range(dressed.rungs):
         pairs = np.zeros((flat.shape[-1], flat.shape[-1]))
         for n, series in enumerate(dressed.column(m)[m:], m):

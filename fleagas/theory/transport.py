@@ -102,7 +102,9 @@ def coefficients_of(model: Model, state: State, *, stop: Stop = NEVER) -> Coeffi
                 f"The {charge.name} sits in strings beyond {bulk.strings}, so its numbers do not settle."
             )
     matrices[:, ~known], matrices[:, :, ~known] = np.nan, np.nan
-    return Coefficients(*matrices, tuple(reasons), bulk.strings, tuple(np.flatnonzero(diffusing).tolist()))
+    susceptibility, drude_weight, transfer_rate = matrices
+    places = tuple(np.flatnonzero(diffusing).tolist())
+    return Coefficients(susceptibility, drude_weight, transfer_rate, tuple(reasons), bulk.strings, places)
 
 
 def _obstacle(charge: Charge, bulk: Macrostate) -> str | None:

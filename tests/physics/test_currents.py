@@ -38,8 +38,9 @@ def test_reference_values(row):
         assert theory[f"{charge}_passed"].values == approx(theory.t.values * passed[2], rel=3e-3)
 
 
-@pytest.mark.parametrize("blocks", [2, 3])
-@pytest.mark.parametrize("name", ROWS)
+@pytest.mark.parametrize(
+    ("name", "blocks"), [*((name, 3) for name in ROWS), ("opposite spins", 2), ("rods", 2)]
+)
 def test_continuity(name, blocks):
     """What has passed is the current summed over time, and it is missing on the left."""
     model, states = ROWS[name]

@@ -55,7 +55,7 @@ def test_only_what_has_settled_is_given(delta):
     levels = (n + 1) / 2 * (a - above)
     flow = a * chain.bare_velocity(n, rapidity) - above * chain.bare_velocity(n + 2, rapidity)
     assert found.filling.values == approx(np.broadcast_to(1 / (n + 1) ** 2, levels.shape), rel=1e-6)
-    assert found.level_density.values == approx(levels, rel=2e-3, abs=2e-5)
+    np.testing.assert_allclose(found.level_density, levels, rtol=2e-3, atol=2e-5)
     given = found.velocity.notnull().values
     assert given[:, np.abs(rapidity) < 3].all()
     assert found.velocity.values[given] == approx((flow / (a - above))[given], rel=0.01, abs=1e-3)
