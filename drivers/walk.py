@@ -95,6 +95,17 @@ def _text(dice, key, offered):
     return str(int(number) if isinstance(parameter, param.Integer) else number)
 
 
+def _filled(visitor):
+    """Whether each plot has curves or a reason, once those that come late have come."""
+
+    def filled():
+        return all(chart["series"] or chart["absent"] for chart in visitor.charts.values())
+
+    if not filled():
+        visitor.ask(lambda status: filled() or settled(status))
+    return filled()
+
+
 class Protocol:
     """Does what the page's scripts would."""
 
@@ -152,7 +163,7 @@ class Protocol:
         assert visitor.known["plots"]["caption"] == naming.caption(scenario), (
             "the plots are of other settings"
         )
-        assert all(chart["series"] or chart["absent"] for chart in visitor.charts.values()), "a blank plot"
+        assert _filled(visitor), "a blank plot"
         reasons = [part["absent"] for name, part in visitor.known.items() if name.endswith(" map")]
         reasons += [chart["absent"] for chart in visitor.charts.values()]
         curves = {key: chart["series"] for key, chart in visitor.charts.items()}
@@ -252,7 +263,7 @@ def check(hands, newcomer, typed=""):
     for key, series in curves.items():
         labels = Counter((one["kind"], one["label"]) for one in series if one["kind"] != "guide")
         assert max(labels.values(), default=1) == 1, f"two curves of {key} share a label: {labels}"
-    newcomer.load(address)
+    _filled(newcomer.load(address))
     assert (newcomer.address, newcomer.problems) == (address, []), "a new visit gets other settings"
     assert list(newcomer.charts) == list(curves), "a new visit gets other plots"
     for key, series in curves.items():
