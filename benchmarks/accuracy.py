@@ -17,9 +17,9 @@ import numpy as np
 
 import fleagas as fg
 from benchmarks.gas import W, pseudocode
-from fleagas import results
 from fleagas.arrays import FloatArray
 from fleagas.gas.ensemble import Ensemble
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.recipe import DEFAULT_STEP
 
 SCENARIO = replace(W, length=None)
@@ -54,7 +54,7 @@ def measure(method: Method, fineness: int) -> tuple[float, float, float]:
         seconds = pseudocode(ensemble, max(64 // fineness**3, 1))
 
     theory = fg.predict(SCENARIO)
-    peaks = {name: theory[name].max() for name in results.ENTANGLEMENT}
+    peaks = {name: theory[name].max() for name in ENTANGLEMENT}
     one, other = (np.ravel([(gas[name] - theory[name]) / peaks[name] for name in peaks]) for gas in halves)
     errors = np.array([[gas[f"{name}_err"] / peaks[name] for name in peaks] for gas in halves])
     noise = float(np.sqrt(np.mean(errors**2, axis=0).max() * (count // 2)))

@@ -18,12 +18,12 @@ import numpy as np
 import fleagas as fg
 from benchmarks.pseudocode import plainly, transcribe
 from benchmarks.timing import Row, print_table, timed
-from fleagas import results
 from fleagas.arrays import FloatArray
 from fleagas.gas import cascade, crossing
 from fleagas.gas.births import sample
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.particles import Gas
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.recipe import DEFAULT_STEP
 from fleagas.stop import Flag, Stop
 
@@ -96,7 +96,7 @@ def ensembles() -> Iterator[Row]:
     short, long = (fg.simulate(scenario, 10_000, seed) for seed, scenario in enumerate((automatic, W)))
     deviations = [
         (short[name] - long[name]) / np.hypot(short[f"{name}_err"], long[f"{name}_err"])
-        for name in results.ENTANGLEMENT
+        for name in ENTANGLEMENT
     ]
     typical, largest = np.sqrt(np.nanmean(np.square(deviations))), np.nanmax(np.abs(deviations))
     yield (

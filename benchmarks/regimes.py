@@ -8,7 +8,7 @@ from statistics import median
 
 import fleagas as fg
 from benchmarks.timing import Row, print_table, timed
-from fleagas.results import ENTANGLEMENT
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.theory.predict import predict_only
 
 REPEATS = 7

@@ -12,85 +12,13 @@ import xarray as xr
 import fleagas
 from fleagas.arrays import FloatArray
 from fleagas.models.base import Model, string_column
-from fleagas.quantities import ENTANGLEMENT as ENTANGLEMENT
-from fleagas.quantities import MOTION as MOTION
-from fleagas.quantities import QUANTITIES, Quantity
-from fleagas.quantities import THEORY as THEORY
-from fleagas.quantities import axes_of as axes_of
+from fleagas.quantities import BY_CHARGE, BY_STRING, COEFFICIENTS, MODES, QUANTITIES, axes_of
 from fleagas.scenario import Scenario, to_plain
 
 RAPIDITY_BINS = 64
 RAYS_PER_SIDE = 40
 
 AXES = ("t", "side", "string", "rapidity", "zeta")
-
-PROFILES = ("density", "energy", "magnetization")
-
-BY_STRING, BY_CHARGE = ("string", "rapidity"), ("charge", "other")
-MODES = {
-    quantity.name: quantity
-    for quantity in (
-        Quantity(
-            "filling",
-            "share of the levels that is filled",
-            BY_STRING,
-            "Filling",
-            "filling ϑ",
-            "The share of the available levels that is occupied.",
-            natural_range=1.0,
-        ),
-        Quantity(
-            "density",
-            "particles per unit length and rapidity",
-            BY_STRING,
-            "Density of particles",
-            "density ρ",
-            "How many particles of each kind there are per {length}.",
-        ),
-        Quantity(
-            "level_density",
-            "levels per unit length and rapidity",
-            BY_STRING,
-            "Density of levels",
-            "density ρᵗ",
-            "How many levels of each kind there are per {length}, filled or not.",
-        ),
-        Quantity(
-            "entropy",
-            "entropy per unit length and rapidity",
-            BY_STRING,
-            "Density of entropy",
-            "entropy s",
-            "The entropy per {length} that each kind of particle carries.",
-        ),
-        Quantity(
-            "velocity",
-            "dressed velocity",
-            BY_STRING,
-            "Dressed velocity",
-            "velocity v",
-            "How fast each kind of particle moves, with all its jumps.",
-            natural_range=2.0,
-            signed=True,
-        ),
-    )
-}
-"""The variables of `modes`. Two have the name of another quantity in other results."""
-COEFFICIENTS = {
-    name: Quantity(name, long_name, BY_CHARGE, title, signed=True)
-    for name, title, long_name in (
-        ("susceptibility", "Susceptibility", "covariance of two charges, per unit length"),
-        ("drude_weight", "Drude weight", "part of the correlation of two currents that never decays"),
-        ("transfer_rate", "Transfer rate", "covariance of what passes a point, per unit time"),
-        ("onsager", "Onsager coefficient", "diffusion matrix times the susceptibility"),
-    )
-}
-"""The variables of `transport`."""
-
-
-def spin_sign(scenario: Scenario) -> float | None:
-    spins = [charge for charge in scenario.model.charges if charge.name == "spin"]
-    return spins[0].sign(scenario.bulks()) if spins else None
 
 
 def times(scenario: Scenario) -> FloatArray:

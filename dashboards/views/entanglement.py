@@ -25,9 +25,9 @@ def charts(results: Results, options: Options) -> list[Chart]:
         unpaired = next(state for state in scenario.blocks if not state.paired)
         reason = f"A {unpaired.words} state is mixed: its particles are born alone, not in entangled pairs"
         return [
-            replace(catalog.CHARTS["entropy"], absent=f"{reason}, so there is no entanglement curve."),
+            replace(catalog.outline("entropy"), absent=f"{reason}, so there is no entanglement curve."),
             replace(
-                catalog.CHARTS["information"], absent="Without pairs, the intervals share nothing to count."
+                catalog.outline("information"), absent="Without pairs, the intervals share nothing to count."
             ),
             velocity,
         ]

@@ -242,7 +242,3 @@ def _series(
         stroke = kind or KINDS.get(result.attrs["method"], "quantum")
         series.append(Series(label, color, stroke, x[known], y[known], error))
     return series
-
-
-CHARTS = {key: outline(key) for key in (*GROUPS, *QUANTITIES)}
-MAPS = ("cut_entropy", "density", "energy", "magnetization")

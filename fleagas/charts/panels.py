@@ -16,8 +16,7 @@ from fleagas.charts.chart import Chart, Map
 from fleagas.files import results as files
 from fleagas.files.records import check_dimensions, scenario_of, swept
 from fleagas.files.sweeps import places
-from fleagas.quantities import ENTANGLEMENT, MOTION, QUANTITIES, axes_of
-from fleagas.results import COEFFICIENTS, MODES
+from fleagas.quantities import COEFFICIENTS, ENTANGLEMENT, MODES, MOTION, QUANTITIES, axes_of
 from fleagas.scenario import Scenario
 
 Source = xr.Dataset | str | os.PathLike[str]

@@ -12,7 +12,7 @@ from fleagas.charts import catalog, naming
 from fleagas.charts.chart import Chart, Map, Series, Ticks
 from fleagas.files.records import scenario_of
 from fleagas.models.base import Macrostate, Model
-from fleagas.results import COEFFICIENTS, MODES
+from fleagas.quantities import COEFFICIENTS, MODES
 
 ALL_COEFFICIENTS = "coefficients"
 METHODS = {"modes": MODES, "transport": COEFFICIENTS}

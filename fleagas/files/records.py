@@ -7,9 +7,9 @@ from typing import Any
 import xarray as xr
 
 from fleagas.files import scenarios
-from fleagas.quantities import QUANTITIES
+from fleagas.quantities import BY_CHARGE, QUANTITIES
 from fleagas.recipe import MAX_REALIZATIONS, Recipe, Role, attribute_names
-from fleagas.results import AXES, BY_CHARGE
+from fleagas.results import AXES
 from fleagas.scenario import Scenario, from_plain
 
 _DAMAGE = (LookupError, TypeError, AttributeError, ValueError)

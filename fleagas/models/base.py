@@ -300,7 +300,3 @@ class Macrostate:
         string = checks.whole_number("string", string, 1, model.max_string)
         rapidity = model.settled(np.asarray(rapidity, dtype=float))
         return CubicSpline(model.grid.nodes, self.velocities[string - 1])(rapidity)
-
-
-def on_one_axis(bulks: tuple[Macrostate, ...]) -> bool:
-    return not any(charge.obstacle(bulks) for charge in bulks[0].model.charges)

@@ -7,6 +7,7 @@ from fleagas.arrays import FloatArray, IntArray
 from fleagas.checks import SolverError
 from fleagas.jit import vectorized
 from fleagas.models.states import State
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.scenario import Scenario
 from fleagas.stop import NEVER, Flag, Stop
 from fleagas.theory.heights import Equations
@@ -62,7 +63,7 @@ def checked_curves(row: Row, scenario: Scenario, stop: Stop) -> dict[str, FloatA
                 break
         else:
             raise _unsettled()
-    return dict(zip(results.ENTANGLEMENT, found, strict=True))
+    return dict(zip(ENTANGLEMENT, found, strict=True))
 
 
 def _unsettled() -> SolverError:
@@ -79,7 +80,7 @@ def _longer(scenario: Scenario) -> float:
 def curves(row: Row, scenario: Scenario, stop: Stop = NEVER) -> dict[str, FloatArray]:
     """S of both intervals and I, at the times of a result."""
     found = _curves_at(row, scenario, results.times(scenario), stop)
-    return dict(zip(results.ENTANGLEMENT, found, strict=True))
+    return dict(zip(ENTANGLEMENT, found, strict=True))
 
 
 def _curves_at(row: Row, scenario: Scenario, times: FloatArray, stop: Stop) -> FloatArray:
@@ -171,4 +172,4 @@ def guides(scenario: Scenario, accuracy: float = ACCURACY) -> dict[str, tuple[fl
     final = float(on_middle_ray(scenario.sides)["entropy_density"][0])
     first, second = ((rate(p) + rate(q), final * (q - p)) for p, q in (scenario.a1, scenario.a2))
     shared = (2 * sum(map(rate, set(scenario.a1) & set(scenario.a2))), 0.0)
-    return dict(zip(results.ENTANGLEMENT, (first, second, shared), strict=True))
+    return dict(zip(ENTANGLEMENT, (first, second, shared), strict=True))

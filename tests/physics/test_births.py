@@ -20,8 +20,8 @@ from fleagas.gas import levels
 from fleagas.gas.births import sample
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.layout import Layout, largest_fineness
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.recipe import BIRTHS, RULES, Recipe
-from fleagas.results import ENTANGLEMENT
 from fleagas.scenario import from_plain
 from fleagas.stop import Stop
 

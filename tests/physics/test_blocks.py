@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fleagas as fg
-from fleagas.results import ENTANGLEMENT
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.scenario import from_plain
 from fleagas.theory import entanglement
 from fleagas.theory.profiles import observe

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fleagas as fg
-from fleagas.results import ENTANGLEMENT
+from fleagas.quantities import ENTANGLEMENT
 from validation.compare import compare
 
 CHAIN = fg.XXZ(2)

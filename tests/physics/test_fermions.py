@@ -11,8 +11,8 @@ from scipy.linalg import expm
 from scipy.special import entr, jv
 
 import fleagas as fg
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.quantum.sites import on_sites
-from fleagas.results import ENTANGLEMENT
 from fleagas.scenario import from_plain
 
 ROWS = json.loads((Path(__file__).parents[1] / "data" / "beyond.json").read_text())["free_fermions"]

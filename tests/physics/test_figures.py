@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fleagas.presets import PRESETS
-from fleagas.results import ENTANGLEMENT
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.theory.entanglement import guides
 from validation.compare import bin_weights, binned_velocity, compare
 

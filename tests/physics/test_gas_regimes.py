@@ -10,8 +10,8 @@ from fleagas.gas import deferring, measure
 from fleagas.gas.births import sample
 from fleagas.gas.ensemble import Ensemble
 from fleagas.gas.species import species
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.recipe import Recipe
-from fleagas.results import ENTANGLEMENT
 from fleagas.stop import Stop
 
 NEEL_DIMER = fg.Junction(fg.Neel(), fg.Dimer())

@@ -13,8 +13,9 @@ from scipy.special import entr
 import fleagas as fg
 from fleagas.models.base import string_column
 from fleagas.models.chain import STOPS
+from fleagas.models.chain.spin import Spin
 from fleagas.models.chain.xxz import TOLERANCE
-from fleagas.results import ENTANGLEMENT, spin_sign
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.scenario import from_plain
 from fleagas.theory.entanglement import curves
 from fleagas.theory.predict import predict_only
@@ -25,6 +26,10 @@ from tests.physics.test_sum_rules import SX, SY, charges
 REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "beyond.json").read_text())
 GAPLESS_ROWS = [row for row in REFERENCE["blocks"] if row["delta"] < 1]
 UP, DOWN, TRIPLET = fg.Ferro(), fg.Ferro(math.pi), fg.Cell((0, 1, 1, 0))
+
+
+def spin_sign(scenario):
+    return Spin(scenario.model).sign(scenario.bulks())
 
 
 def gapless(p):

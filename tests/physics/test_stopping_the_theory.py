@@ -8,7 +8,8 @@ import pytest
 import xarray as xr
 
 import fleagas as fg
-from fleagas import cache, results
+from fleagas import cache
+from fleagas.quantities import ENTANGLEMENT
 from fleagas.stop import Stop
 from fleagas.theory.predict import predict_only, spacetime_only
 
@@ -33,7 +34,7 @@ class Countdown(Stop):
 @pytest.mark.parametrize(
     "solve",
     [
-        lambda stop: predict_only(LATE, results.ENTANGLEMENT, stop=stop),
+        lambda stop: predict_only(LATE, ENTANGLEMENT, stop=stop),
         lambda stop: spacetime_only(THERMAL, [-20, 0, 30], stop=stop),
     ],
 )
