@@ -107,7 +107,7 @@ def _control(axis: xr.DataArray, stops: list[str]) -> CategoricalSlider | Select
     title = naming.symbol(str(axis.name))
     if _is_number(axis):
         return CategoricalSlider(title=title, categories=stops, value=stops[0])
-    return Select(title=title, options=list(stops), value=stops[0])
+    return Select(title=title, options=[(stop, stop) for stop in stops], value=stops[0])
 
 
 def _is_number(axis: xr.DataArray) -> bool:
