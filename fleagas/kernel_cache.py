@@ -48,7 +48,7 @@ class KernelCache(NullCache):
         except RuntimeError:
             return None
         # Keys hold no path, so all installations can share the folder that a user has chosen.
-        chosen = numba.config.CACHE_DIR
+        chosen = numba.config.CACHE_DIR  # type: ignore[attr-defined]
         return os.path.join(chosen, "fleagas") if chosen and own.startswith(chosen) else own
 
     def holds_any(self) -> bool:
@@ -70,7 +70,7 @@ class KernelCache(NullCache):
         self._miss()
         return None
 
-    def save_overload(self, signature: Any, compiled: CompileResult) -> None:
+    def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:
             return
         with suppress(Exception):

@@ -134,7 +134,7 @@ def _overlap(a1: Interval, a2: Interval) -> ValueError:
 def to_plain(value: Any) -> Any:
     """A scenario, or a part of one, as dictionaries, lists and numbers. `from_plain` reads it back."""
     if dataclasses.is_dataclass(value):
-        kind = {"kind": value.kind} if isinstance(value, Declared) else {}
+        kind: dict[str, str] = {"kind": value.kind} if isinstance(value, Declared) else {}
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         if isinstance(value, Scenario) and not value.cloud:
             del fields["trap"]

@@ -33,7 +33,8 @@ class Reel(Series):
         before, after = (values[min(nearest(place), len(counts) - 1)] for nearest in (math.floor, math.ceil))
         half = self.unit * (before + place % 1 * (after - before))
         plain = {field.name: getattr(self, field.name) for field in fields(Series)}
-        still = Series(**plain | {"y": np.concatenate([half[:0:-1], half])})
+        plain["y"] = np.concatenate([half[:0:-1], half])
+        still = Series(**plain)
         return still.part(np.isfinite(still.y) & (t <= self.duration))
 
 

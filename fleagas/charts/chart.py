@@ -96,7 +96,11 @@ class Chart:
             bottom, top = _extent(bands) or (low, high)
             low, high = low if from_zero else min(low, bottom), max(high, top)
         elif not self.signed:  # a variance, where the gas may be many times off, but for a few wild bins
-            usual = [1.3 * np.quantile(one.y, 0.9) for one in self.series if one.kind == "gas" and one.y.size]
+            usual = [
+                1.3 * float(np.quantile(one.y, 0.9))
+                for one in self.series
+                if one.kind == "gas" and one.y.size
+            ]
             low, high, from_zero = 0.0, min(high, max([*usual, 1.3 * exact[1] if exact else 0.0])), True
         elif exact:  # a bin with two rare particles has a wild mean, which may not flatten the exact curve
             room = max(0.3 * (exact[1] - exact[0]), least_span) or np.inf

@@ -107,7 +107,8 @@ def _control(axis: xr.DataArray, stops: list[str]) -> CategoricalSlider | Select
     title = naming.symbol(str(axis.name))
     if _is_number(axis):
         return CategoricalSlider(title=title, categories=stops, value=stops[0])
-    return Select(title=title, options=[(stop, stop) for stop in stops], value=stops[0])
+    options: list[str | tuple[Any, str]] = [(stop, stop) for stop in stops]
+    return Select(title=title, options=options, value=stops[0])
 
 
 def _is_number(axis: xr.DataArray) -> bool:

@@ -101,7 +101,8 @@ class Sheet:
         means, errors, estimates = self.named(moments.mean), self.named(moments.error), {}
         mean, square = self.readings(moments.mean), self.readings(sums[2] / max(count, 1))
         for k, name in enumerate(self._families["powers"].names):
-            variance, error = _variance(mean.passed[k], *mean.powers[k], square.powers[k, 0], count)
+            second, third = mean.powers[k]
+            variance, error = _variance(mean.passed[k], second, third, square.powers[k, 0], count)
             # A gas of fineness f has 1/f of the true variance, and its enlarged amounts f² times its own.
             means[name], errors[name] = variance / self._fineness, error / self._fineness
         for name in means:

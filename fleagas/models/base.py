@@ -55,7 +55,8 @@ class Model(Declared, ABC):
     @property
     def counted(self) -> tuple[Charge, ...]:
         """What has a profile: the particles, their energy, and any other charges."""
-        return tuple(charge(self) for charge in dict.fromkeys((Particles, Energy, *self.carries)))
+        kinds: list[type[Charge]] = [Particles, Energy, *self.carries]
+        return tuple(charge(self) for charge in dict.fromkeys(kinds))
 
     @property
     @abstractmethod

@@ -35,7 +35,7 @@ def kernel(coupling: float, separation: FloatArray) -> FloatArray:
 def even_kernel(coupling: float, spacing: float, nodes: int) -> FloatArray:
     """The matrix of K on evenly spaced nodes. It is exact for all that they resolve, however narrow K is."""
     width, apart = coupling / spacing, np.arange(nodes)
-    row = kernel(width, apart) * (1 - (-1.0) ** apart * math.exp(-math.pi * width))
+    row = kernel(width, apart.astype(float)) * (1 - (-1.0) ** apart * math.exp(-math.pi * width))
     return row[abs(apart[:, None] - apart)]
 
 
