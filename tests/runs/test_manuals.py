@@ -42,6 +42,12 @@ def test_the_code_of_the_plots_manual_runs(folder):
     assert Path("mine.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_the_code_of_the_bose_gas_manual_runs():
+    names = {}
+    exec("\n".join(blocks("bose-gas.md", "python")), names)
+    assert names["gas"].density.dims == names["theory"].density.dims == ("t", "x")
+
+
 def test_every_public_name_exists_and_is_described():
     assert [getattr(fg, name).__name__ for name in fg.__all__] == fg.__all__
     assert unmentioned(fg.__all__, manual("library.md")) == []
