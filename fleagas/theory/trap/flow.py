@@ -16,6 +16,8 @@ FAINT = 5e-4
 STRIDE = 6.0
 """About twice the number of cells that the fastest point crosses in a step."""
 DRESSING_TOLERANCE = 2e-4
+EMPTY = 1e-7
+"""The least filling. Products of smaller ones would leave single precision, and be slow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,7 @@ class Moment:
         def on(mesh: Mesh) -> Moment:
             density = start.density(mesh.x, mesh.across)
             levels = 1 / (2 * np.pi) + density @ even_kernel(start.coupling, 2 * mesh.width / size, size)
-            return cls(start.coupling, trap, 0.0, mesh, (density / levels).astype(np.float32))
+            return cls(start.coupling, trap, 0.0, mesh, (density / levels).clip(EMPTY).astype(np.float32))
 
         wide = on(Mesh(size, start.half_length, start.max_rapidity, 0.0))
         return on(Mesh.around(*wide.outline, size)._replace(shear=0.0))
@@ -82,7 +84,7 @@ class Moment:
         x = np.repeat(mesh.x[size // 2 :], size)
         rapidity = np.tile(mesh.across, size // 2) + mesh.shear * x
         move(x, rapidity, shift, self.trap, self.t - t)
-        carried = read(filling, x, rapidity).reshape(-1, size).clip(0, 1)
+        carried = read(filling, x, rapidity).reshape(-1, size).clip(EMPTY, 1)
         return Moment(self.coupling, self.trap, t, mesh, _mirrored(carried, 1))
 
 
@@ -92,7 +94,7 @@ def _mirrored(half: FloatArray, parity: int) -> FloatArray:
 
 def _dress(kernel: FloatArray, filling: FloatArray, bare: FloatArray) -> FloatArray:
     """f = g + K ∗ (ϑ f) on (g, column, row), by conjugate gradients for √ϑ f in all columns at once."""
-    root = np.sqrt(filling + np.float32(1e-12))
+    root = np.sqrt(filling)
     dressed = np.repeat(bare[:, None], len(filling), axis=1)
     residual = root * dressed
     direction, square = residual.copy(), np.einsum("gcr,gcr->gc", residual, residual)

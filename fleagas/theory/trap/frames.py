@@ -8,7 +8,6 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import CubicSpline
 
 from fleagas import results, trapped
 from fleagas.arrays import FloatArray
@@ -16,12 +15,12 @@ from fleagas.cache import one_blas_thread
 from fleagas.scenario import Scenario
 from fleagas.stop import NEVER, Stop
 from fleagas.theory.trap.flow import Moment
-from fleagas.theory.trap.mesh import Field, read
+from fleagas.theory.trap.mesh import Curves, Field, read
 
 SIZES = (64, 96, 144, 216)
 """Of the meshes. Two are followed at a time, and the finer gives the result."""
-AGREEMENT = 0.008
-"""How far the two may differ, as a share of a quantity's peak. The finer is off by less than that."""
+AGREEMENT = 0.012
+"""How far the two may differ, as a share of a quantity's peak. The finer is off by less than half of that."""
 ATOMS_LOST = 0.003
 CHECKS_PER_PERIOD = 12
 """Between distant frames too: two meshes that have both lost the threads may come to agree again."""
@@ -78,7 +77,11 @@ def frames(scenario: Scenario, stop: Stop = NEVER, x: FloatArray | None = None) 
                     return
                 coarse, fine = fine, at(t, Moment.first(start, scenario.trap, size))
         if due:
-            yield fine if x is None else Frame(fine.moment, _at_points(fine.moment, x))
+            yield (
+                fine
+                if x is None
+                else Frame(fine.moment, _named(trapped.PROFILES, tuple(_profiles(fine.moment).at(x))))
+            )
 
 
 def _checks(shown: FloatArray, between: int) -> Iterator[tuple[float, bool]]:
@@ -129,15 +132,15 @@ def growing(scenario: Scenario, stop: Stop) -> Generator[xr.Dataset, None, xr.Da
     return whole
 
 
-def _profiles(moment: Moment) -> CubicSpline:
+def _profiles(moment: Moment) -> Curves:
     """The quantities of `trapped.PROFILES`, along the mesh."""
     mesh = moment.mesh
     rapidity = mesh.across + mesh.shear * mesh.x[:, None]
     carried = (np.ones_like(rapidity), rapidity**2 / 2, rapidity + moment.dressed[1])
-    return _spline(mesh.length, 2 * mesh.width * np.mean(moment.density * np.array(carried), axis=2))
+    return Curves(mesh.length, 2 * mesh.width * np.mean(moment.density * np.array(carried), axis=2))
 
 
-def _spectrum(moment: Moment) -> CubicSpline:
+def _spectrum(moment: Moment) -> Curves:
     """∫ρ dx, along the part of each line of equal λ that lies in the mesh."""
     mesh = moment.mesh
     edge, middles = mesh.width + abs(mesh.shear) * mesh.length, mesh.x / mesh.length
@@ -146,30 +149,12 @@ def _spectrum(moment: Moment) -> CubicSpline:
     first, last = ends.clip(-mesh.length, mesh.length).T[..., None]
     x = (first + last) / 2 + middles * (last - first) / 2
     density = read(Field.of(mesh, moment.density), x.ravel(), np.repeat(rapidity, mesh.size)).reshape(x.shape)
-    return _spline(edge, np.mean(density * np.abs(last - first), axis=1)[None])
-
-
-def _spline(edge: float, values: FloatArray) -> CubicSpline:
-    """Through values in the middles of equal cells, which fill [−edge, edge]."""
-    cells = values.shape[1]
-    return CubicSpline(
-        edge * ((2 * np.arange(-1, cells + 1) + 1) / cells - 1), np.pad(values, ((0, 0), (1, 1))), 1
-    )
+    return Curves(edge, np.mean(density * np.abs(last - first), axis=1)[None])
 
 
 def _binned(moment: Moment, axes: dict[str, FloatArray]) -> dict[str, FloatArray]:
-    def means(spline: CubicSpline, middles: FloatArray) -> FloatArray:
-        width = middles[1] - middles[0]
-        edges = np.append(middles - width / 2, middles[-1] + width / 2)
-        return np.diff(spline.antiderivative()(edges.clip(*spline.x[[0, -1]]))) / width
-
-    found = (*means(_profiles(moment), axes["x"]), *means(_spectrum(moment), axes["rapidity"]))
+    found = (*_profiles(moment).means(axes["x"]), *_spectrum(moment).means(axes["rapidity"]))
     return _named(trapped.QUANTITIES, found)
-
-
-def _at_points(moment: Moment, x: FloatArray) -> dict[str, FloatArray]:
-    spline = _profiles(moment)
-    return _named(trapped.PROFILES, tuple(spline(x.clip(*spline.x[[0, -1]]))))
 
 
 def _named(names: tuple[str, ...], found: tuple[FloatArray, ...]) -> dict[str, FloatArray]:

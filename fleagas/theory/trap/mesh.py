@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline, PPoly
 
 from fleagas.arrays import FloatArray
 from fleagas.jit import inlined, vectorized
@@ -54,6 +55,30 @@ class Field(NamedTuple):
     def of(cls, mesh: Mesh, values: FloatArray) -> "Field":
         fit = _fit(mesh.size)
         return cls(mesh, fit @ values.astype(np.float32, copy=False) @ fit.T)
+
+
+class Curves(NamedTuple):
+    """Functions on (function, cell), in the middles of equal cells that fill [−edge, edge], and 0 beyond."""
+
+    edge: float
+    values: FloatArray
+
+    def at(self, places: FloatArray) -> FloatArray:
+        spline, _ = _cardinal(self.values.shape[1])
+        return self.values @ spline((places / self.edge).clip(*spline.x[[0, -1]])).T
+
+    def means(self, middles: FloatArray) -> FloatArray:
+        """Over equal bins."""
+        (_, integral), width = _cardinal(self.values.shape[1]), (middles[1] - middles[0]) / self.edge
+        ends = np.append(middles / self.edge - width / 2, middles[-1] / self.edge + width / 2)
+        return np.diff(self.values @ integral(ends.clip(*integral.x[[0, -1]])).T) / width
+
+
+@cache
+def _cardinal(cells: int) -> tuple[PPoly, PPoly]:
+    """For each cell of [−1, 1], the spline that is 1 there and 0 in all others, and its integral."""
+    spline = CubicSpline((2 * np.arange(-1, cells + 1) + 1) / cells - 1, np.eye(cells + 2, cells, k=-1))
+    return spline, spline.antiderivative()
 
 
 @cache
