@@ -4,7 +4,8 @@ from urllib.parse import urlencode
 
 from dashboards.settings.declared import Values
 from dashboards.settings.recipes import texts_of
-from dashboards.settings.side_effects import CLOUD_REALIZATIONS
+from dashboards.settings.side_effects import BOSE_REALIZATIONS
+from fleagas.models.bose import LiebLiniger
 from fleagas.presets import PRESETS
 
 VIEW_OF = {"velocity": "collisions", "shift": "collisions"} | dict.fromkeys(
@@ -14,7 +15,7 @@ VIEW_OF = {"velocity": "collisions", "shift": "collisions"} | dict.fromkeys(
 
 def figure_texts(name: str) -> dict[str, str]:
     preset = PRESETS[name]
-    count = CLOUD_REALIZATIONS if preset.scenario.cloud else Values.realizations
+    count = BOSE_REALIZATIONS if isinstance(preset.scenario.model, LiebLiniger) else Values.realizations
     texts = texts_of(preset.recipe(seed=Values.seed, realizations=count))
     if texts["setup"] == "slab":
         texts["side"] = "middle"

@@ -22,6 +22,15 @@ HEADINGS = {
     "xxz": ("The spin chain", r"H=\sum_{\langle ij\rangle}(S^x_i S^x_j+S^y_i S^y_j+\Delta S^z_i S^z_j)")
 }
 """Where the side bar has other words than the declaration, or a narrower formula."""
+HELP = {
+    "coupling": "How strongly two atoms repel when they touch. The weaker it is, the further they jump back.",
+    "temperature": "How hot the atoms are at the start.",
+    "chemical potential": "The energy that one more atom would bring: a higher one gives a denser gas.",
+    "well frequency": "How stiff the well is that holds the cloud before the start: a softer one holds more.",
+    "well separation": "How far apart the two wells are before the start: 0 makes them one.",
+    "kick": "The rapidity that half of the atoms gain at the start, and the other half lose.",
+}
+"""By a parameter's words, where there is more to say than they do."""
 SHARES = {"": 1.0, "_middle": 1.5, "_right": 0.5}
 """Of the usual value, for a state's first parameter, so that neighboring blocks differ."""
 
@@ -64,7 +73,7 @@ def slider(declared: Parameter, owner: type[Any], share: float = 1.0) -> Slider:
         bounds=(declared.low, declared.high),
         stops=stops,
         label=_capitalized(declared.words) + symbol,
-        doc=f"The {declared.words} of the {whose}.",
+        doc=HELP.get(declared.words, f"The {declared.words} of the {whose}."),
     )
 
 

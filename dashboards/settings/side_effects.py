@@ -4,16 +4,19 @@ from collections.abc import Collection
 
 from dashboards.settings.declared import PARAMETERS, Values
 from dashboards.settings.recipes import intervals_of, tidy
+from fleagas.models.bose import LiebLiniger
 
-CLOUD_DURATION, CLOUD_REALIZATIONS = 480.0, 500
-"""Three meetings of the cradle, in about the time that the opening run takes."""
+CLOUD_DURATION = 480.0
+"""Three meetings of the cradle."""
+BOSE_REALIZATIONS = 500
+"""They take about as long as the opening run."""
 
 
 def apply_side_effects(before: Values, after: Values, keys: Collection[str]) -> None:
     """Change in `after` what follows from the change of `keys`."""
     _push_intervals(before, after, keys)
     _push_edges(before, after, keys)
-    _suit_cloud(before, after, keys)
+    _suit_atoms(before, after, keys)
 
 
 def realizations_at(fineness: float) -> int:
@@ -29,14 +32,18 @@ def realizations_after(fineness: float, chosen_at: float, chosen: int) -> int:
     return max(chosen, min(round(chosen * usual / usual_there), usual))
 
 
-def _suit_cloud(before: Values, after: Values, keys: Collection[str]) -> None:
-    """A cloud comes with its own duration and count, and takes them away again, unless others were chosen."""
-    if (before.setup == "cloud") == (after.setup == "cloud"):
-        return
-    for key, of_cloud in {"t_max": CLOUD_DURATION, "realizations": CLOUD_REALIZATIONS}.items():
-        old, new = (PARAMETERS[key].default, of_cloud)[:: 1 if after.setup == "cloud" else -1]
-        if key not in keys and getattr(after, key) == old:
-            setattr(after, key, new)
+def _suit_atoms(before: Values, after: Values, keys: Collection[str]) -> None:
+    """The Bose gas brings its own count, and a cloud its duration. What the visitor has chosen stays."""
+    for key, usual in _usual(after).items():
+        if key not in keys and getattr(after, key) == _usual(before)[key]:
+            setattr(after, key, usual)
+
+
+def _usual(values: Values) -> dict[str, float]:
+    return {
+        "t_max": CLOUD_DURATION if values.setup == "cloud" else Values.t_max,
+        "realizations": BOSE_REALIZATIONS if values.model_type is LiebLiniger else Values.realizations,
+    }
 
 
 def _push_intervals(before: Values, after: Values, keys: Collection[str]) -> None:

@@ -233,7 +233,8 @@ function drawPhaseSpace(surface, { movie, frame, selected, look }) {
   }, surface.top);
   surface.axes("position x", movie.rapidityWords);
   if (selected !== null) return [{ label: "atom", color: movie.color(selected) }, { label: "if alone", color: "ink", kind: "bare" }];
-  return [{ label: `${movie.atoms.toLocaleString("en")} atoms` }];
+  const fleas = movie.fineness === 1 ? "" : `, as ${movie.fineness} times as many fleas`;
+  return [{ label: `${movie.atoms.toLocaleString("en")} atoms${fleas}` }];
 }
 
 /** What the close-up shows of a cloud. */

@@ -31,7 +31,7 @@ def test_a_cloud_has_only_its_own_controls_and_they_go_with_it():
     assert not {"state", "a1_end", "length", "view", "profile", "rule"} & set(SETTINGS.relevant())
     assert Settings(texts_of(SETTINGS.recipe())).recipe() == SETTINGS.recipe()
 
-    cloud = Settings({"model": "lieb_liniger"}).changed({"setup": "cloud"})
+    cloud = Settings().changed({"model": "lieb_liniger"}).changed({"setup": "cloud"})
     assert (cloud.t_max, cloud.realizations, cloud.view) == (480, 500, "profiles")
     assert cloud.changed({"kick": "1"}).realizations == 500
     assert cloud.changed({"model": "xxz"}).query() == Settings().query()

@@ -53,7 +53,7 @@ class Cloud(State, kind="cloud"):
     temperature: float = _temperature()
     chemical_potential: float = _chemical_potential()
     frequency: float = parameter("Ω", "well frequency", 0.001, 0.2, usual=0.02, slider=(0.01, 0.05, 0.001))
-    separation: float = parameter("D", "separation of the wells", 0, 1e4, default=0.0, slider=(0, 400, 10))
+    separation: float = parameter("D", "well separation", 0, 1e4, default=0.0, slider=(0, 400, 10))
     kick: float = parameter("k", "kick", 0, 10, default=0.0, usual=2.0, slider=(0, 4, 0.1))
 
     uniform = False
