@@ -15,6 +15,7 @@ from dashboards.references import tebd
 from dashboards.settings import Settings
 from dashboards.views.view import Results
 from dashboards.visit import movie
+from dashboards.work.limits import Limits
 from fleagas import trapped
 from fleagas.gas.ensemble import Ensemble
 from fleagas.quantum.slopes import last_slopes
@@ -312,6 +313,12 @@ def test_every_link_runs_as_it_is_written(lesson):
             settings = Settings(dict(parse_qsl(link)))
             assert not settings.problems
             assert not step.control or step.control in settings.relevant()
+            recipe = settings.recipe()
+            Limits().check(Ensemble.of(recipe), recipe.realizations)
+        settings, scenario = step.settings, step.settings.recipe().scenario
+        nothing_yet = Results(scenario, None, None, () if scenario.cloud else scenario.bulks())
+        charts = views.draw(settings.view, nothing_yet, [], settings.options)
+        assert set(step.cards) <= {"stage", "closeup", *(chart.key for chart in charts)}
 
 
 @checks("currents", 1, "Like $t$")

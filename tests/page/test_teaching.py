@@ -127,7 +127,7 @@ def test_terms_explain_themselves_on_hover_focus_and_tap(new_tab):
     tab.page.evaluate(NEXT_PAINT)
     assert set(tab["#note"].evaluate(UNDERLINED)) - {"Bose gas"} == {"Flea gas", "Δ"}
 
-    tab["#hamiltonian"].focus()
+    tab["#hamiltonian p:visible"].focus()
     tab.page.keyboard.press("Tab")
     expect(tip).to_contain_text(MEANINGS["anisotropy"])
 
