@@ -33,7 +33,7 @@ function valueAt({ kind, x, y, error }, at, reach, sigmas) {
 
 const UNKNOWN = 2 ** 16 - 1;
 /** A curve that follows the clock is drawn anew this many times in a run. */
-const REDRAWS = 200;
+const REDRAWS = 150;
 
 /** A series at one time. Most have only one, and a reel of views/cloud.py has the right half of every frame. */
 function stilled(series, time) {

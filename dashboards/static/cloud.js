@@ -169,13 +169,13 @@ const glows = new Map();
 /** A soft spot of a color, which is drawn once. */
 function glowOf(color) {
   if (!glows.has(color)) {
-    const canvas = Object.assign(document.createElement("canvas"), { width: 48, height: 48 });
+    const canvas = Object.assign(document.createElement("canvas"), { width: 16, height: 16 });
     const pen = canvas.getContext("2d");
-    pen.fillStyle = pen.createRadialGradient(24, 24, 0, 24, 24, 24);
+    pen.fillStyle = pen.createRadialGradient(8, 8, 0, 8, 8, 8);
     [1, 0.75, 0.33, 0.08, 0].forEach((alpha, k) => pen.fillStyle.addColorStop(k / 4, `rgb(0 0 0 / ${alpha})`));
-    pen.fillRect(0, 0, 48, 48);
+    pen.fillRect(0, 0, 16, 16);
     Object.assign(pen, { globalCompositeOperation: "source-in", fillStyle: color });
-    pen.fillRect(0, 0, 48, 48);
+    pen.fillRect(0, 0, 16, 16);
     glows.set(color, canvas);
   }
   return glows.get(color);
@@ -192,18 +192,31 @@ function drawOrbits(surface, { trap, maxRapidity }) {
   }
 }
 
+/** The glow has no detail, so it is drawn small and then enlarged. */
+const haze = Object.assign(document.createElement("canvas"), { width: 72, height: 72 });
+
+function drawGlow(surface, movie, frame, alpha) {
+  const { left, right, top, bottom, look } = surface;
+  const [pen, half] = [haze.getContext("2d"), haze.width / 2];
+  const radius = 0.085 * Math.min(right - left, bottom - top);
+  const [across, down] = [right - left, bottom - top].map((side) => (2 * half * radius) / side);
+  pen.clearRect(0, 0, haze.width, haze.height);
+  pen.globalAlpha = Math.min(24 / movie.particles.length, 0.2);
+  for (const atom of movie.particles) {
+    const [x, y] = [1 + movie.position(atom, frame) / movie.halfWidth, 1 - movie.rapidityAt(atom, frame) / movie.maxRapidity];
+    pen.drawImage(glowOf(look.color(movie.color(atom))), half * x - across, half * y - down, 2 * across, 2 * down);
+  }
+  surface.pen.globalAlpha = alpha;
+  surface.pen.drawImage(haze, left, top, right - left, bottom - top);
+}
+
 function drawAtoms(surface, movie, frame, quiet) {
-  const { pen, look } = surface;
+  const { pen } = surface;
   const place = (atom, at = frame) => [surface.x(movie.position(atom, at)), surface.y(movie.rapidityAt(atom, at))];
   const size = dotSize(movie);
   if (movie.particles.length <= CROWD) {
-    const radius = 0.085 * Math.min(surface.right - surface.left, surface.bottom - surface.top);
     const shade = (movie.trap ? TRAIL / movie.trap : 0.06 * movie.duration) / movie.timeOf(SHADES);
-    pen.globalAlpha = Math.min(24 / movie.particles.length, 0.2) * quiet;
-    for (const atom of movie.particles) {
-      const [x, y] = place(atom);
-      pen.drawImage(glowOf(look.color(movie.color(atom))), x - radius, y - radius, 2 * radius, 2 * radius);
-    }
+    drawGlow(surface, movie, frame, quiet);
     for (let age = 0; age < SHADES; age++) {
       const [from, to] = [age, age + 1].map((shades) => Math.max(frame - shades * shade, 0));
       movie.halves.forEach((atoms, half) => {

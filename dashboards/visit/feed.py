@@ -20,7 +20,7 @@ from fleagas.theory.trap import frames
 
 def exact_curves(
     scenario: fg.Scenario, quantities: tuple[str, ...], stop: Stop
-) -> Generator[xr.Dataset, None, xr.Dataset]:
+) -> Generator[xr.Dataset | None, None, xr.Dataset]:
     """Only what a view shows: first right to a pixel, and then in full. A cloud's come frame by frame."""
     if scenario.cloud:
         return (yield from frames.growing(scenario, stop))

@@ -47,7 +47,7 @@ def test_a_slider_stops_where_the_trap_would_squeeze_too_far():
 
 def test_the_theory_streams_and_the_curves_are_those_of_the_clock(monkeypatch):
     monkeypatch.setattr(frames, "PAUSE", -1)
-    growing = list(exact_curves(SCENARIO, (), NEVER))
+    growing = [one for one in exact_curves(SCENARIO, (), NEVER) if one is not None]
     assert [len(one.density.dropna("t")) for one in growing] == list(range(1, 10))
     early, whole = (
         views.draw("profiles", Results(SCENARIO, one, None, ()), [], Options())[0] for one in growing[::8]

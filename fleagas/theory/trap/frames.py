@@ -37,51 +37,48 @@ class Frame(NamedTuple):
     """On the axes of a result."""
 
 
-def frames(scenario: Scenario, stop: Stop = NEVER, x: FloatArray | None = None) -> Iterator[Frame]:
-    """Profiles are means over the bins of a result or, if given, values at `x`.
+def frames(scenario: Scenario, stop: Stop = NEVER) -> Iterator[Frame | None]:
+    """The frames in turn, and None after each step of the work.
 
     The filling winds into ever thinner threads, so the frames may end before `t_max`.
     """
     start, axes, shown = trapped.start(scenario), trapped.axes(scenario), results.times(scenario)
-    peaks: dict[str, float] = {}
 
-    def at(t: float, moment: Moment) -> Frame:
+    def reach(t: float, moment: Moment) -> Generator[None, None, Frame]:
         while moment.t < t:
             stop.check()
-            moment = moment.towards(t)
-        return Frame(moment, _binned(moment, axes))
+            with one_blas_thread:
+                moment = moment.towards(t)
+            yield None
+        with one_blas_thread:
+            return Frame(moment, _binned(moment, axes))
 
-    def trusted(coarse: Frame, fine: Frame) -> bool:
-        scale = {name: max(peaks.get(name, 0), np.abs(fine.values[name]).max()) for name in fine.values}
-        # A cloud at rest has no current to compare with.
-        scale["particle_current"] = max(
-            scale["particle_current"], math.sqrt(scale["density"] * scale["energy"]) / 4
-        )
-        agree = all(
-            np.abs(fine.values[name] - coarse.values[name]).max() <= AGREEMENT * scale[name] for name in scale
-        )
-        if not agree or not abs(fine.moment.atoms / start.atoms - 1) <= ATOMS_LOST:
-            return False
-        peaks.update(scale)
-        return True
-
-    sizes = iter(SIZES)
-    with one_blas_thread:
-        coarse, fine = (at(0, Moment.first(start, scenario.trap, next(sizes))) for _ in range(2))
+    sizes, peaks = iter(SIZES), dict.fromkeys(trapped.QUANTITIES, 0.0)
+    moments = [Moment.first(start, scenario.trap, next(sizes)) for _ in range(2)]
     between = math.ceil(scenario.trap * shown[1] * CHECKS_PER_PERIOD / (2 * math.pi)) or 1
     for t, due in _checks(shown, between):
-        with one_blas_thread:
-            coarse, fine = at(t, coarse.moment), at(t, fine.moment)
-            while not trusted(coarse, fine):
-                if (size := next(sizes, None)) is None:
-                    return
-                coarse, fine = fine, at(t, Moment.first(start, scenario.trap, size))
+        coarse = yield from reach(t, moments[0])
+        fine = yield from reach(t, moments[1])
+        while not (_agree(coarse, fine, peaks) and abs(fine.moment.atoms / start.atoms - 1) <= ATOMS_LOST):
+            if (size := next(sizes, None)) is None:
+                return
+            coarse = fine
+            fine = yield from reach(t, Moment.first(start, scenario.trap, size))
+        moments, peaks = [coarse.moment, fine.moment], _peaks(fine, peaks)
         if due:
-            yield (
-                fine
-                if x is None
-                else Frame(fine.moment, _named(trapped.PROFILES, tuple(_profiles(fine.moment).at(x))))
-            )
+            yield fine
+
+
+def _peaks(frame: Frame, earlier: dict[str, float]) -> dict[str, float]:
+    return {name: max(peak, np.abs(frame.values[name]).max()) for name, peak in earlier.items()}
+
+
+def _agree(coarse: Frame, fine: Frame, earlier_peaks: dict[str, float]) -> bool:
+    peaks = _peaks(fine, earlier_peaks)
+    least_current = math.sqrt(peaks["density"] * peaks["energy"]) / 4  # a cloud at rest has none
+    peaks["particle_current"] = max(peaks["particle_current"], least_current)
+    gaps = {name: np.abs(fine.values[name] - coarse.values[name]).max() for name in peaks}
+    return all(gaps[name] <= AGREEMENT * peaks[name] for name in peaks)
 
 
 def _checks(shown: FloatArray, between: int) -> Iterator[tuple[float, bool]]:
@@ -115,19 +112,26 @@ def _finished(
 
 
 def solve(scenario: Scenario, stop: Stop = NEVER, x: FloatArray | None = None) -> xr.Dataset:
+    """Means over the bins of a result or, if given, the profiles at `x`."""
     if x is None and (known := _SOLVED.get(scenario)) is not None:
         return known.copy(deep=True)
-    return _finished(scenario, [frame.values for frame in frames(scenario, stop, x)], x)
+    found = [
+        frame.values if x is None else _named(trapped.PROFILES, tuple(_profiles(frame.moment).at(x)))
+        for frame in frames(scenario, stop)
+        if frame
+    ]
+    return _finished(scenario, found, x)
 
 
-def growing(scenario: Scenario, stop: Stop) -> Generator[xr.Dataset, None, xr.Dataset]:
-    """Ever more of what `solve` gives, and at last all of it."""
-    found, due = [], 0.0
+def growing(scenario: Scenario, stop: Stop) -> Generator[xr.Dataset | None, None, xr.Dataset]:
+    """Ever more of what `solve` gives, and at last all of it. It pauses with None while it has no news."""
+    found, given, due = [], 0, 0.0
     for frame in frames(scenario, stop):
-        found.append(frame.values)
+        if frame:
+            found.append(frame.values)
         if time.monotonic() > due:
-            yield _dataset(scenario, found)
-            due = time.monotonic() + PAUSE
+            yield _dataset(scenario, found) if len(found) > given else None
+            given, due = len(found), time.monotonic() + PAUSE
     whole = _SOLVED[scenario] = _finished(scenario, found)
     return whole
 
