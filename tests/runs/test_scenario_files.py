@@ -187,7 +187,7 @@ def test_amplitudes():
 def test_an_example_is_plain_toml_that_can_run(path):
     recipe = scenarios.load(path)
     assert tomllib.loads(path.read_text(encoding="utf-8"))["format"] == formats.of_recipe(recipe)
-    assert Ensemble(recipe.scenario, recipe.rule).particles > 0
+    assert Ensemble.of(recipe).particles > 0
     assert scenarios.loads(scenarios.dumps(recipe).encode()) == recipe
 
 
