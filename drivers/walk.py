@@ -32,7 +32,7 @@ CHEAP = {"t_max": 60, "fineness": 4, "realizations": 8, "frames": 6}
 START = "t_max=20&realizations=4&frames=4"
 TYPED = ("", "nan", "-1e9", "1,500", "0.7", "33.3", "pi", "<b>x</b>", "0, 1, 0.5j, 0", "1 0 0 1", "0 1 2 0")
 PYTHON = re.compile(
-    r"\w(Error|Exception)\b|Traceback|\w\(\)|\b(None|nan|inf|numpy|object)\b|failed on the server"
+    r"\w(Error|Exception)\b|Traceback|\w\(\)|\b(None|nan|inf|numpy|object)\b|failed on the server|\b[a-z]+_[a-z]+\b(?! in the link)"
 )
 ODDS = {"set": 40, "view": 14, "type": 5, "pin": 7, "unpin": 1, "back": 5, "reset": 1}
 ODDS |= {"figure": 2, "lesson": 2, "open": 2, "save": 4, "image": 0.3, "restart": 1, "wait": 3}
@@ -265,16 +265,26 @@ def check(hands, newcomer, typed=""):
         assert max(labels.values(), default=1) == 1, f"two curves of {key} share a label: {labels}"
     _filled(newcomer.load(address))
     assert (newcomer.address, newcomer.problems) == (address, []), "a new visit gets other settings"
-    assert list(newcomer.charts) == list(curves), "a new visit gets other plots"
-    for key, series in curves.items():
-        exact = {one["label"]: one["y"] for one in series if one["kind"] == "exact" and not one["pinned"]}
-        assert newcomer.curves(key).keys() == exact.keys(), f"a new visit gets other curves of {key}"
-        for label, values in newcomer.curves(key).items():
-            # Either may still have the first pass, which is right to a pixel.
-            pixel = 0.01 * np.ptp(newcomer.charts[key]["y_range"])
-            ours = np.array(exact[label], float)
-            np.testing.assert_allclose(np.array(values, float), ours, atol=pixel, err_msg=f"{key}: {label}")
+    if _difference(curves, newcomer):  # either may have had a first pass
+        hands.wait()
+        assert not (other := _difference(hands.look()[2], newcomer.ask(settled))), (
+            f"a new visit gets other {other}"
+        )
     return address
+
+
+def _difference(curves, newcomer):
+    if list(newcomer.charts) != list(curves):
+        return "plots"
+    for key, series in curves.items():
+        ours = {one["label"]: one["y"] for one in series if one["kind"] == "exact" and not one["pinned"]}
+        theirs = newcomer.curves(key)
+        if ours.keys() != theirs.keys() or not all(
+            np.array_equal(np.array(ours[label], float), np.array(theirs[label], float), equal_nan=True)
+            for label in ours
+        ):
+            return f"curves of {key}"
+    return ""
 
 
 def walk(hands, server, moves, seed, on_fault=None):

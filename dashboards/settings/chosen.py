@@ -71,7 +71,7 @@ class Settings(Values):
         after._counted = (after.fineness, after.realizations) if counted else self._counted
         after.realizations = realizations_after(after.fineness, *after._counted)
         if len(keys) == 1:
-            after._refuse_beyond_limit(*keys, self)
+            after._refuse_beyond_limit(keys.pop(), self)
         with suppress(ValueError):
             if self._figure and after.runs_as(self):
                 after._figure = self._figure

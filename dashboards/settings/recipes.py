@@ -129,5 +129,5 @@ def values_of(recipe: Recipe) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def _fields(part: object, suffix: str = "") -> dict[str, Any]:
+def _fields(part: Any, suffix: str = "") -> dict[str, Any]:
     return {key + suffix: getattr(part, name) for name, key in KEYS[type(part)].items()}
