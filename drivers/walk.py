@@ -32,9 +32,10 @@ CHEAP = {"t_max": 60, "fineness": 4, "realizations": 8, "frames": 6}
 START = "t_max=20&realizations=4&frames=4"
 TYPED = ("", "nan", "-1e9", "1,500", "0.7", "33.3", "pi", "<b>x</b>", "0, 1, 0.5j, 0", "1 0 0 1", "0 1 2 0")
 PYTHON = re.compile(
-    r"\w(Error|Exception)\b|Traceback|\w\(\)|\b(None|nan|inf|numpy|object)\b|failed on the server|\b[a-z]+_[a-z]+\b(?! in the link)"
+    r"\w(Error|Exception)\b|Traceback|\w\(\)|\b(None|nan|inf|numpy|object)\b|failed on the server"
+    r"|\b[a-z]+_[a-z]+\b(?! in the link)"
 )
-ODDS = {"set": 40, "view": 14, "type": 5, "pin": 7, "unpin": 1, "back": 5, "reset": 1}
+ODDS = {"set": 40, "view": 14, "type": 9, "pin": 7, "unpin": 1, "back": 5, "reset": 1}
 ODDS |= {"figure": 2, "lesson": 2, "open": 2, "save": 4, "image": 0.3, "restart": 1, "wait": 3}
 
 
@@ -59,7 +60,9 @@ def next_move(dice, address, earlier):
         boxes = [
             key for key in controls["relevant"] if isinstance(PARAMETERS[key], param.Number | param.String)
         ]
-        return "set", dice.choice([key for key in boxes if key not in CHEAP]), dice.choice(TYPED)
+        key = dice.choice([key for key in boxes if key not in CHEAP])
+        ends = getattr(PARAMETERS[key], "bounds", None)
+        return "set", key, str(dice.choice(ends if ends and dice.random() < 0.5 else TYPED))
     if kind == "figure":
         return "follow", cheapened(dice.choice(list(gallery().values()))[-1])
     if kind == "lesson":
@@ -256,10 +259,10 @@ class Browser:
             self.tab[button].click()
 
 
-def check(hands, newcomer, typed=""):
+def check(hands, newcomer):
     address, words, curves = hands.look()
     for text in words:
-        assert not PYTHON.search(text.replace(repr(typed), "")), f"Python's words: {text}"
+        assert not PYTHON.search(re.sub("not '.*'", "", text)), f"Python's words: {text}"
     for key, series in curves.items():
         labels = Counter((one["kind"], one["label"]) for one in series if one["kind"] != "guide")
         assert max(labels.values(), default=1) == 1, f"two curves of {key} share a label: {labels}"
@@ -298,7 +301,7 @@ def walk(hands, server, moves, seed, on_fault=None):
             log.info("%d %s%.150s", number, name, tuple(arguments))
             try:
                 getattr(hands, name)(*arguments)
-                earlier.append(check(hands, newcomer, arguments[1] if name == "set" else ""))
+                earlier.append(check(hands, newcomer))
                 assert "Traceback" not in server.log[logged:], server.log[logged:]
             except (AssertionError, TimeoutError) as fault:
                 fault.add_note(
