@@ -146,7 +146,7 @@ def test_no_plot_of_any_view_is_an_unexplained_blank(visitor, query):
         charts = visitor.change(view=view).charts
         assert charts or view == "explore"
         for key, chart in charts.items():
-            assert chart["absent"] or visitor.curves(key) or visitor.curves(key, "picture")
+            assert chart["absent"] or any(visitor.curves(key, kind) for kind in ("exact", "picture", "gas"))
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -161,6 +161,10 @@ def test_each_slider_runs_at_both_ends(visitor, model):
                 visitor.ask(load=texts | {"setup": "junction"} if key == "diameter" else texts).change(
                     **{key: text}
                 )
+                if (model, key, text) == ("lieb_liniger", "t_max", "1000"):  # a condensate has no light cone
+                    assert "this server allows 20,000" in visitor.problems[0]
+                    assert visitor.link[key] == texts[key]
+                    continue
                 assert (visitor.link[key], visitor.problems) == (text, [])
                 assert None not in next(iter(visitor.curves("velocity").values()))
             tried.add(key)

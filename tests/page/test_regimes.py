@@ -27,7 +27,7 @@ def test_three_methods_share_one_plot_at_0(tab):
 
 
 def results_of(scenario):
-    return Results(scenario, fg.predict(scenario), None, scenario.bulks())
+    return Results(scenario, fg.predict(scenario, fluctuations=True), None, scenario.bulks())
 
 
 @pytest.mark.parametrize("delta", [-2, -1, -0.707, 0, 0.966, 1])

@@ -101,7 +101,7 @@ def test_scattering_is_the_papers_sum():
 def test_mutual_information_is_s1_plus_s2_minus_s12():
     chain, state = fg.XXZ(2), fg.Junction(fg.Neel(np.pi / 3), fg.Dimer())
     halves = fg.Scenario(chain, state, (-100, 0), (0, 100))
-    whole = fg.Scenario(chain, state, (-100, 100), (100, 101), length=2000)
+    whole = fg.Scenario(chain, state, (-100, 100), (100, 200), length=2000)  # the shorter sets the accuracy
     for method in (fg.predict, lambda scenario: fg.simulate(scenario, 3)):
         parts, union = method(fg.Scenario(chain, state, halves.a1, halves.a2, length=2000)), method(whole)
         expected = parts.entropy_a1 + parts.entropy_a2 - union.entropy_a1

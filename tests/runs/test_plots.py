@@ -270,7 +270,7 @@ def test_an_axis_spans_a_tenth_of_the_natural_range_and_ignores_a_wild_bin():
     x = np.arange(3.0)
     exact, gas = (Series("", "ink", kind, x, y) for kind, y in (("exact", 0 * x), ("gas", 0.01 * x)))
     assert np.ptp(replace(catalog.measured("magnetization", []), series=[exact, gas]).y_range()) >= 0.1
-    wild = Chart("", "", series=[replace(exact, y=x), replace(gas, y=50 * x)], error_bars=True)
+    wild = Chart("", "", series=[replace(exact, y=x), replace(gas, y=50 * x)], signed=True, error_bars=True)
     assert 2 < wild.y_range()[1] < 3
     assert Map("", "", z=np.array([[-0.1, np.nan, 0.4]])).z_range() == (-0.4, 0.4)
 
