@@ -80,7 +80,7 @@ class Values(param.Parameterized):
 
     model = _choice(
         "Model",
-        "What the particles are. Hard rods are classical, and show the dressing alone.",
+        "What the particles are: flipped spins, classical rods that show the dressing alone, or cold atoms.",
         **{name: model.words for name, model in MODELS.items()},
     )
     delta = Anisotropy(
@@ -139,11 +139,11 @@ class Values(param.Parameterized):
     a1_end = _edge(
         "$A_1$ ends at", "The right end of the first interval, which you can also drag in the picture."
     )
-    a1_length = _length("$A_1$ length", "The number of sites in the first interval.")
+    a1_length = _length("$A_1$ length", "How long the first interval is.")
     a2_start = _edge(
         "$A_2$ starts at", "The left end of the second interval, which you can also drag in the picture."
     )
-    a2_length = _length("$A_2$ length", "The number of sites in the second interval.")
+    a2_length = _length("$A_2$ length", "How long the second interval is.")
     t_max = Slider(
         150.0,
         bounds=(0.1, 1000),

@@ -148,13 +148,15 @@ export class Controls {
     }
     for (const formula of $("#hamiltonian").children) formula.hidden = formula.dataset.model !== texts.model;
     $("#model-name").textContent = $("#hamiltonian > :not([hidden])").dataset.title;
+    document.body.classList.toggle("other-model", texts.model !== "xxz");
     $("#figure").textContent = figure;
     document.title = figure ? `${figure} · fleagas` : "fleagas";
     $("#offers").replaceChildren(...offers.map((offer) => this.#offer(...offer)));
     narrow($("#side"), (option) => (option.value !== "middle" || "_middle" in spins) && option.text, "left");
     if (relevant.includes("string")) narrow($("#string"), (option) => strings[option.index], String(strings.length));
-    // Among the plots of entanglement, only the last is of one kind of particle.
-    const home = texts.view === "entanglement" ? $(".chart:nth-child(3) h2") : $("#plot-options");
+    // Where only one plot is of one kind of particle, the choice stands on its card.
+    const card = { entanglement: 3, fluctuations: 1 }[texts.view];
+    const home = card ? $(`.chart:nth-child(${card}) h2`) : $("#plot-options");
     if (home.parentElement !== $("#particles").parentElement) home[home.id ? "before" : "after"]($("#particles"));
     // The births decide the fluctuations, so there they stand beside the plots.
     const [births, place] = [this.#controls.get("births").element, $(texts.view === "fluctuations" ? ".view-options" : "#births-place")];

@@ -18,7 +18,7 @@ export class Player {
   viewport = this.#spacetime.viewport;
   #cloudStage = new CloudStage(this.#spacetime);
   #help = document.querySelector("#stage .help");
-  #usualHelp = this.#help.textContent;
+  #usualHelp = [...this.#help.childNodes];
   #closeup;
   /** The next realization, which waits until this one has played. */
   #upNext = null;
@@ -134,7 +134,7 @@ export class Player {
     this.#upNext = null;
     this.update({ movie });
     this.update({ selected: following ? this.#example(0) : null });
-    if (Boolean(movie.cloud) !== Boolean(before?.cloud)) this.#help.textContent = movie.cloud ? CloudStage.help : this.#usualHelp;
+    if (Boolean(movie.cloud) !== Boolean(before?.cloud)) this.#help.replaceChildren(...(movie.cloud ? [CloudStage.help] : this.#usualHelp));
     this.clock.setDuration(movie.duration);
     this.#followCue();
     document.querySelectorAll(":is(#stage, #closeup) .placeholder").forEach((text) => (text.hidden = true));

@@ -50,14 +50,15 @@ def sentence(view: str, results: Results, pins: list[Results], options: Options,
     for pin in pins if charts else ():
         lacks = (_lacks(plots, chart.key, pin, results, options) for chart in charts)
         drawn = {chart.key for chart in charts for one in chart.series if one.pin == pin.label}
+        name = "pin" if pin.label == "pinned" else f"pin “{pin.label}”"
         if unlike := _unlike(pin.scenario, results.scenario):
-            words.append(f"The pin “{pin.label}” is {unlike}, and is not shown.")
+            words.append(f"The {name} is {unlike}, and is not shown.")
         elif lack := next(filter(None, lacks), ""):
-            words.append(f"The pin “{pin.label}” has no {lack}.")
+            words.append(f"The {name} has no {lack}.")
         elif not drawn and not _awaited(plots, pin):
-            words.append(f"The pin “{pin.label}” has no curve in these plots.")
+            words.append(f"The {name} has no curve in these plots.")
         elif pin.scenario.edges and not results.scenario.edges and drawn & {*plots.of_a_block}:
-            words.append(f"The particles of the pin “{pin.label}” are those on its left.")
+            words.append(f"The particles of the {name} are those on its left.")
     return " ".join(filter(None, words))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from dashboards.views.view import Options, Results, View, empty
 from fleagas.charts import catalog
 from fleagas.charts.chart import Chart
+from fleagas.presets import PRESETS
 from fleagas.quantities import QUANTITIES
 
 CLOSE = 0.2
@@ -14,9 +15,12 @@ CLOSE = 0.2
 FEWEST = 12
 """The realizations that a variance needs for an error."""
 VARIANCES = tuple(name for name in QUANTITIES if name.endswith("_passed_variance"))
-NO_VARIANCE = (
-    "After a quench, the gas's pairs need not carry the true correlations of charge. "
-    "Choose a thermal state to see how much the flow across x = 0 varies."
+NO_VARIANCE = Chart(
+    "variance",
+    "Variance of what has passed",
+    "How much the flow across x = 0 differs from one run to the next.",
+    absent="After a quench, the gas's pairs need not give the true variance of what crosses x = 0. "
+    f"Choose a thermal state to see it, or open “{PRESETS['diffusion'].title}” under Figures.",
 )
 NO_MIDDLE = (
     "The middle block soon mixes with its neighbors, so its particles have no steady rate of spreading."
@@ -31,7 +35,7 @@ def charts(results: Results, options: Options) -> list[Chart]:
     else:
         spreading = catalog.measured("spreading", both, scenario, min(block, 1), [string])
     if any(state.paired for state in scenario.blocks):
-        return [spreading, Chart("variance", "Variance of what has passed", NO_VARIANCE, absent=NO_VARIANCE)]
+        return [spreading, NO_VARIANCE]
     variances = [catalog.measured(charge.variance.name, both, scenario) for charge in scenario.model.charges]
     return [spreading, *variances]
 

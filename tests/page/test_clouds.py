@@ -109,5 +109,7 @@ def test_the_pictures_and_the_density_follow_the_clock(tab):
     assert len(seen) == 6
     tab.choose("closeup", "particle")
     assert "if alone" in tab["#closeup .legend"].inner_text()
+    assert "chain" not in tab[".tagline"].inner_text()
     tab["#reset"].click()
     assert "trap" not in tab.settle("running")["#stage .legend"].inner_text()
+    assert "spin chain" in tab[".tagline"].inner_text()

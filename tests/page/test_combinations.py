@@ -181,3 +181,8 @@ def test_the_values_of_three_pins_leave_the_plot_in_sight_and_a_drag_shows_no_ro
     expect(tab["#a1_end"]).not_to_have_value("0")
     assert tab.settle().link["a1_length"] == "33.3"
     assert len(tab.link["a1_end"]) <= 5
+
+
+def test_a_pin_of_the_present_run_is_given_no_name(visitor):
+    visitor.load(SMALL).ask(pin=True).change(view="quantum")
+    assert visitor.note.endswith("The pin has no curve in these plots.")
