@@ -5,7 +5,7 @@ import reprlib
 import struct
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -48,7 +48,14 @@ class Refusal(ValueError):
             "" if self.low is None or self.high is None else f" from {limit(self.low)} to {limit(self.high)}"
         )
         hint = self.hint and f". {self.hint}"
-        return f"{label} must be {self.allowed}{span}, not {reprlib.repr(self.value)}{hint}"
+        return f"{label} must be {self.allowed}{span}, not {_briefly(self.value)}{hint}"
+
+
+def _briefly(value: Any) -> str:
+    """A state or a model is given whole or by its kind, and never cut in the middle of a word."""
+    if not is_dataclass(value) or isinstance(value, type):
+        return reprlib.repr(value)
+    return repr(value) if len(repr(value)) <= 60 else f"{type(value).__name__}(…)"
 
 
 def scalar(value: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fleagas import results
+from fleagas import checks, results
 from fleagas.arrays import FloatArray
 from fleagas.models.bose import LiebLiniger
 from fleagas.models.bose.cloud import Start, start_of
@@ -67,3 +67,7 @@ def dataset(
         axis: coordinates[axis] for axis in coordinates if any(axis in one.dims for one in variables.values())
     }
     return xr.Dataset(variables, used, results.recorded(scenario, **attributes))
+
+
+def no_fluctuations() -> checks.Refusal:
+    return checks.Refusal("fluctuations", True, "False for a cloud", hint="They belong to a steady state")

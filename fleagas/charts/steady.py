@@ -86,7 +86,8 @@ def coefficients(quantity: str, result: xr.Dataset) -> Map:
     rows, columns = (result[axis].values.tolist() for axis in ("charge", "other"))
     if quantity != ALL_COEFFICIENTS:
         values = result[quantity].transpose("charge", "other").values
-        return _table(quantity, COEFFICIENTS[quantity].title, ("other", "charge"), columns, rows, values)
+        title = COEFFICIENTS[quantity].title
+        return _table(quantity, title, ("other", "charge", title), columns, rows, values)
     names = [name for name in COEFFICIENTS if name in result]
     pairs = (
         [*combinations_with_replacement(rows, 2)]
@@ -96,11 +97,12 @@ def coefficients(quantity: str, result: xr.Dataset) -> Map:
     values = np.array([[result[name].sel(charge=a, other=b) for a, b in pairs] for name in names])
     titles = [COEFFICIENTS[name].title.removesuffix(" coefficient") for name in names]
     labels = [a if a == b else "mixed" if len(rows) == 2 else f"{a}, {b}" for a, b in pairs]
-    return _table(quantity, "Transport coefficients", ("charges", "coefficient"), labels, titles, values)
+    axes = "charges", "coefficient", "value"
+    return _table(quantity, "Transport coefficients", axes, labels, titles, values)
 
 
 def _table(
-    key: str, title: str, axes: tuple[str, str], columns: list[str], rows: list[str], values: FloatArray
+    key: str, title: str, axes: tuple[str, str, str], columns: list[str], rows: list[str], values: FloatArray
 ) -> Map:
     """With the first row on top."""
 
@@ -113,7 +115,6 @@ def _table(
         title,
         "",
         *axes,
-        "value",
         x,
         y,
         values[::-1],

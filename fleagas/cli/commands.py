@@ -121,10 +121,11 @@ def transport(
         count = len(scenario.blocks)
         if block is None and count > 1:
             raise ValueError(f"{source} has {count} blocks: add --block left, right, or a number from 1")
-        number = {None: 1, "left": 1, "right": count}.get(block) or read_number("block", block, whole=True)
-        return fleagas.transport(
-            scenario.model, scenario.blocks[checks.whole_number("block", number, 1, count) - 1]
-        )
+        which = (block or "1").strip().lower()
+        number = {"left": 1, "right": count}.get(which) or read_number("block", which, whole=True)
+        if number not in range(1, count + 1):
+            raise checks.Refusal("block", block, "left, right or a whole number", 1, count)
+        return fleagas.transport(scenario.model, scenario.blocks[int(number) - 1])
 
     result = compute(of_the_block, source, changes, output, overwrite, quiet)
     _tell(result.to_dataframe().map(naming.coefficient).to_string(), quiet)
@@ -256,6 +257,10 @@ def _unpack_if_merged(output: Path, plan: Plan, folder: Path) -> None:
     for _, point in sweeps.points(result):
         stored = records.recipe_of(point)
         names = [name for name, recipe in plan.points.items() if not scenarios.difference(stored, recipe)]
+        if len(names) > 1:  # the sweep is over what else is measured
+            names = [
+                name for name in names if plan.points[name].options(Role.EXTRA) == stored.options(Role.EXTRA)
+            ]
         if len(names) != 1:
             raise ValueError(f"cannot resume {output}: give the source and the --vary of the sweeps in it")
         files[folder / f"{names[0]}.nc"] = point

@@ -135,9 +135,7 @@ class CloudLayout(Layout):
             hint = "The other births are defined for states that are the same everywhere"
             raise checks.Refusal("births", recipe.births, "random or even for a cloud", hint=hint)
         if recipe.fluctuations:
-            raise checks.Refusal(
-                "fluctuations", True, "False for a cloud", hint="They belong to a steady state"
-            )
+            raise trapped.no_fluctuations()
         self.recipe, self.duration, self.particles = recipe, scale * scenario.t_max, scale * start.atoms
         self.crowding = start.crowding * math.sqrt(max(scenario.trap / start.cloud.frequency, 1))
         pace = max(scenario.trap, start.cloud.frequency / 4) / scale

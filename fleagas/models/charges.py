@@ -55,7 +55,7 @@ class Charge(ABC):
             f"variance of the net amount of {words} that has passed x = 0",
             CURVE,
             f"Variance of the {words} passed",
-            "variance",
+            f"variance of {words} passed",
             f"How much the net amount of {words} that has crossed x = 0 differs from one run to another.",
         )
         declare(cls.density, cls.current, cls.passed, cls.variance)

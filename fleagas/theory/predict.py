@@ -1,5 +1,6 @@
 """The exact results for a scenario."""
 
+import warnings
 from collections.abc import Collection, Iterator, Set
 from dataclasses import replace
 
@@ -51,7 +52,22 @@ def predict(scenario: Scenario, fluctuations: bool = False) -> xr.Dataset:
         (`t`, `rapidity`). They are right to 1% of their peaks, and NaN from the time when they cannot be.
     """
     _check(scenario)
-    return predict_all(scenario, checks.switch("fluctuations", fluctuations))
+    fluctuations = checks.switch("fluctuations", fluctuations)
+    if fluctuations and scenario.cloud:
+        raise trapped.no_fluctuations()
+    return _with_warning(predict_all(scenario, fluctuations))
+
+
+def _with_warning(result: xr.Dataset) -> xr.Dataset:
+    """Say so if the theory of a cloud ends early."""
+    if (last := result.attrs.get("trusted_until")) is not None:
+        when = f"after t = {last:g}" if np.isfinite(last) else "at all times"
+        warnings.warn(
+            f"the theory of this cloud is NaN {when}, where its mesh is too coarse to be right to 1%. "
+            "The gas has no such limit",
+            stacklevel=3,
+        )
+    return result
 
 
 def predict_all(scenario: Scenario, fluctuations: bool, stop: Stop | None = None) -> xr.Dataset:
@@ -136,7 +152,7 @@ def spacetime(scenario: Scenario, x: ArrayLike | None = None) -> xr.Dataset:
         between all that is left of x and all that is right of it. Each charge also has its current, and
         what has passed x since the start. What the scenario lacks is absent.
     """
-    return spacetime_only(scenario, x)
+    return _with_warning(spacetime_only(scenario, x))
 
 
 def spacetime_only(

@@ -115,7 +115,8 @@ def test_the_theory_ends_where_no_mesh_holds_the_threads(monkeypatch):
     """On coarse meshes that is soon, and the reference shows that all before it is right."""
     monkeypatch.setattr(frames, "SIZES", (40, 60))
     scenario = replace(scenario_of(CLOUDS[0]), frames=8)
-    result = fg.predict(scenario)
+    with pytest.warns(UserWarning, match="NaN after t = "):
+        result = fg.predict(scenario)
     known = np.isfinite(result.to_array().isel(x=0, rapidity=0)).all("variable").values.tolist()
     assert known == sorted(known, reverse=True)
     assert known[1]
@@ -155,7 +156,8 @@ CLOUD = fg.Cloud(0.5, 1.5, 0.02)
         (lambda: fg.Scenario(BOSE, CLOUD, length=500), "length of its wells"),
         (lambda: fg.Junction(CLOUD, fg.Bosons(1, 1)), "whole line to itself"),
         (lambda: fg.Blocks([fg.Bosons(1, 1), CLOUD], [0]), "whole line to itself"),
-        (lambda: fg.transport(BOSE, CLOUD), "no one steady state"),
+        (lambda: fg.transport(BOSE, CLOUD), r"not Cloud\(…\)\. A cloud .* no one steady state"),
+        (lambda: fg.predict(fg.Scenario(BOSE, CLOUD), fluctuations=True), "steady state"),
         (lambda: fg.modes(fg.Scenario(BOSE, CLOUD)), "no one steady state"),
         (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD), births="levels"), "random or even for a cloud"),
         (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD), fluctuations=True), "steady state"),

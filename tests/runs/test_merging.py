@@ -207,6 +207,15 @@ def test_sweeps_merge_point_by_point_and_are_extended(command, scenario):
     assert [run["realizations"] for run in json.loads(longer.runs.item())] == [4, 3, 3, 5]
 
 
+def test_a_merged_sweep_over_fluctuations_is_extended(command, scenario):
+    values = {"fluctuations": [False, True], "seed": [1, 2]}
+    fg.save("all.nc", fg.merge([fg.sweep(scenario, values, realizations=2)]))
+    command("sweep small.toml --vary fluctuations=false,true -n 6 -o all.nc --resume")
+    longer = xr.load_dataset("all.nc")
+    assert longer.realizations_done.values.tolist() == [6, 6]
+    assert longer.spreading.notnull().any(["side", "string", "rapidity"]).values.tolist() == [False, True]
+
+
 def test_each_result_is_let_go_before_the_last_is_read(gas):
     held = []
 

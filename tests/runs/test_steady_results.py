@@ -40,8 +40,10 @@ def test_the_command_for_modes(command, modes):
 
 def test_the_command_for_transport(command, transport):
     assert "add --block" in command("transport small.toml", code=2).err
-    assert "block must be a whole number from 1 to 2" in command("transport small.toml --block 3", code=2).err
-    said = command("transport small.toml --block left").err
+    for wrong in ("3", "middle"):
+        refused = command("transport small.toml --block", wrong, code=2).err
+        assert "block must be left, right or a whole number from 1 to 2" in refused
+    said = command("transport small.toml --block Left").err
     assert stored("small-transport.nc").identical(transport)
     assert " 0.125 " in said
     assert transport.absent in said
@@ -66,6 +68,8 @@ def test_coefficients_are_drawn_with_their_numbers(transport):
     drawn = fg.plot(transport, quantity="susceptibility")
     numbers = {(x, y): text for labels in drawn.traverse(specs=[hv.Labels]) for x, y, text in labels.array()}
     assert numbers == {(0, 1): "0", (1, 1): "0", (0, 0): "0", (1, 0): "0.125"}
+    (matrix,) = panels.panels([transport], "drude_weight")
+    assert matrix.z_label == "Drude weight", "a journal's figure has no title"
     (table,) = panels.panels([transport], None)
     assert table.z[-2].tolist() == transport.drude_weight.values.ravel()[[0, 1, 3]].tolist()
 
