@@ -143,6 +143,8 @@ class Plan:
                 raise ValueError(f"the point {name} comes twice: give each key and each value once")
             points[name] = point
 
+        if len({point.scenario.cloud is None for point in points.values()}) > 1:
+            raise ValueError("a cloud's results lie on other axes than those of blocks: sweep them apart")
         _check_size(_blanks(points), len(points))
         return cls({dimension: list(found.values()) for dimension, found in labels.items()}, points)
 

@@ -159,6 +159,7 @@ CLOUD = fg.Cloud(0.5, 1.5, 0.02)
         (lambda: fg.transport(BOSE, CLOUD), r"not Cloud\(…\)\. A cloud .* no one steady state"),
         (lambda: fg.predict(fg.Scenario(BOSE, CLOUD), fluctuations=True), "steady state"),
         (lambda: fg.modes(fg.Scenario(BOSE, CLOUD)), "no one steady state"),
+        (lambda: fg.sweep(fg.Scenario(BOSE, CLOUD), {"state": [CLOUD, fg.Bosons(1, 1)]}), "sweep them apart"),
         (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD), births="levels"), "random or even for a cloud"),
         (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD), fluctuations=True), "steady state"),
         (lambda: fg.simulate(fg.Scenario(BOSE, CLOUD), rule="cascade"), "jump backward"),
