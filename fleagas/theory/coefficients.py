@@ -1,4 +1,4 @@
-"""What the fluctuations of a steady state's modes add up to. The formulas are in docs/transport.md.
+"""What the fluctuations of a steady state's modes add up to. The manual has the formulas.
 
 Charges come as their dressed values, on the axes (charge, string, node).
 """

@@ -42,6 +42,26 @@ def test_the_code_of_the_plots_manual_runs(folder):
     assert Path("mine.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_the_code_of_the_quantum_chain_manual_runs():
+    names = {}
+    exec("\n".join(blocks("quantum-chain.md", "python")), names)
+    assert names["true"].stopped_by == "t_max"
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for name, anchor in re.findall(
+            r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name} links to {name}"
+            assert not anchor or anchor in anchors(target), f"{page.name} links to {name}#{anchor}"
+
+
 def test_the_code_of_the_bose_gas_manual_runs():
     names = {}
     exec("\n".join(blocks("bose-gas.md", "python")), names)
