@@ -5,7 +5,7 @@ import { openDialog } from "./dialogs.js";
 
 const PASSAGES = ".control, .legend, button, a, label, summary, h2, p, li, #status";
 const FOCUSABLE = "button, a, input, select, summary, h2[tabindex='-1']";
-const UNREAD = "#meaning, dialog, script, style, option, .bokeh, .readout, #now";
+const UNREAD = "#meaning, dialog, cite, script, style, option, .bokeh, .readout, #now";
 const HOVER_MS = 200;
 const SLACK = 3;
 

@@ -33,16 +33,18 @@ function swatch(color, { width, dash = [], dots, ring, band, block, arc, alpha }
   return canvas;
 }
 
+const lacksErrors = (kind, label) => kind === "gas" && !label.includes("±");
+
 /** Fill a figure's legend with entries {label, color, kind, pinned}. Without a color, an entry is plain text. */
 export function showLegend(figure, entries, look) {
   const legend = figure.querySelector(".legend");
-  const marks = JSON.stringify(entries.map(({ color, kind, pinned }) => [color && look.color(color), kind, pinned]));
+  const marks = JSON.stringify(entries.map(({ label, color, kind, pinned }) => [color && look.color(color), kind, pinned, lacksErrors(kind, label)]));
   if (legend.marks !== marks) {
     legend.marks = marks;
     legend.replaceChildren(
-      ...entries.map(({ color, kind, pinned }) => {
+      ...entries.map(({ label, color, kind, pinned }) => {
         const entry = document.createElement("span");
-        if (color) entry.append(swatch(look.color(color), strokeOf(kind, pinned)));
+        if (color) entry.append(swatch(look.color(color), { ...strokeOf(kind, pinned), ...(lacksErrors(kind, label) && { band: false }) }));
         entry.append("");
         return entry;
       }),

@@ -52,7 +52,7 @@ def charts(results: Results) -> list[Chart]:
         clouds.outline("density", "x", results.scenario),
         key="cloud_density",
         title="Density",
-        help="The atoms per unit length, at the time on the clock.",
+        help="The atoms per unit length, at the time on the clock. Each gas counts with its mirror image.",
         y_label="atoms per unit length",
         series=[_reel(result, "density") for result in known],
     )

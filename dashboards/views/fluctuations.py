@@ -88,9 +88,8 @@ def _on_spreading(chart: Chart, rate: float | None, results: Results, options: O
 def _verdict(ratios: list[float], births: str, quench: bool) -> str:
     if all(abs(ratio - 1) <= CLOSE for ratio in ratios):
         return f"That is within {CLOSE:.0%} of the true state."
-    if quench:
-        advice = "a longer run" if births == "levels" else "Levels, and a longer run"
-        return f"After a quench the approach is slow: try {advice}."
+    if births == "levels" and quench:
+        return "After a quench the approach is slow: try a longer run."
     if births == "levels":
         return "The line is the limit of long runs: try a longer one, or more of them."
     more, less = max(ratios) > 1 + CLOSE, min(ratios) < 1 - CLOSE

@@ -64,6 +64,7 @@ def shown(scenario, births, realizations, options):
     [
         (fg.Thermal(0.5, 1), "random", (2, 4), "too noisy"),
         (fg.Thermal(0.5, 1), "even", (0, 0.5), "too quiet"),
+        (fg.Neel(), "random", (3, np.inf), "too noisy"),
         (fg.Neel(), "levels", (3, 30), "After a quench the approach is slow"),
     ],
 )
