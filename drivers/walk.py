@@ -280,6 +280,9 @@ def _difference(curves, newcomer):
     if list(newcomer.charts) != list(curves):
         return "plots"
     for key, series in curves.items():
+        moving = any("frames" in one for one in newcomer.charts[key]["series"])
+        if moving and not any("frames" in one for one in series):
+            continue  # a browser holds only the moment on its clock
         ours = {one["label"]: one["y"] for one in series if one["kind"] == "exact" and not one["pinned"]}
         theirs = newcomer.curves(key)
         if ours.keys() != theirs.keys() or not all(

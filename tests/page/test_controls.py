@@ -80,7 +80,7 @@ def test_bad_input_is_named_and_the_last_good_result_stays(tab):
     tab["summary"].click()
     good = tab.dots("entropy")["A₁"]
     for key, text, message, mended in (
-        ("delta", "25", "from 0 to 20, not 25", "2"),
+        ("delta", "25", "from −20 to 20, not 25", "2"),
         ("delta", "nan", "not 'nan'", "2"),
         ("theta", "<b>x</b>", "<b>x</b>", "pi/6"),
         ("a1_length", "1,500", "Write 1500 or 1.5", "100"),
