@@ -12,6 +12,8 @@ from fleagas.quantities import QUANTITIES
 
 CLOSE = 0.2
 """Within this share of the exact value, the gas is said to meet it."""
+WEAK = 0.1
+"""A magnetization below which much of the spin sits in long strings."""
 FEWEST = 12
 """The realizations that a variance needs for an error."""
 VARIANCES = tuple(name for name in QUANTITIES if name.endswith("_passed_variance"))
@@ -67,7 +69,9 @@ def note(results: Results, options: Options) -> str:
         words.append(f"What has passed has {' and '.join(map(_times, passed))} times the exact variance.")
     elif not paired and any(chart.series for chart in drawn[1:]) and scenario.edges:
         words.append("There is no formula for what passes between blocks: only the gas gives it.")
-    if ratios := passed if rate is None else [rate, *passed]:
+    if _long_strings_dominate(variances[0], results):
+        words.append("In so weak a field, rare long strings make the gas's variance of the spin too large.")
+    elif ratios := passed if rate is None else [rate, *passed]:
         quench = scenario.blocks[options.block(scenario)].paired
         words.append(_verdict(ratios, gas.attrs["births"], quench))
     return " ".join(filter(None, words))
@@ -83,6 +87,19 @@ def _on_spreading(chart: Chart, rate: float | None, results: Results, options: O
     if all(one.y.max() < 1e-9 for one in chart.series if one.kind == "exact"):
         return "These particles never jump, so none strays from its line."
     return f"The gas has had too few {options.particles(results.scenario)} to measure their spreading."
+
+
+def _long_strings_dominate(spin: Chart, results: Results) -> bool:
+    """Whether level births, which have no other reason to, leave the dots far above the line."""
+    assert results.gas is not None
+    last = {one.kind: one.y[-1] for one in spin.series if one.x.size}
+    unsigned = results.scenario.model.charges[0].unsigned
+    weak = unsigned and all(abs(bulk.magnetization or 0) < WEAK for bulk in results.bulks)
+    return (
+        weak
+        and results.gas.attrs["births"] == "levels"
+        and last.get("gas", 0) > 2 * last.get("exact", np.inf)
+    )
 
 
 def _verdict(ratios: list[float], births: str, quench: bool) -> str:

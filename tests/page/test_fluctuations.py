@@ -122,3 +122,11 @@ def test_the_births_stand_beside_the_plots_and_a_particle_wanders_in_its_band(ta
     )
     tab.choose("view", "collisions")
     expect(tab["#settings [data-key=births]"]).to_have_count(1)
+
+
+@pytest.mark.parametrize("field", [0, 2])
+def test_a_weak_field_is_named_as_the_cause_of_too_much_spin(field):
+    scenario = fg.Scenario(fg.XXZ(2), fg.Thermal(0, field), t_max=100, frames=4)
+    _, words = shown(scenario, "levels", 200, Options())
+    assert ("rare long strings" in words) == (field == 0)
+    assert field or "within" not in words
