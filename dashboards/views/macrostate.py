@@ -51,7 +51,7 @@ def coefficients(model: Model, state: State, stop: Stop) -> xr.Dataset:
     """Those of `fg.transport` that the page gives, which are the quick ones."""
     found, names = coefficients_of(model, state, stop=stop), [charge.name for charge in model.charges]
     matrices = {name: (("charge", "other"), getattr(found, name)) for name in COEFFICIENTS}
-    return xr.Dataset(matrices, {"charge": names, "other": names})
+    return xr.Dataset(matrices, {"charge": names, "other": names}, {"absent": " ".join(found.reasons)})
 
 
 def _coefficients(matrices: xr.Dataset) -> str:
@@ -65,7 +65,7 @@ def _coefficients(matrices: xr.Dataset) -> str:
         text += (
             f" {words}: {', '.join(f'{key} {naming.coefficient(value)}' for key, value in values.items())}."
         )
-    return text
+    return f"{text} {matrices.attrs['absent']}" if "undefined" in text else text
 
 
 def _power_of_ten_above(value: float) -> str:
