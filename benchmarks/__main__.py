@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md, which takes about a quarter of an hour on an idle machine."""
+"""Print the tables of docs/performance.md, which takes about half an hour on an idle machine."""
 
 import subprocess
 import sys
@@ -11,6 +11,7 @@ for name in (
     "theory",
     "regimes",
     "transport",
+    "fluctuations",
     "bose",
     "page",
     "first_start",
