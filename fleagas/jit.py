@@ -42,6 +42,15 @@ def hot(function: F) -> F:
     return kernel(function, _nrt=False)
 
 
+def inner(function: F, **flags: Any) -> F:
+    """A kernel that only other kernels may call, which halves the time to compile it."""
+    return kernel(function, no_cpython_wrapper=True, **flags)
+
+
+def hot_inner(function: F) -> F:
+    return inner(function, _nrt=False)
+
+
 def vectorized(function: F, **flags: Any) -> F:
     """A kernel that may reorder its sums, for the theory, where no seed has to give the same digits."""
     return kernel(function, fastmath={"reassoc", "contract", "nsz", "arcp"}, **flags)

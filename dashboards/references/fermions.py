@@ -16,7 +16,9 @@ from fleagas.theory.predict import predict_only
 FRAMES = 20
 """Few enough that the rings stand apart, and the gas and the line show between them."""
 MAX_SITES = 1000
-"""In both intervals together. A frame of more would hold one of the pool's threads for seconds."""
+"""In both intervals together. A frame of more would hold the worker process for seconds."""
+FEW_SITES = 250
+"""NumPy keeps the GIL while it finds eigenvalues, which for more sites would stall every page."""
 STEP_SECONDS = 0.1
 
 
@@ -27,15 +29,19 @@ def free(scenario: fg.Scenario) -> bool:
 
 def solvable(scenario: fg.Scenario) -> fg.Scenario | None:
     """The nearest scenario on whole sites, if the page solves one."""
-    if not free(scenario) or sum(end - start for start, end in (scenario.a1, scenario.a2)) > MAX_SITES:
+    if not free(scenario) or _sites(scenario) > MAX_SITES:
         return None
     return sites.on_sites(replace(scenario, frames=FRAMES, length=None))
+
+
+def _sites(scenario: fg.Scenario) -> float:
+    return sum(end - start for start, end in (scenario.a1, scenario.a2))
 
 
 def reference(scenario: fg.Scenario, block: int) -> Call | None:
     """The whole row is solved, whichever block is chosen."""
     solved = solvable(scenario)
-    return Call(quantum_curves, (solved,)) if solved else None
+    return Call(quantum_curves, (solved,), in_worker=_sites(solved) > FEW_SITES) if solved else None
 
 
 def quantum_curves(scenario: fg.Scenario, stop: Stop) -> Generator[xr.Dataset, None, xr.Dataset]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas.particles import LABEL, PARTICLE, Gas, Records
-from fleagas.jit import hot, kernel
+from fleagas.jit import hot_inner, inner, kernel
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 """2⁶⁴ (√5 − 1)/2. The multiples of that ratio fill the unit interval more evenly than any other's."""
@@ -73,7 +73,7 @@ def sample(source: Source, line: Line, rng: np.random.Generator) -> Gas:
     return born(source, line, counts, places, modes)
 
 
-@kernel
+@inner
 def born(source: Source, line: Line, counts: IntArray, places: FloatArray, modes: IntArray) -> Gas:
     """The gas of these births, which rise along the line, and of which each block has its count.
 
@@ -107,13 +107,13 @@ def born(source: Source, line: Line, counts: IntArray, places: FloatArray, modes
     return Gas(particles, position, labels, np.zeros(numbers), np.empty((2, count + 2), np.uint32))
 
 
-@hot
+@hot_inner
 def golden(phase: float, k: int) -> float:
     """phase + k (√5 − 1)/2 modulo 1, in whole numbers, which keep its digits for any k."""
     return (phase + ((uint64(k) * GOLDEN) >> uint64(11)) * 2.0**-53) % 1
 
 
-@hot
+@hot_inner
 def mode_at(cumulative: FloatArray, cells: int, quantile: float, mirrored: bool) -> int:
     """If `mirrored`, the rapidities of each string are taken in falling order."""
     value = quantile * cumulative[-1]
@@ -125,7 +125,7 @@ def mode_at(cumulative: FloatArray, cells: int, quantile: float, mirrored: bool)
     return first + _first_above(own, below + own[-1] - value)
 
 
-@kernel
+@inner
 def _scatter(places: FloatArray, count: int, start: float, end: float, rng: np.random.Generator) -> None:
     """Running sums of exponential gaps, scaled by their total, are uniform points already in order."""
     total, width = 0.0, end - start
@@ -136,7 +136,7 @@ def _scatter(places: FloatArray, count: int, start: float, end: float, rng: np.r
         places[birth] = (places[birth] / total + end / width - 1) * width
 
 
-@hot
+@hot_inner
 def _first_above(ascending: FloatArray, value: float) -> int:
     """A binary search without branches, which a random value would make unpredictable."""
     low, size = 0, len(ascending)

@@ -8,7 +8,7 @@ from numba import uint32, uint64
 
 from fleagas.arrays import FloatArray
 from fleagas.gas.particles import Gas, drift, exchange, jumps, tally_wrong
-from fleagas.jit import hot
+from fleagas.jit import hot, hot_inner
 from fleagas.stop import Flag
 
 
@@ -26,7 +26,7 @@ def advance(gas: Gas, table: FloatArray, step: float, tally: bool, stop: Flag, p
     return exchanges + _sort(gas, table, tally, stop)
 
 
-@hot
+@hot_inner
 def _sort(gas: Gas, table: FloatArray, tally: bool, stop: Flag) -> int:
     """Sort by insertion, with the positions held still."""
     particles, x, owed = gas.particles, gas.position, gas.owed

@@ -15,7 +15,7 @@ from fleagas.gas import crossing, deferring
 from fleagas.gas.births import Line, Source, born, golden, mode_at
 from fleagas.gas.measure import slot_at
 from fleagas.gas.particles import Gas
-from fleagas.jit import hot, kernel
+from fleagas.jit import hot, hot_inner, inner, kernel
 from fleagas.stop import Flag
 
 CHANCES = (1.0, 1 / 8, 1 / 64, 2.0**-20)
@@ -74,7 +74,7 @@ def sample(source: Source, line: Line, lattice: Lattice, rng: np.random.Generato
     return born(source, line, counts, unsorted[order], np.array(modes)[order])
 
 
-@kernel
+@inner
 def _skipped(chance: float, rng: np.random.Generator) -> int:
     return 0 if chance == 1 else int(rng.standard_exponential() / -math.log1p(-chance))
 
@@ -125,13 +125,13 @@ def place(
 def add(series: Series, rung: int, wave: FloatArray, weight: float, field: FloatArray) -> None:
     """Add the `wave` of some particles to the series of Σ T that each rung sees."""
     for other in range(1, len(field)):
-        outer, inner = series.coefficients[other + rung], series.coefficients[abs(other - rung)]
+        summed, apart = series.coefficients[other + rung], series.coefficients[abs(other - rung)]
         seen = field[other]
         for term in range(series.needed[abs(other - rung)]):
-            seen[term] += weight * (outer[term] - inner[term]) * wave[term]
+            seen[term] += weight * (summed[term] - apart[term]) * wave[term]
 
 
-@hot
+@hot_inner
 def _excess(gas: Gas, slot: int, line: Line, lattice: Lattice, seen: FloatArray) -> float:
     """Σ T over those between 0 and a particle, less its mean."""
     label, x = gas.labels[gas.particles[slot].number], gas.position[slot]
@@ -146,7 +146,7 @@ def _excess(gas: Gas, slot: int, line: Line, lattice: Lattice, seen: FloatArray)
     return total
 
 
-@hot
+@hot_inner
 def _keep_together(owed: FloatArray, number: int) -> None:
     """Among pairs, partners move alike. Rounding must not put them out of order, or they would collide."""
     if abs(owed[number] - owed[number ^ 1]) < 1e-6:

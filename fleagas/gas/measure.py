@@ -5,10 +5,10 @@ from numba import uint32
 
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas.particles import Gas
-from fleagas.jit import hot
+from fleagas.jit import hot, hot_inner
 
 
-@hot
+@hot_inner
 def slot_at(gas: Gas, x: float) -> int:
     """The first slot at or beyond x."""
     low, size = 0, len(gas.position)
@@ -19,7 +19,7 @@ def slot_at(gas: Gas, x: float) -> int:
     return low
 
 
-@hot
+@hot_inner
 def split_pairs(gas: Gas, intervals: FloatArray, region: IntArray, stamp: int, curves: FloatArray) -> None:
     """S₁, S₂ and I: the entropy of the pairs that each interval splits, and twice that of those they share.
 
@@ -43,7 +43,7 @@ def split_pairs(gas: Gas, intervals: FloatArray, region: IntArray, stamp: int, c
         curves[2] += shared
 
 
-@hot
+@hot_inner
 def split_pairs_anywhere(
     gas: Gas,
     intervals: FloatArray,
@@ -73,7 +73,7 @@ def split_pairs_anywhere(
     curves[2] += 2 * shared / width
 
 
-@hot
+@hot_inner
 def _overlap(p1: float, q1: float, p2: float, q2: float) -> float:
     return max(min(q1, q2) - max(p1, p2), 0.0)
 
@@ -85,7 +85,7 @@ def locate(gas: Gas, where: FloatArray) -> None:
         where[gas.particles[uint32(slot)].number] = gas.position[uint32(slot)]
 
 
-@hot
+@hot_inner
 def motion(
     gas: Gas,
     window: FloatArray,
@@ -112,7 +112,7 @@ def motion(
                 counts[quantity, string, column] += 1
 
 
-@hot
+@hot_inner
 def spreading(
     gas: Gas,
     window: FloatArray,
@@ -133,7 +133,7 @@ def spreading(
             counts[string, column] += 1
 
 
-@hot
+@hot_inner
 def profiles(gas: Gas, edges: FloatArray, carried: FloatArray, sums: FloatArray) -> None:
     """The density of each charge between each two edges."""
     for column in range(len(edges) - 1):
@@ -144,7 +144,7 @@ def profiles(gas: Gas, edges: FloatArray, carried: FloatArray, sums: FloatArray)
                 sums[charge, column] += per_length * carried[charge, label.string - 1, label.cell]
 
 
-@hot
+@hot_inner
 def currents(
     gas: Gas, edges: FloatArray, carried: FloatArray, earlier: FloatArray, duration: float, sums: FloatArray
 ) -> None:
@@ -160,14 +160,14 @@ def currents(
                 sums[charge, int(column)] += flow / (width * duration)
 
 
-@hot
+@hot_inner
 def sides(gas: Gas, side: IntArray) -> None:
     """Mark those right of x = 0 with 1, by number."""
     for slot in range(slot_at(gas, 0.0), len(gas.position) - 1):
         side[gas.particles[uint32(slot)].number] = 1
 
 
-@hot
+@hot_inner
 def passed(gas: Gas, carried: FloatArray, side: IntArray, sums: FloatArray) -> None:
     """Each charge of those that have changed their `side` of x = 0, which it brings up to date."""
     middle = slot_at(gas, 0.0)

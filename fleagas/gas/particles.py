@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from fleagas.arrays import FloatArray, IntArray
-from fleagas.jit import hot, kernel
+from fleagas.jit import hot_inner, kernel
 
 PARTICLE = np.dtype(
     [
@@ -62,7 +62,7 @@ def unfolded(rows: FloatArray) -> FloatArray:
     return rows.astype(np.float32).take(np.minimum(abs(separation), cells - 1), axis=1)[abs(k)]
 
 
-@hot
+@hot_inner
 def jumps(table: FloatArray, left: Any, right: Any) -> tuple[float, float]:
     """How far two particles jump when `left` passes `right`: T/a, with Tₙₘ = C_{n+m} − C_{|n−m|}."""
     difference = table.size // 2 + left.key - right.key
@@ -71,7 +71,7 @@ def jumps(table: FloatArray, left: Any, right: Any) -> tuple[float, float]:
     return strength * left.reach, strength * right.reach
 
 
-@hot
+@hot_inner
 def tally_wrong(left: Any, right: Any, forward: float, backward: float) -> None:
     """Add up the jumps of the partners that bare and dressed velocities order differently.
 
@@ -99,7 +99,7 @@ def _exchange(_: Any, left: Any, right: Any) -> Any:
 exchange = cast(Callable[[Any, Any], None], _exchange)
 
 
-@hot
+@hot_inner
 def drift(gas: Gas, duration: float) -> None:
     """Move every particle at its bare velocity."""
     for slot in range(1, len(gas.position) - 1):

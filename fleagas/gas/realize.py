@@ -9,7 +9,7 @@ from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas import cascade, crossing, deferring, levels, measure
 from fleagas.gas.births import Line, Source, sample
 from fleagas.gas.particles import Gas, between
-from fleagas.jit import kernel
+from fleagas.jit import inner, kernel
 from fleagas.stop import Flag
 
 
@@ -90,7 +90,7 @@ class Readings(NamedTuple):
     """(charge, 2, frame): the square and the cube of what has passed. It and `spreading` may be empty."""
 
 
-@kernel
+@inner
 def _step(gas: Gas, course: Course, number: int, last_seen: FloatArray, tally: bool, stop: Flag) -> Gas:
     """Take step `number`, counted from 1. `tally` is whether wrong shifts are added up."""
     _advance(gas, course, tally, stop)
