@@ -29,7 +29,9 @@ def births_alone(ensemble: Ensemble, count: int) -> float:
     drawn, rng = (ensemble.species.source, ensemble.line, ensemble.lattice), np.random.default_rng(1)
 
     def one() -> None:
-        levels.place(levels.sample(*drawn, rng), *drawn, ensemble.course.table, Stop().flag)
+        levels.place(
+            levels.sample(*drawn, rng), *drawn, ensemble.course.table, ensemble.course.payment, Stop().flag
+        )
 
     one()
     return sum(timed(one) for _ in range(count)) / count
@@ -38,7 +40,11 @@ def births_alone(ensemble: Ensemble, count: int) -> float:
 def rows() -> Iterator[Row]:
     for name, scenario in SCENARIOS.items():
         options = {}, {"births": "levels"}, {"fluctuations": True}
-        plain, filled, measured = (seconds_each(Ensemble(scenario, **one), 500) for one in options)
+        ensembles = [Ensemble(scenario, **one) for one in options]
+        # They take turns, so that a slow spell hits all.
+        plain, filled, measured = np.median(
+            [[seconds_each(one, 100) for one in ensembles] for _ in range(7)], axis=0
+        )
         yield f"Level births against random ones: {name}", "at most 2×", f"{filled / plain:.2f}×"
         yield f"With fluctuations: {name}", "at most 1.33×", f"{measured / plain:.2f}×"
     for name in ("W", "thermal, Δ = 1.5"):
