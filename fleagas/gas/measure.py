@@ -5,7 +5,7 @@ from numba import uint32
 
 from fleagas.arrays import FloatArray, IntArray
 from fleagas.gas.particles import Gas
-from fleagas.jit import hot, hot_inner
+from fleagas.jit import hot, hot_inner, inlined
 
 
 @hot_inner
@@ -161,20 +161,41 @@ def currents(
 
 
 @hot_inner
-def sides(gas: Gas, side: IntArray) -> None:
-    """Mark those right of x = 0 with 1, by number."""
-    for slot in range(slot_at(gas, 0.0), len(gas.position) - 1):
+def sides(gas: Gas, side: IntArray) -> int:
+    """Mark those right of x = 0 with 1, by number, and count them."""
+    middle, end = slot_at(gas, 0.0), len(gas.position) - 1
+    for slot in range(middle, end):
         side[gas.particles[uint32(slot)].number] = 1
+    return end - middle
 
 
 @hot_inner
-def passed(gas: Gas, carried: FloatArray, side: IntArray, sums: FloatArray) -> None:
-    """Each charge of those that have changed their `side` of x = 0, which it brings up to date."""
-    middle = slot_at(gas, 0.0)
-    for now, first, last in ((0, 1, middle), (1, middle, len(gas.position) - 1)):
-        for slot in range(first, last):
-            number = gas.particles[uint32(slot)].number
-            if side[number] != now:
-                side[number], label = now, gas.labels[number]
-                for charge in range(len(carried)):
-                    sums[charge] += (2 * now - 1) * carried[charge, label.string - 1, label.cell]
+def passed(gas: Gas, carried: FloatArray, side: IntArray, on_the_right: int, sums: FloatArray) -> int:
+    """Each charge of those that have changed their `side` of x = 0, which it brings up to date.
+
+    It takes and returns their count on the right. That tells how many have gone left, and so when to stop
+    looking for them.
+    """
+    middle, end = slot_at(gas, 0.0), len(gas.position) - 1
+    missing = on_the_right - (end - middle)
+    for slot in range(middle, end):
+        number = gas.particles[uint32(slot)].number
+        if not side[number]:
+            _cross(gas, number, carried, side, sums)
+            missing += 1
+    for slot in range(middle - 1, 0, -1):
+        if not missing:
+            break
+        number = gas.particles[uint32(slot)].number
+        if side[number]:
+            _cross(gas, number, carried, side, sums)
+            missing -= 1
+    return end - middle
+
+
+@inlined
+def _cross(gas: Gas, number: int, carried: FloatArray, side: IntArray, sums: FloatArray) -> None:
+    label, direction = gas.labels[number], -1.0 if side[number] else 1.0
+    side[number] ^= 1
+    for charge in range(len(carried)):
+        sums[charge] += direction * carried[charge, label.string - 1, label.cell]

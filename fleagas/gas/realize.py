@@ -131,7 +131,7 @@ def accumulate(
         born = measure.slot_at(gas, -probes.birth_window) - 1, measure.slot_at(gas, probes.birth_window) - 1
         if lattice is not None:
             levels.place(gas, source, line, lattice, course.table, course.payment, stop)
-        measure.sides(gas, side)
+        on_the_right = measure.sides(gas, side)
         if len(y.spreading):
             measure.locate(gas, at_start)
         for step in range(steps):
@@ -147,7 +147,7 @@ def accumulate(
                 continue
             for charge in range(len(y.passed)):
                 y.passed[charge, frame] = y.passed[charge, frame - 1]
-            measure.passed(gas, probes.carried, side, y.passed[:, frame])
+            on_the_right = measure.passed(gas, probes.carried, side, on_the_right, y.passed[:, frame])
             if not probes.entangled:
                 continue
             curves = y.entanglement[:, frame]
