@@ -48,6 +48,7 @@ def inner(function: F, **flags: Any) -> F:
 
 
 def hot_inner(function: F) -> F:
+    """Both `hot` and `inner`."""
     return inner(function, _nrt=False)
 
 

@@ -11,7 +11,7 @@ from fleagas.arrays import FloatArray, IntArray
 from fleagas.cache import array_bytes
 from fleagas.gas import levels, realize
 from fleagas.gas.births import Line, sample
-from fleagas.gas.lattice import levels_of
+from fleagas.gas.lattice import lattice_tables
 from fleagas.gas.layout import Layout
 from fleagas.gas.sheet import Sheet
 from fleagas.gas.species import CELLS, species
@@ -62,7 +62,9 @@ class Ensemble:
         ):  # a seed then draws what it does for Junction(a, a)
             bounds, blocks = np.insert(bounds, 1, 0), [0, 0]
         self.line = Line(bounds, np.array(blocks), recipe.births == "even")
-        self.lattice = levels_of(scenario.model, states, cells).lattice if recipe.births == "levels" else None
+        self.lattice = (
+            lattice_tables(scenario.model, states, cells).lattice if recipe.births == "levels" else None
+        )
         crossing = realize.Crossing if scenario.model.forward_jumps else realize.Deferring
         self.course = (realize.Cascade if recipe.rule == "cascade" else crossing)(
             layout.half_length,

@@ -18,7 +18,7 @@ POISSON = 1 / 512
 
 
 @dataclass(frozen=True, eq=False)
-class Levels:
+class LatticeTables:
     """The fields of a `Lattice`."""
 
     cumulative: FloatArray
@@ -33,7 +33,7 @@ class Levels:
 
 
 @remembered(megabytes=20)
-def levels_of(model: Model, states: tuple[State, ...], cells: int) -> Levels:
+def lattice_tables(model: Model, states: tuple[State, ...], cells: int) -> LatticeTables:
     kinds = species(model, states, cells)
     rapidity, strings = kinds.rapidity, string_column(len(kinds.modes))[:, 0]
     rungs, edge = model.rung(strings), rapidity[-1] + (rapidity[1] - rapidity[0]) / 2
@@ -57,7 +57,7 @@ def levels_of(model: Model, states: tuple[State, ...], cells: int) -> Levels:
         kept[index] = filling / chance
         for number in range(len(CHANCES)):
             cumulative[index, number] = np.cumsum(np.where(tier == number, density / filling, 0))
-    return Levels(cumulative, kept.reshape(len(states), -1), mean, series, not model.forward_jumps)
+    return LatticeTables(cumulative, kept.reshape(len(states), -1), mean, series, not model.forward_jumps)
 
 
 def _series(model: Model, rapidity: FloatArray, top: int) -> Series:
